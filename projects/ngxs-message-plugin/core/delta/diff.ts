@@ -1,0 +1,59 @@
+import { DiffPatcher } from 'jsondiffpatch';
+import { MAX_DEPTH } from '../limits';
+import { isObject } from '../values/kind';
+import { type Delta, replaced } from './delta';
+import { createFilters } from './filters';
+
+/** The comparison of one pair of objects. */
+interface Visit {
+  done: boolean;
+  /** A cycle led back to this pair before it was done. */
+  reentered: boolean;
+  delta?: Delta;
+}
+
+/** Describes how to turn `left` into `right`, at a cost that follows what differs by reference. */
+export function diff(left: unknown, right: unknown): Delta | undefined {
+  // A cycle is first assumed unchanged. A delta cannot describe a changed one, so it is sent whole.
+  const hopeful = compare(left, right, 'unchanged');
+  return hopeful.cycleChanged ? compare(left, right, 'replaced').delta : hopeful.delta;
+}
+
+function compare(
+  before: unknown,
+  after: unknown,
+  cycles: 'unchanged' | 'replaced',
+): { delta?: Delta; cycleChanged: boolean } {
+  const pipeline = new DiffPatcher();
+  pipeline.processor.pipes.diff.clear().append(...createFilters(descend));
+
+  // Each pair is compared once, however many paths lead to it.
+  const visits = new Map<object, Map<object, Visit>>();
+  let depth = 0;
+  let cycleChanged = false;
+
+  function descend(left: unknown, right: unknown): Delta | undefined {
+    if (Object.is(left, right)) return undefined;
+    if (!isObject(left) || !isObject(right) || depth > MAX_DEPTH) return replaced(right);
+
+    const visitsOfRight = visits.get(right) ?? new Map<object, Visit>();
+    const earlier = visitsOfRight.get(left);
+    if (earlier?.done) return earlier.delta;
+    if (earlier) {
+      earlier.reentered = true;
+      return cycles === 'replaced' ? replaced(right) : undefined;
+    }
+
+    const visit: Visit = { done: false, reentered: false };
+    visits.set(right, visitsOfRight.set(left, visit));
+    depth++;
+    visit.delta = pipeline.diff(left, right) as Delta | undefined;
+    depth--;
+    visit.done = true;
+    if (visit.reentered && visit.delta) cycleChanged = true;
+    return visit.delta;
+  }
+
+  const delta = descend(before, after);
+  return { delta, cycleChanged };
+}

@@ -1,0 +1,71 @@
+import type { Delta as StockDelta, DiffContext, Filter } from 'jsondiffpatch';
+import { type Binary, bytesOf } from '../values/binary';
+import { collectionOf } from '../values/collections';
+import { type CollectionKind, type Dictionary, type Kind, kindOf, tagOf } from '../values/kind';
+import { type Delta, type Diff, replaced } from './delta';
+import { diffCollection, diffObject } from './diff-keyed';
+import { diffList } from './diff-list';
+
+/**
+ * The filters of jsondiffpatch's diff pipe, in order. They stand in for its stock ones, which are
+ * quadratic on arrays and wrong on most values that JSON lacks. `diff` compares their children.
+ */
+export function createFilters(diff: Diff): Filter<DiffContext>[] {
+  return [
+    filter('kinds', (context) => {
+      context.leftType = sharedKind(context.left, context.right);
+      if (!context.leftType) finish(context, replaced(context.right));
+    }),
+    filter('objects', (context) => {
+      if (context.leftType !== 'object') return;
+      finish(context, diffObject(context.left as Dictionary, context.right as Dictionary, diff));
+    }),
+    filter('arrays', (context) => {
+      if (context.leftType !== 'array') return;
+      finish(context, diffList(context.left as unknown[], context.right as unknown[], diff));
+    }),
+    filter('collections', (context) => {
+      if (!collectionOf(context.leftType)) return;
+      const kind = context.leftType as CollectionKind;
+      finish(context, diffCollection(kind, context.left as object, context.right as object, diff));
+    }),
+    filter('leaves', (context) => {
+      const equal = leavesAreEqual(context.leftType as Kind, context.left, context.right);
+      finish(context, equal ? undefined : replaced(context.right));
+    }),
+  ];
+}
+
+function filter(filterName: string, run: (context: DiffContext) => void): Filter<DiffContext> {
+  return Object.assign(run, { filterName });
+}
+
+function finish(context: DiffContext, delta: Delta | undefined): void {
+  context.setResult(delta as StockDelta).exit();
+}
+
+function sharedKind(left: unknown, right: unknown): Kind | undefined {
+  const kind = kindOf(left);
+  if (kind === kindOf(right)) return kind;
+  return Array.isArray(left) && Array.isArray(right) ? 'sparse' : undefined;
+}
+
+function leavesAreEqual(kind: Kind, left: unknown, right: unknown): boolean {
+  switch (kind) {
+    case 'date':
+      return Object.is((left as Date).getTime(), (right as Date).getTime());
+    case 'regexp':
+      return String(left) === String(right);
+    case 'binary': {
+      const before = bytesOf(left as Binary);
+      const after = bytesOf(right as Binary);
+      return (
+        tagOf(left) === tagOf(right) &&
+        before.length === after.length &&
+        before.every((byte, index) => byte === after[index])
+      );
+    }
+    default:
+      return false;
+  }
+}

@@ -1,0 +1,22 @@
+/** Every bound the library enforces. docs/guarantees.md states them for users. */
+
+/** Levels of nesting in state, an action or an error. */
+export const MAX_DEPTH = 200;
+
+/** A delta spends up to four levels to describe one level of state. */
+export const MAX_WIRE_DEPTH = 5 * MAX_DEPTH;
+
+/** Characters of JSON plus bytes of binary data in one message. */
+export const MAX_MESSAGE_SIZE = 128 * 2 ** 20;
+
+/** Actions or results in one message. */
+export const MAX_BATCH = 1000;
+
+/** Dispatches of one child that have not settled. */
+export const MAX_PENDING_ACTIONS = 100_000;
+
+/** Patches that a child holds while it waits for an earlier one. */
+export const MAX_EARLY_PATCHES = 256;
+
+/** Children that one host remembers. */
+export const MAX_CHILDREN = 10_000;

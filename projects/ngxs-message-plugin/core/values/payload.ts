@@ -1,0 +1,35 @@
+/**
+ * A value on its way between contexts. As JSON text it survives any transport unchanged, its size
+ * is known without a walk, and it is encoded once however many children receive it.
+ *
+ * Plain JSON stands as itself. Anything else is a `Tagged` object.
+ */
+export interface Payload {
+  readonly json: string;
+  /** Bytes and platform objects, on transports that use structured clone. */
+  readonly attachments?: readonly unknown[];
+}
+
+/**
+ * | `$`                                    | `v`                                                |
+ * | -------------------------------------- | -------------------------------------------------- |
+ * | `undefined`                            |                                                    |
+ * | `number`, `bigint`, `date`             | the number as text                                 |
+ * | `regexp`                               | source and flags                                   |
+ * | `binary`                               | type name, then base64 or an attachment's index    |
+ * | `native`                               | an attachment's index                              |
+ * | `map`, `set`, `error`, `sparse`        | keys and values, alternating                       |
+ * | `object` (one with its own `$` key)    | keys and values, alternating                       |
+ * | `ref` (a second path to a container)   | how many containers came before it, depth first    |
+ */
+export interface Tagged {
+  readonly $: string;
+  readonly v?: unknown;
+}
+
+export function sizeOf({ json, attachments = [] }: Payload): number {
+  return attachments.reduce<number>(
+    (size, attachment) => size + (ArrayBuffer.isView(attachment) ? attachment.byteLength : 0),
+    json.length,
+  );
+}
