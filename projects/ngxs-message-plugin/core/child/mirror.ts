@@ -1,0 +1,92 @@
+import { apply } from '../delta/apply';
+import { diff } from '../delta/diff';
+import { MAX_EARLY_PATCHES } from '../limits';
+import type { State } from '../protocol/endpoint';
+import { type SyncError, toSyncError } from '../sync-error';
+import { decode } from '../values/decode';
+import { kindOf } from '../values/kind';
+import type { Payload } from '../values/payload';
+
+const NOTHING_YET = -1;
+
+/** A child's copy of the host's state. It only ever holds a state that the host really had. */
+export class Mirror {
+  private current: State = {};
+  private applied = NOTHING_YET;
+  private announced = NOTHING_YET;
+  private readonly early = new Map<number, Payload>();
+
+  constructor(private readonly report: (error: SyncError) => void) {}
+
+  get state(): State {
+    return this.current;
+  }
+
+  get seq(): number {
+    return this.applied;
+  }
+
+  /** The host is known to be further on. */
+  get behind(): boolean {
+    return this.applied < this.announced;
+  }
+
+  /** Starts on a new host's series. Returns false, and changes nothing, if it is unreadable. */
+  restart(seq: number, snapshot: Payload): boolean {
+    if (!this.load(seq, snapshot)) return false;
+    this.early.clear();
+    return true;
+  }
+
+  takeSnapshot(seq: number, snapshot: Payload): void {
+    if (seq < this.applied || !this.load(seq, snapshot)) return;
+    for (const waiting of this.early.keys()) {
+      if (waiting <= seq) this.early.delete(waiting);
+    }
+    this.applyWaiting();
+  }
+
+  takePatch(seq: number, delta: Payload): void {
+    if (seq <= this.applied) return;
+    this.expect(seq);
+    this.early.set(seq, delta);
+    this.applyWaiting();
+    // The oldest goes: the coming snapshot will cover it.
+    if (this.early.size > MAX_EARLY_PATCHES) this.early.delete(Math.min(...this.early.keys()));
+  }
+
+  expect(seq: number): void {
+    this.announced = Math.max(this.announced, seq);
+  }
+
+  private load(seq: number, snapshot: Payload): boolean {
+    // Applied as a difference, so that unchanged parts keep their references.
+    const loaded = this.step(seq, 'snapshot', () => diff(this.current, decode(snapshot)));
+    // Forgetting what was announced means that one corrupt number cannot keep a child resyncing.
+    if (loaded) this.announced = seq;
+    return loaded;
+  }
+
+  private applyWaiting(): void {
+    for (let next; (next = this.early.get(this.applied + 1));) {
+      const patch = next;
+      this.early.delete(this.applied + 1);
+      if (!this.step(this.applied + 1, 'patch', () => decode(patch))) return;
+    }
+  }
+
+  private step(seq: number, what: string, readDelta: () => unknown): boolean {
+    try {
+      const state = apply(this.current, readDelta());
+      if (kindOf(state) !== 'object') throw new TypeError('the state is not an object');
+      this.current = state as State;
+      this.applied = seq;
+      return true;
+    } catch (cause) {
+      this.report(
+        toSyncError(cause, 'malformed', `Dropped a ${what} and asked for the state again`),
+      );
+      return false;
+    }
+  }
+}

@@ -1,0 +1,152 @@
+import type { Clock } from '../clock';
+import { Job } from '../job';
+import { MAX_PENDING_ACTIONS } from '../limits';
+import type { Outcome } from '../protocol/endpoint';
+import type { BodyOf, WireAction } from '../protocol/messages';
+import { SyncError, type SyncErrorCode } from '../sync-error';
+import { backoff } from './backoff';
+import { type Dispatch, Ledger, type Moment } from './ledger';
+
+export interface OutboxLine {
+  send(message: BodyOf<'actions'>): void;
+  /** While false, new actions stay queued, so that they can still go to another host. */
+  isUp(): boolean;
+  /** Why there is no host, when that is known. */
+  obstacle(): SyncError | undefined;
+}
+
+/** Time alone proves no silence: this tab may have slept through the answers. */
+const POLLS_UNTIL_TIMEOUT = 4;
+const EXPIRY_RESOLUTION_MS = 20;
+
+/** Takes each dispatch of a child from queued, through sent, to settled. */
+export class Outbox {
+  private queued: Dispatch[] = [];
+  private ledger?: Ledger;
+  private polls = 0;
+  private pollsSinceSend = 0;
+  private readonly sending: Job;
+  private readonly polling: Job;
+  private readonly expiry: Job;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly timeout: number,
+    private readonly line: OutboxLine,
+  ) {
+    this.sending = new Job(clock, () => this.sendQueued());
+    this.polling = new Job(clock, () => this.poll());
+    this.expiry = new Job(clock, () => this.expire());
+  }
+
+  get seen(): number {
+    return this.ledger?.seen ?? 0;
+  }
+
+  private get size(): number {
+    return this.queued.length + (this.ledger?.size ?? 0);
+  }
+
+  /** Dispatches made in one task leave together, at its end. */
+  add(action: WireAction, settle: (outcome: Outcome) => void): void {
+    const dispatch = { action, settle, since: this.now() };
+    if (this.size >= MAX_PENDING_ACTIONS) {
+      return this.fail(
+        [dispatch],
+        'limit',
+        `${MAX_PENDING_ACTIONS} others are still pending`,
+        false,
+      );
+    }
+    this.queued.push(dispatch);
+    this.sending.soon();
+  }
+
+  /** Sends what is queued, if the line is up. */
+  flush(): void {
+    if (this.queued.length > 0) this.sending.now();
+  }
+
+  openSession(session: number): void {
+    this.ledger = new Ledger(session);
+  }
+
+  /** What was sent cannot go to another host, as it might run twice. */
+  closeSession(): void {
+    const sent = this.ledger?.takeOverdue(() => true) ?? [];
+    this.ledger = undefined;
+    this.fail(sent, 'host-lost', 'the host went away', true);
+  }
+
+  record(results: BodyOf<'results'>): void {
+    this.ledger?.record(results, this.now());
+  }
+
+  settleUpTo(seq: number): void {
+    this.ledger?.settleUpTo(seq);
+  }
+
+  /** Stops every timer, until the next `add` or `flush`. */
+  pause(): void {
+    for (const job of [this.sending, this.polling, this.expiry]) job.cancel();
+  }
+
+  private sendQueued(): void {
+    if (this.ledger && this.line.isUp()) {
+      for (const message of this.ledger.enter(this.queued.splice(0))) this.line.send(message);
+    }
+    this.pollsSinceSend = 0;
+    this.pollLater();
+  }
+
+  private poll(): void {
+    if (this.size === 0) return;
+    this.polls++;
+    this.pollsSinceSend++;
+    this.pollLater();
+    this.expire();
+    if (this.ledger?.size) for (const message of this.ledger.retry()) this.line.send(message);
+  }
+
+  private pollLater(): void {
+    const often = this.timeout / (POLLS_UNTIL_TIMEOUT + 1);
+    this.polling.within(Math.min(backoff(this.pollsSinceSend), often));
+  }
+
+  private expire(): void {
+    const now = this.now();
+    let soonest = Infinity;
+    const isOverdue = (lastNews: Moment): boolean => {
+      const remaining = lastNews.time + this.timeout - now.time;
+      if (remaining > 0) soonest = Math.min(soonest, remaining);
+      return remaining <= 0 && now.polls - lastNews.polls >= POLLS_UNTIL_TIMEOUT;
+    };
+
+    const sent = this.ledger?.takeOverdue(isOverdue) ?? [];
+    const waiting = this.queued.findIndex(({ since }) => !isOverdue(since));
+    const unsent = this.queued.splice(0, waiting < 0 ? Infinity : waiting);
+    if (soonest <= backoff(Infinity)) this.expiry.within(Math.max(soonest, EXPIRY_RESOLUTION_MS));
+
+    const advice = `for ${this.timeout} ms ("dispatchTimeout")`;
+    this.fail(sent, 'timeout', `the host was silent ${advice}`, true);
+    this.fail(unsent, 'timeout', `there was no host ${advice}`, false);
+  }
+
+  private fail(
+    dispatches: Dispatch[],
+    code: SyncErrorCode,
+    why: string,
+    mayHaveRun: boolean,
+  ): void {
+    const cause = this.line.obstacle();
+    for (const { action, settle } of dispatches) {
+      const fate = mayHaveRun ? 'may or may not have run' : 'did not run';
+      const message = `Action "${action.type}" ${fate}: ${why}.`;
+      settle({ status: 'failed', error: new SyncError(code, message, { mayHaveRun, cause }) });
+    }
+  }
+
+  private now(): Moment {
+    return { time: this.clock.now(), polls: this.polls };
+  }
+}

@@ -1,0 +1,47 @@
+import type { State } from '../protocol/endpoint';
+import type { Address } from '../protocol/wire';
+import type { Peer } from '../protocol/transport';
+import type { Payload } from '../values/payload';
+import type { Encoded } from './state-encoder';
+
+/** One numbered series of states, and the children that follow it. */
+export class Feed {
+  readonly readers = new Set<Address>();
+  private current?: { state: State; snapshot?: Payload };
+  private count = 0;
+
+  /** @param viewer whose view of the state this is */
+  constructor(readonly viewer: Peer) {}
+
+  get seq(): number {
+    return this.count;
+  }
+
+  /** The state numbered `seq`. There is none until a child has been given a snapshot of it. */
+  get base(): State | undefined {
+    return this.current?.state;
+  }
+
+  get links(): Peer[] {
+    return [...this.readers].flatMap(({ link }) => link ?? []);
+  }
+
+  advance({ state, payload }: Encoded<Payload | undefined>): void {
+    if (payload) this.count++;
+    this.current = { state, snapshot: payload ? undefined : this.current?.snapshot };
+  }
+
+  /** Children that join together share one encoding. */
+  snapshot(make: (base?: State) => Encoded): Payload {
+    if (this.current?.snapshot) return this.current.snapshot;
+    const { state, payload } = make(this.base);
+    this.current = { state, snapshot: payload };
+    return payload;
+  }
+
+  /** Leaves a gap in the series, so that whoever followed it asks for a snapshot. */
+  interrupt(): void {
+    this.current = undefined;
+    this.count++;
+  }
+}

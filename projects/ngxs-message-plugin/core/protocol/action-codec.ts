@@ -1,0 +1,30 @@
+import { MAX_DEPTH } from '../limits';
+import { SyncError, toSyncError } from '../sync-error';
+import { decode } from '../values/decode';
+import { encode } from '../values/encode';
+import { type Dictionary, kindOf } from '../values/kind';
+import { type Omission, prune } from '../values/prune';
+import type { PlainAction } from './endpoint';
+import type { WireAction } from './messages';
+
+/** Throws a `SyncError` rather than send a part of the action. */
+export function encodeAction({ type, fields }: PlainAction, clones: boolean): WireAction {
+  const refuse = ({ code, path, reason }: Omission): never => {
+    const message = `Action "${type}" did not run: the value at ${path || 'its root'} ${reason}. Put only data in actions.`;
+    throw new SyncError(code, message, { path, mayHaveRun: false });
+  };
+
+  try {
+    return { type, fields: encode(fields, clones, MAX_DEPTH) };
+  } catch (cause) {
+    prune(fields, { clones, onOmit: refuse });
+    const { code, message } = toSyncError(cause, 'not-serializable', 'It cannot be encoded');
+    throw new SyncError(code, `Action "${type}" did not run. ${message}`, { mayHaveRun: false });
+  }
+}
+
+export function decodeAction({ type, fields }: WireAction): PlainAction {
+  const decoded = decode(fields, MAX_DEPTH);
+  if (kindOf(decoded) !== 'object') throw new TypeError('its fields are not an object');
+  return { type, fields: decoded as Dictionary };
+}

@@ -1,0 +1,125 @@
+import { MAX_BATCH, MAX_MESSAGE_SIZE } from '../limits';
+import { SyncError } from '../sync-error';
+import { isObject } from '../values/kind';
+import { type Payload, sizeOf } from '../values/payload';
+import {
+  type Body,
+  type BodyOf,
+  type Message,
+  PROTOCOL_VERSION,
+  type ProtocolMessage,
+} from './messages';
+
+type Check = (value: unknown) => boolean;
+type Shape = Record<string, Check>;
+
+const MAX_NAME_LENGTH = 100;
+
+const isText: Check = (value) => typeof value === 'string';
+const isName: Check = (value) => typeof value === 'string' && value.length <= MAX_NAME_LENGTH;
+const isCount: Check = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
+
+function optional(check: Check): Check {
+  return (value) => value === undefined || check(value);
+}
+
+function shaped(shape: Shape): Check {
+  return (value) => isObject(value) && firstMisfit(value, shape) === undefined;
+}
+
+function batchOf(check: Check): Check {
+  return (value) => Array.isArray(value) && value.length <= MAX_BATCH && [...value].every(check);
+}
+
+function firstMisfit(value: object, shape: Shape): string | undefined {
+  return Object.keys(shape).find((key) => !shape[key](Reflect.get(value, key)));
+}
+
+const isPayload = shaped({ json: isText, attachments: optional(Array.isArray) });
+
+const RESULTS = new Map<unknown, Check>([
+  ['done', shaped({ id: isCount })],
+  ['cancelled', shaped({ id: isCount })],
+  ['failed', shaped({ id: isCount, error: isPayload, stack: optional(isText) })],
+  ['refused', shaped({ id: isCount, code: isName, reason: isText })],
+]);
+
+const isResult: Check = (value) => isObject(value) && !!RESULTS.get(value['status'])?.(value);
+
+/** Typed so that a field added to a message does not compile until it is checked here. */
+const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type'>, Check> } = {
+  hello: { attempt: isCount, except: optional(isName) },
+  resync: { session: isCount },
+  actions: {
+    session: isCount,
+    first: isCount,
+    actions: batchOf(shaped({ type: isText, fields: isPayload })),
+    floor: isCount,
+    seen: isCount,
+    retry: (value) => typeof value === 'boolean',
+  },
+  ping: { session: isCount },
+  pong: { session: isCount, seen: isCount },
+  leave: { session: isCount },
+  snapshot: { attempt: isCount, session: isCount, seq: isCount, state: isPayload },
+  patch: { seq: isCount, delta: isPayload },
+  heartbeat: { seq: isCount },
+  results: {
+    session: isCount,
+    first: isCount,
+    results: batchOf(isResult),
+    received: isCount,
+    seq: isCount,
+  },
+  refused: { code: isName, reason: isText },
+  bye: { session: optional(isCount) },
+  rival: {},
+};
+
+const isEnvelope = shaped({
+  ngxsMessage: isCount,
+  type: isName,
+  from: isName,
+  to: optional(isName),
+});
+
+/** Whether `data` is a message of this library, in any protocol version. */
+export function isMessage(data: unknown): data is Message {
+  return isEnvelope(data);
+}
+
+/** Throws a `SyncError` that says what is wrong with the message. */
+export function assertValid(message: Message): asserts message is ProtocolMessage {
+  const { ngxsMessage: version, type } = message;
+  if (version !== PROTOCOL_VERSION) {
+    throw new SyncError(
+      'version',
+      `A peer speaks protocol version ${version}, and this app speaks ${PROTOCOL_VERSION}. Reload the older window.`,
+    );
+  }
+  const misfit = Object.hasOwn(BODIES, type)
+    ? firstMisfit(message, BODIES[type as Body['type']])
+    : 'type';
+  if (misfit) {
+    throw new SyncError('malformed', `Dropped a "${type}" message whose "${misfit}" is invalid.`);
+  }
+  const size = payloadsOf(message as ProtocolMessage).reduce((sum, one) => sum + sizeOf(one), 0);
+  if (size > MAX_MESSAGE_SIZE) {
+    throw new SyncError('limit', `Dropped a "${type}" message of over ${MAX_MESSAGE_SIZE} bytes.`);
+  }
+}
+
+function payloadsOf(body: Body): Payload[] {
+  switch (body.type) {
+    case 'snapshot':
+      return [body.state];
+    case 'patch':
+      return [body.delta];
+    case 'actions':
+      return body.actions.map((action) => action.fields);
+    case 'results':
+      return body.results.flatMap((result) => (result.status === 'failed' ? [result.error] : []));
+    default:
+      return [];
+  }
+}

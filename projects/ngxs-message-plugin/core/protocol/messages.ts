@@ -1,0 +1,90 @@
+import type { SyncErrorCode } from '../sync-error';
+import type { Payload } from '../values/payload';
+
+export const PROTOCOL_VERSION = 1;
+
+/**
+ * What a transport carries. These fields, the `heartbeat` and `hello` types and the port signals
+ * keep their meaning in every version, so that mismatched tabs can find that out.
+ */
+export interface Message {
+  /** The protocol version. */
+  readonly ngxsMessage: number;
+  readonly type: string;
+  /** The sender's address, not proof of who it is. A host's address is its epoch. */
+  readonly from: string;
+  /** Everyone else ignores the message. */
+  readonly to?: string;
+}
+
+export type FromChild =
+  /** Asks any host but `except` for a session. `attempt` rises each time one is taken up. */
+  | { type: 'hello'; attempt: number; except?: string }
+  /** Asks for a fresh snapshot. */
+  | { type: 'resync'; session: number }
+  /**
+   * Actions numbered from `first`. The child has given up on any below `floor` that did not arrive,
+   * and has `seen` that many results. `retry` asks for the other results again.
+   */
+  | {
+      type: 'actions';
+      session: number;
+      first: number;
+      actions: readonly WireAction[];
+      floor: number;
+      seen: number;
+      retry: boolean;
+    }
+  /** Asks for a heartbeat. Messages still flow where timers are throttled. */
+  | { type: 'ping'; session: number }
+  /** Answers a heartbeat that was sent to all. */
+  | { type: 'pong'; session: number; seen: number }
+  | { type: 'leave'; session: number };
+
+export type FromHost =
+  | { type: 'snapshot'; attempt: number; session: number; seq: number; state: Payload }
+  /** Turns the state numbered `seq - 1` into the one numbered `seq`. */
+  | { type: 'patch'; seq: number; delta: Payload }
+  | { type: 'heartbeat'; seq: number }
+  /**
+   * Results numbered from `first`, in the order that the actions ended. Their effects are in the
+   * state numbered `seq`. Every action below `received` has been started.
+   */
+  | {
+      type: 'results';
+      session: number;
+      first: number;
+      results: readonly WireResult[];
+      received: number;
+      seq: number;
+    }
+  /** Stands in for a snapshot that the host cannot give. */
+  | { type: 'refused'; code: SyncErrorCode; reason: string }
+  /** The host is stopping or, with `session`, no longer knows that session. */
+  | { type: 'bye'; session?: number }
+  /** To another host: both are alive on one channel. */
+  | { type: 'rival' };
+
+/** Between windows, to set up a port; `close` travels on the port itself. */
+export type PortSignal =
+  { type: 'knock' | 'offer' | 'deny' | 'claim'; channel: string } | { type: 'close' };
+
+export interface WireAction {
+  readonly type: string;
+  readonly fields: Payload;
+}
+
+export type WireResult = { readonly id: number } & (
+  | { status: 'done' | 'cancelled' }
+  | { status: 'failed'; error: Payload; stack?: string }
+  /** The host did not run the action. */
+  | { status: 'refused'; code: SyncErrorCode; reason: string }
+);
+
+export type Body = FromChild | FromHost;
+export type BodyOf<Type extends Body['type']> = Extract<Body, { type: Type }>;
+export type ProtocolMessage = Message & Body;
+
+export function envelop(body: Body | PortSignal, from: string, to?: string): Message {
+  return { ngxsMessage: PROTOCOL_VERSION, from, ...(to !== undefined && { to }), ...body };
+}

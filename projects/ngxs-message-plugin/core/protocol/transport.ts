@@ -1,0 +1,43 @@
+import type { Stop } from '../clock';
+import type { SyncError } from '../sync-error';
+import type { Message } from './messages';
+
+/** The other end of a connection, as the transport knows it. */
+export interface Peer {
+  readonly id: string;
+  readonly origin?: string;
+  /** The peer's window, or whatever was passed to `addPort`. */
+  readonly source?: MessageEventSource;
+  /** What a transport that authenticates its peers has verified. */
+  readonly claims?: Readonly<Record<string, unknown>>;
+}
+
+/** Messages may be dropped, repeated, delayed, reordered or echoed. */
+export interface Transport {
+  /** Each peer has its own link, which no other peer hears. Otherwise it is one shared channel. */
+  readonly linked?: boolean;
+  /** Messages travel by structured clone. Otherwise they must be JSON. */
+  readonly clones?: boolean;
+  /** The origin of everyone on a shared channel, where the browser enforces one. */
+  readonly origin?: string;
+
+  /** No message is delivered from within `send`. */
+  open(listener: TransportListener): Stop;
+  /** Sends to the given links, or to all. A shared channel always sends to all. */
+  send(message: Message, to?: readonly Peer[]): void;
+  /** Called in a child that misses its host, for transports that must look for one. */
+  seek?(): void;
+  /** Frees what outlives an opening, such as ports that the app supplied. */
+  dispose?(): void;
+}
+
+export interface TransportListener {
+  /** @param link who sent it, on a linked transport */
+  message(data: unknown, link?: Peer): void;
+  linked(link: Peer): void;
+  /** The link has ended for good. */
+  unlinked(link: Peer): void;
+  /** Waiting will not bring a host: the setup has to change. */
+  blocked(error: SyncError): void;
+  error(error: SyncError): void;
+}

@@ -1,0 +1,117 @@
+import type { Stop } from '../clock';
+import { firstTime } from '../first-time';
+import { randomId } from '../random-id';
+import { SyncError, toSyncError } from '../sync-error';
+import type { Observer } from './endpoint';
+import { assertValid, isMessage } from './guards';
+import {
+  type Body,
+  envelop,
+  type Message,
+  PROTOCOL_VERSION,
+  type ProtocolMessage,
+} from './messages';
+import type { Peer, Transport, TransportListener } from './transport';
+
+export interface WireListener extends Partial<Omit<TransportListener, 'message' | 'error'>> {
+  message(message: ProtocolMessage, link?: Peer): void;
+  /** A message in another protocol version. It has been reported already. */
+  mismatch(message: Message, error: SyncError, link?: Peer): void;
+}
+
+/** Where a message goes: `id` on any transport, and `link` too on a linked one. */
+export interface Address {
+  readonly id: string;
+  readonly link?: Peer;
+}
+
+/** An endpoint's side of a transport. Only valid messages that are meant for it get through. */
+export class Wire {
+  private id = '';
+  private stop?: Stop;
+  private readonly isNews = firstTime();
+
+  constructor(
+    private readonly transport: Transport,
+    private readonly observer: Observer,
+  ) {}
+
+  get address(): string {
+    return this.id;
+  }
+
+  get isOpen(): boolean {
+    return this.stop !== undefined;
+  }
+
+  /** Each opening has a new address, so that nothing meant for an earlier one applies. */
+  open(listener: WireListener): void {
+    this.id = randomId();
+    this.stop = this.transport.open({
+      message: (data, link) => this.receive(listener, data, link),
+      linked: (link) => this.isOpen && listener.linked?.(link),
+      unlinked: (link) => this.isOpen && listener.unlinked?.(link),
+      blocked: (error) => {
+        this.report(error);
+        listener.blocked?.(error);
+      },
+      error: (error) => this.report(error),
+    });
+  }
+
+  close(): void {
+    const stop = this.stop;
+    this.stop = undefined;
+    stop?.();
+  }
+
+  send(body: Body, to: Address): void {
+    this.post(envelop(body, this.id, to.id), to.link && [to.link]);
+  }
+
+  broadcast(body: Body, links?: readonly Peer[]): void {
+    this.post(envelop(body, this.id), links);
+  }
+
+  /** On a shared channel nothing vouches for a sender, so its address is all that is known. */
+  peerAt({ id, link }: Address): Peer {
+    const { origin } = this.transport;
+    return link ?? (origin === undefined ? { id } : { id, origin });
+  }
+
+  /** Reports a problem once, however often it recurs. */
+  report(error: SyncError, key = error.message): void {
+    if (this.isNews(key)) this.observer.error(error);
+  }
+
+  private post(message: Message, links?: readonly Peer[]): void {
+    if (!this.isOpen) return;
+    try {
+      this.transport.send(message, links);
+    } catch (cause) {
+      // To the protocol this is one more lost message.
+      this.report(toSyncError(cause, 'transport', 'The transport failed to send a message'));
+    }
+    this.observer.traffic?.({ direction: 'sent', message });
+  }
+
+  private receive(listener: WireListener, data: unknown, link?: Peer): void {
+    if (!this.isOpen) return;
+    if (!isMessage(data)) {
+      const advice = 'Give the plugin a channel of its own, and parse any JSON text first.';
+      this.report(new SyncError('malformed', `Dropped a foreign message. ${advice}`));
+      return;
+    }
+    if (data.from === this.id || (data.to !== undefined && data.to !== this.id)) return;
+
+    this.observer.traffic?.({ direction: 'received', message: data });
+    try {
+      assertValid(data);
+    } catch (error) {
+      this.report(error as SyncError);
+      if (data.ngxsMessage !== PROTOCOL_VERSION) listener.mismatch(data, error as SyncError, link);
+      return;
+    }
+    listener.message(data, link);
+  }
+}

@@ -1,0 +1,142 @@
+/* eslint-disable @typescript-eslint/no-explicit-any */
+import { Child, Host, type Outcome, type Peer, type SyncError, type SyncStatus } from '../core';
+import type { HostOptions } from '../core/host/host';
+import { Network } from './network';
+import { VirtualClock } from './virtual-clock';
+
+class Observed {
+  status?: SyncStatus;
+  peers: readonly Peer[] = [];
+  readonly errors: SyncError[] = [];
+  readonly observer = {
+    status: (status: SyncStatus) => void (this.status = status),
+    peers: (peers: readonly Peer[]) => void (this.peers = peers),
+    error: (error: SyncError) => void this.errors.push(error),
+  };
+}
+
+/** A host over the simplest possible store. */
+export class TestHost extends Observed {
+  readonly endpoint: Host;
+  readonly ran: any[] = [];
+  readonly orphans: unknown[] = [];
+  handle: (fields: any, settle: (outcome: Outcome) => void) => void = (fields, settle) => {
+    if (fields.set) this.set(fields.set);
+    if (!fields.hang) settle({ status: 'done' });
+  };
+  private onChange?: () => void;
+
+  constructor(
+    readonly name: string,
+    public state: any,
+    options: Pick<HostOptions, 'clock' | 'transport'> & Partial<HostOptions>,
+  ) {
+    super();
+    this.endpoint = new Host({
+      debounce: 100,
+      observer: this.observer,
+      store: {
+        state: () => this.state,
+        watch: (onChange) => {
+          this.onChange = onChange;
+          return () => (this.onChange = undefined);
+        },
+        run: ({ fields }, _, settle) => {
+          this.ran.push(fields);
+          this.handle(fields, settle);
+        },
+        orphaned: (error) => this.orphans.push(error),
+      },
+      ...options,
+    });
+  }
+
+  set(slices: object) {
+    this.state = { ...this.state, ...slices };
+    this.onChange?.();
+  }
+}
+
+export class TestChild extends Observed {
+  readonly endpoint: Child;
+  state: any;
+  onWrite?: (state: any) => void;
+
+  constructor(
+    readonly name: string,
+    options: Pick<HostOptions, 'clock' | 'transport'> & { dispatchTimeout?: number },
+  ) {
+    super();
+    const write = (state: unknown) => {
+      this.state = state;
+      this.onWrite?.(state);
+    };
+    this.endpoint = new Child({
+      dispatchTimeout: 10_000,
+      observer: this.observer,
+      store: { write },
+      ...options,
+    });
+  }
+
+  /** The returned object fills in when the dispatch settles. */
+  dispatch(fields: Record<string, unknown> = {}) {
+    const result: { status?: string; error?: any } = {};
+    this.endpoint.dispatch({ type: 'Test', fields }, (outcome) => Object.assign(result, outcome));
+    return result;
+  }
+}
+
+/** Real hosts and children, on a virtual clock and an in-memory network. */
+export class World {
+  readonly clock = new VirtualClock();
+  readonly network: Network;
+  private count = 0;
+
+  constructor(linked = false) {
+    this.network = new Network(this.clock, linked);
+  }
+
+  host(state: object, options: Partial<HostOptions> = {}) {
+    const name = `host${this.count++}`;
+    const transport = this.network.connect(name);
+    const host = new TestHost(name, state, { clock: this.clock, transport, ...options });
+    host.endpoint.start();
+    return host;
+  }
+
+  child({ origin, ...options }: { dispatchTimeout?: number; origin?: string } = {}) {
+    const name = `child${this.count++}`;
+    const transport = this.network.connect(name, origin);
+    const child = new TestChild(name, { clock: this.clock, transport, ...options });
+    child.endpoint.start();
+    return child;
+  }
+
+  crash({ name, endpoint }: TestHost | TestChild) {
+    this.network.unplug(name);
+    endpoint.stop();
+  }
+
+  /** Loses the messages that match, until the returned function is called. */
+  drop(matches: (type: string, from: string, to: string) => boolean = () => true) {
+    const { route } = this.network;
+    this.network.route = (from, to, message) =>
+      matches(message.type, from, to) ? [] : route(from, to, message);
+    return () => void (this.network.route = route);
+  }
+}
+
+/** A host and a child that are in sync, with an empty log. */
+export function connected(
+  state: object = { count: 0 },
+  options: Partial<HostOptions> & { linked?: boolean; dispatchTimeout?: number } = {},
+) {
+  const { linked, dispatchTimeout = 10_000, ...hostOptions } = options;
+  const world = new World(linked);
+  const host = world.host(state, hostOptions);
+  const child = world.child({ dispatchTimeout });
+  world.clock.advance(300);
+  world.network.log.length = 0;
+  return { world, host, child, clock: world.clock, network: world.network };
+}
