@@ -1,0 +1,73 @@
+import { envelop, randomId, SyncError } from '../../core';
+import { isAllowed } from './origins';
+import { type Handshake, hangUp } from './port-transport';
+import { type HandshakeOptions, listenForSignals } from './window-signals';
+
+/** The child's part of the handshake that window-signals.ts describes. */
+export function seekWindow(options: HandshakeOptions): Handshake {
+  const { window, origins, channel } = options;
+
+  return (ports, listener) => {
+    const knock = randomId();
+    let taken: { port: MessagePort; source: Window } | undefined;
+
+    const current = (): typeof taken => (taken && ports.has(taken.port) ? taken : undefined);
+
+    function consider(port: MessagePort, source: Window, origin: string): void {
+      const earlier = current();
+      if (!isAllowed(origins, origin)) {
+        hangUp(port);
+        const message = `Refused a host at ${origin}. If it is yours, add it to the child's "origin" option.`;
+        listener.blocked(new SyncError('forbidden', message));
+      } else if (earlier && earlier.source !== source) {
+        hangUp(port);
+      } else {
+        // A second offer from one window comes from a new document, so the old host is gone.
+        taken = { port, source };
+        ports.add(port, { source, origin });
+        if (earlier) ports.remove(earlier.port);
+      }
+    }
+
+    const stopListening = listenForSignals(options, ({ type, to }, event) => {
+      const source = relativesOf(window).find((relative) => relative === event.source);
+      if (to !== knock || !source) return;
+      if (type === 'offer' && event.ports.length > 0)
+        consider(event.ports[0], source, event.origin);
+      if (type === 'deny') {
+        const message = `The host at ${event.origin} refused this window. Add ${window.origin} to the host's "origin" option.`;
+        listener.blocked(new SyncError('forbidden', message));
+      }
+    });
+
+    return {
+      seek() {
+        const hasPortByHand = ports.size > (current() ? 1 : 0);
+        if (hasPortByHand) return;
+        const relatives = relativesOf(window);
+        for (const relative of relatives) {
+          relative.postMessage(envelop({ type: 'knock', channel }, knock), '*');
+        }
+        if (relatives.length > 0) return;
+        const message =
+          'This child has no opener or parent to be its host. Open it from the host with window.open() (without "noopener") or in an iframe, or use the "broadcast" transport.';
+        listener.blocked(new SyncError('no-host', message));
+      },
+      stop() {
+        stopListening();
+        if (taken) ports.remove(taken.port);
+      },
+    };
+  };
+}
+
+/** The windows that led to this one, nearest first. Any origin may read these three properties. */
+function relativesOf(window: Window): Window[] {
+  const found = new Set([window]);
+  for (const { parent, opener } of found) {
+    for (const relative of [parent, opener] as (Window | null)[]) {
+      if (relative && !relative.closed) found.add(relative);
+    }
+  }
+  return [...found].slice(1);
+}

@@ -1,0 +1,104 @@
+/* eslint-disable @typescript-eslint/no-explicit-any */
+import {
+  type ApplicationRef,
+  createEnvironmentInjector,
+  ErrorHandler,
+  type ProviderToken,
+} from '@angular/core';
+import { createApplication } from '@angular/platform-browser';
+import { provideStore, Store } from '@ngxs/store';
+import { Subject } from 'rxjs';
+import { expect } from 'vitest';
+import {
+  type Config,
+  type Message,
+  MessageCommunicationService,
+  SyncConnection,
+  type SyncError,
+  withNgxsMessagePlugin,
+} from '../index';
+import { CounterState, DataState } from './counter';
+
+const running: ApplicationRef[] = [];
+
+export function destroyApps() {
+  for (const ref of running.splice(0)) if (!ref.destroyed) ref.destroy();
+}
+
+/** A real Angular application with exactly these providers. */
+export async function bootstrap(providers: any[]) {
+  const unhandled: any[] = [];
+  const errorHandler = { handleError: (error: unknown) => unhandled.push(error) };
+  const ref = await createApplication({
+    providers: [{ provide: ErrorHandler, useValue: errorHandler }, providers],
+  });
+  running.push(ref);
+
+  const get = <T>(token: ProviderToken<T>) => ref.injector.get(token);
+  const store = get(Store);
+  const connection = get(SyncConnection);
+  const errors: SyncError[] = [];
+  connection.errors$.subscribe((error) => errors.push(error));
+  return {
+    get,
+    store,
+    connection,
+    errors,
+    unhandled,
+    state: () => store.snapshot() as any,
+    destroy: () => ref.destroy(),
+    /** What the router does with the providers of a lazy route. */
+    loadLazily: (...lazy: any[]) => createEnvironmentInjector(lazy, ref.injector),
+    /** The events of one dispatch, once it has ended. */
+    dispatch: (action: any) =>
+      new Promise<any[]>((resolve) => {
+        const events: unknown[] = [];
+        store.dispatch(action).subscribe({
+          next: () => events.push('next'),
+          error: (error) => resolve([...events, error]),
+          complete: () => resolve([...events, 'complete']),
+        });
+      }),
+  };
+}
+
+export type App = Awaited<ReturnType<typeof bootstrap>>;
+
+export interface AppOptions {
+  states?: any[];
+  providers?: any[];
+  developmentMode?: boolean;
+}
+
+export function startApp(role: any, config: Config, options: AppOptions = {}) {
+  const { states = [CounterState, DataState], providers = [], developmentMode = true } = options;
+  const plugin = withNgxsMessagePlugin(role, config);
+  return bootstrap([provideStore(states, { developmentMode }, plugin), providers]);
+}
+
+/** The plainest custom transport: JSON only, delivered at once, and to the sender too. */
+export class JsonBus extends MessageCommunicationService {
+  readonly messages$ = new Subject<Message>();
+  readonly log: Message[] = [];
+  readonly provider = { provide: MessageCommunicationService, useValue: this };
+  up = true;
+
+  postMessage(message: Message) {
+    this.log.push(message);
+    if (this.up) this.messages$.next(JSON.parse(JSON.stringify(message)));
+  }
+}
+
+/** A host and a child on a `JsonBus`, in sync. */
+export async function startPair(config: Config = {}, forHost?: AppOptions, forChild = forHost) {
+  const bus = new JsonBus();
+  const shared = { messageHandler: bus.provider, ...config };
+  const host = await startApp(true, shared, forHost);
+  const child = await startApp(false, shared, forChild);
+  await child.connection.whenSynced();
+  return { host, child, bus };
+}
+
+export function eventually<T>(read: () => T) {
+  return expect.poll(read, { interval: 5, timeout: 8000 });
+}
