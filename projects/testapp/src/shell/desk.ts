@@ -1,0 +1,37 @@
+import { Component, effect, inject } from '@angular/core';
+import { DomSanitizer } from '@angular/platform-browser';
+import { dispatch, select } from '@ngxs/store';
+import { SyncConnection } from 'ngxs-message-plugin';
+import { Counter } from '../panels/counter';
+import { PANELS } from '../panels/panels';
+import { MarketState, SetPaused, Tick } from '../state/market.state';
+import { addressOf } from './address';
+import { Dock } from './dock';
+
+const TICK_MS = 200;
+
+@Component({
+  selector: 'app-desk',
+  imports: [Counter, Dock],
+  templateUrl: './desk.html',
+  styleUrl: './desk.css',
+})
+export class Desk {
+  protected readonly panels = PANELS;
+  protected readonly paused = select(MarketState.paused);
+  protected readonly setPaused = dispatch(SetPaused);
+  protected readonly accountUrl = inject(DomSanitizer).bypassSecurityTrustResourceUrl(
+    addressOf(PANELS.account),
+  );
+
+  constructor() {
+    const { role } = inject(SyncConnection);
+    const tick = dispatch(Tick);
+    // The price feed runs in one place, however many windows show it.
+    effect((onCleanup) => {
+      if (role() !== 'host' || this.paused()) return;
+      const timer = setInterval(() => void tick(), TICK_MS);
+      onCleanup(() => clearInterval(timer));
+    });
+  }
+}
