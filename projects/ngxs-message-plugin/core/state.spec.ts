@@ -1,4 +1,3 @@
-/* eslint-disable @typescript-eslint/no-explicit-any */
 import { describe, expect, it, vi } from 'vitest';
 import { connected, World } from '../test/world';
 import { MAX_DEPTH } from './limits';

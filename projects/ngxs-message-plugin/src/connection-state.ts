@@ -13,7 +13,7 @@ const REPLAYED_ERRORS = 20;
 export class ConnectionState {
   private readonly zone = inject(NgZone);
   private readonly inert = isServer();
-  private readonly waiting: { resolve(): void; reject(error: SyncError): void }[] = [];
+  private readonly waiting: { resolve: () => void; reject: (error: SyncError) => void }[] = [];
   private obstacle?: SyncError;
 
   readonly role = signal<SyncRole>(inject(SETTINGS).role);

@@ -57,7 +57,7 @@ function endpointOptions(): EndpointOptions {
 function zonelessClock(): Clock {
   const zone = inject(NgZone);
   return {
-    now: systemClock.now,
+    now: () => systemClock.now(),
     defer: (run) => zone.runOutsideAngular(() => systemClock.defer(run)),
     after: (ms, run) => zone.runOutsideAngular(() => systemClock.after(ms, run)),
   };

@@ -6,21 +6,39 @@ export interface PageListener {
   show(): void;
 }
 
-/** Follows `pagehide` and `pageshow`, which unlike `unload` keep the page cacheable. */
+/**
+ * Follows `pagehide` and `pageshow`, which unlike `unload` keep the page cacheable.
+ *
+ * `hide` has to come after the app's own `pagehide` listeners, whose parting dispatches must still
+ * leave. A page that is leaving also turns hidden. If that comes second, it is the last word; if it
+ * comes first, it is the moment to go to the back of the queue for `pagehide`.
+ */
 export function watchPage(listener: PageListener): Stop {
   if (typeof window === 'undefined') return () => undefined;
+  let leaving: PageTransitionEvent | undefined;
 
-  const onHide = (event: PageTransitionEvent): void => listener.hide(event.persisted);
-  const onShow = (event: PageTransitionEvent): unknown => event.persisted && listener.show();
-  // Added while the event is captured, `onHide` runs last: after the app's own listeners, whose
-  // parting dispatches still have to leave.
-  const queueLast = (): void => window.addEventListener('pagehide', onHide, { once: true });
+  function onPageHide(event: PageTransitionEvent): void {
+    if (document.hidden) listener.hide(event.persisted);
+    else leaving = event;
+  }
 
-  window.addEventListener('pagehide', queueLast, true);
-  window.addEventListener('pageshow', onShow);
+  function onVisibilityChange(): void {
+    window.removeEventListener('pagehide', onPageHide);
+    window.addEventListener('pagehide', onPageHide);
+    if (leaving) listener.hide(leaving.persisted);
+    leaving = undefined;
+  }
+
+  function onPageShow(event: PageTransitionEvent): void {
+    if (event.persisted) listener.show();
+  }
+
+  window.addEventListener('pagehide', onPageHide);
+  window.addEventListener('pageshow', onPageShow);
+  window.addEventListener('visibilitychange', onVisibilityChange);
   return () => {
-    window.removeEventListener('pagehide', queueLast, true);
-    window.removeEventListener('pagehide', onHide);
-    window.removeEventListener('pageshow', onShow);
+    window.removeEventListener('pagehide', onPageHide);
+    window.removeEventListener('pageshow', onPageShow);
+    window.removeEventListener('visibilitychange', onVisibilityChange);
   };
 }

@@ -1,9 +1,9 @@
-/* eslint-disable @typescript-eslint/no-explicit-any */
 import {
   importProvidersFrom,
   inject,
   Injectable,
   InjectionToken,
+  type OnDestroy,
   PLATFORM_ID,
   provideAppInitializer,
 } from '@angular/core';
@@ -57,7 +57,7 @@ describe('a custom transport', () => {
   const BUS = new InjectionToken<JsonBus>('BUS');
 
   @Injectable()
-  class Custom extends MessageCommunicationService {
+  class Custom extends MessageCommunicationService implements OnDestroy {
     readonly bus = inject(BUS);
     readonly messages$ = this.bus.messages$;
     postMessage = vi.fn((message: Message) => this.bus.postMessage(message));
@@ -219,7 +219,7 @@ describe('the platform', () => {
     app.store.dispatch(new Wait());
     // Long enough for Angular's own development-mode timers to have run.
     await vi.advanceTimersByTimeAsync(300);
-    expect([...types].sort()).toEqual(['message', 'pagehide', 'pageshow']);
+    expect([...types].sort()).toEqual(['message', 'pagehide', 'pageshow', 'visibilitychange']);
 
     app.destroy();
     await vi.advanceTimersByTimeAsync(0);
@@ -240,6 +240,7 @@ describe('the platform', () => {
   it('puts a page in the back/forward cache without its peers, and brings it back', async () => {
     const { host, child } = await startPair();
     window.dispatchEvent(new PageTransitionEvent('pagehide', { persisted: true }));
+    window.dispatchEvent(new Event('visibilitychange'));
     expect([host.connection.peers(), child.connection.status()]).toEqual([[], 'disconnected']);
     window.dispatchEvent(new PageTransitionEvent('pageshow', { persisted: true }));
     await expectSharedStore(host, child);

@@ -1,4 +1,3 @@
-/* eslint-disable @typescript-eslint/no-explicit-any */
 import fc from 'fast-check';
 import { define } from '../core';
 import { type Random, seededRandom } from './random';

@@ -1,4 +1,3 @@
-/* eslint-disable @typescript-eslint/no-explicit-any */
 import { Injectable } from '@angular/core';
 import { Action, State, type StateContext } from '@ngxs/store';
 import { map, Subject, take } from 'rxjs';

@@ -47,7 +47,6 @@ export class Network {
   }
 
   sent(type: string) {
-    // eslint-disable-next-line @typescript-eslint/no-explicit-any
     return this.log.filter(({ message }) => message.type === type).map<any>((one) => one.message);
   }
 

@@ -105,7 +105,7 @@ export class Simulation {
     if (roll < 0.45) this.dispatch(child);
     else if (roll < 0.85) this.change(this.host);
     else if (roll < 0.91) this.partition(random.pick([child, this.host]).name);
-    else if (roll < 0.94) this.children.size < 4 && this.startChild();
+    else if (roll < 0.94) this.addChild();
     else if (roll < 0.96) this.restartChild(child);
     else if (roll < 0.97) random.pick([child, this.host]).endpoint.refresh();
     else if (!this.mild) this.restartHost();
@@ -128,6 +128,10 @@ export class Simulation {
     this.end(this.host);
     this.world.clock.advance(this.random.below(2000));
     this.startHost();
+  }
+
+  private addChild() {
+    if (this.children.size < 4) this.startChild();
   }
 
   private restartChild(child: TestChild) {

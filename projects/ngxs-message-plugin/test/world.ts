@@ -1,4 +1,3 @@
-/* eslint-disable @typescript-eslint/no-explicit-any */
 import { Child, Host, type Outcome, type Peer, type SyncError, type SyncStatus } from '../core';
 import type { HostOptions } from '../core/host/host';
 import { Network } from './network';

@@ -1,4 +1,3 @@
-/* eslint-disable @typescript-eslint/no-explicit-any */
 import fc from 'fast-check';
 import { patch as stockPatch } from 'jsondiffpatch';
 import { describe, expect, it } from 'vitest';

@@ -28,7 +28,8 @@ function shaped(shape: Shape): Check {
 }
 
 function batchOf(check: Check): Check {
-  return (value) => Array.isArray(value) && value.length <= MAX_BATCH && [...value].every(check);
+  return (value) =>
+    Array.isArray(value) && value.length <= MAX_BATCH && Array.from(value).every(check);
 }
 
 function firstMisfit(value: object, shape: Shape): string | undefined {

@@ -1,4 +1,3 @@
-/* eslint-disable @typescript-eslint/no-explicit-any */
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { anyValue, canonical, deepFreeze, jsonValue, RUNS } from '../../test/arbitraries';

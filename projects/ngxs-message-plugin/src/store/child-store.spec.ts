@@ -1,4 +1,3 @@
-/* eslint-disable @typescript-eslint/no-explicit-any */
 import { Injectable } from '@angular/core';
 import { Actions, provideStates, State, type StateContext } from '@ngxs/store';
 import { describe, expect, it } from 'vitest';

@@ -1,4 +1,3 @@
-/* eslint-disable @typescript-eslint/no-explicit-any */
 import { HttpErrorResponse } from '@angular/common/http';
 import { Actions, getActionTypeFromInstance, NGXS_PLUGINS, ofActionSuccessful } from '@ngxs/store';
 import { describe, expect, it } from 'vitest';

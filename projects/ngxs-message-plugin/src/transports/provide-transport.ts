@@ -27,7 +27,7 @@ export function provideTransport({ messageHandler, broadcastChannelName }: Setti
   if (typeof messageHandler !== 'function') return messageHandler;
   return {
     provide,
-    useFactory: () => inject(messageHandler, { optional: true }) ?? create(messageHandler),
+    useFactory: () => inject<unknown>(messageHandler, { optional: true }) ?? create(messageHandler),
   };
 }
 
