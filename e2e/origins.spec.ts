@@ -1,0 +1,41 @@
+import { expect, test } from '@playwright/test';
+import { add, dispatch, FAIL, openFrame, openTab, OWN, PARTNER, shows } from './support/windows';
+
+test('a cross-origin iframe syncs when each end lists the other', async ({ context }) => {
+  const host = await openTab(context, { role: true, origin: [OWN, PARTNER] });
+  const frame = await openFrame(host, { role: false, origin: OWN }, PARTNER);
+  await dispatch(frame, add(2));
+  await shows(frame, { count: 2, peers: [OWN] });
+  await shows(host, { count: 2, peers: [PARTNER] });
+  expect(await dispatch(frame, FAIL)).toMatchObject({ stack: 'LimitError: Too high' });
+});
+
+test('a host refuses an origin that it does not list, and serves the others', async ({
+  context,
+}) => {
+  const host = await openTab(context, { role: true });
+  await dispatch(host, add(2));
+  const stranger = await openFrame(
+    host,
+    { role: false, origin: OWN, dispatchTimeout: 200 },
+    PARTNER,
+  );
+  const advice = [expect.stringMatching(new RegExp(`^forbidden: .*${PARTNER}.*"origin" option`))];
+  await shows(stranger, { status: 'disconnected', count: 0, errors: advice });
+  expect(await dispatch(stranger, add())).toMatchObject({ mayHaveRun: false });
+
+  await shows(await openFrame(host, { role: false }), { count: 2 });
+  await shows(host, { count: 2, peers: [OWN], errors: advice });
+});
+
+test('a child refuses a host that it does not trust', async ({ context }) => {
+  const host = await openTab(context, { role: true, origin: PARTNER });
+  await dispatch(host, add(2));
+  const frame = await openFrame(host, { role: false }, PARTNER);
+  await shows(frame, {
+    status: 'disconnected',
+    count: 0,
+    errors: [expect.stringContaining(`Refused a host at ${OWN}`)],
+  });
+  await shows(host, { peers: [] });
+});

@@ -1,0 +1,64 @@
+import { type BrowserContext, expect, type Frame, type Page } from '@playwright/test';
+
+declare global {
+  const app: any;
+}
+
+export type Context = Page | Frame;
+
+export const OWN = process.env['FIXTURE_URL']!;
+/** The same server as another site, which Chromium runs in a process of its own. */
+export const PARTNER = OWN?.replace('127.0.0.1', 'localhost');
+
+export const add = (amount = 1) => ({ type: '[Counter] Add', amount });
+export const put = (value: unknown) => ({ type: '[Data] Put', value });
+export const FAIL = { type: '[Counter] Fail' };
+export const WAIT = { type: '[Counter] Wait' };
+
+/** @param setup the role, and any options */
+export function urlOf(setup: object, origin = OWN) {
+  return `${origin}/?${new URLSearchParams({ setup: JSON.stringify(setup) })}`;
+}
+
+export async function booted<T extends Context>(context: T) {
+  await context.waitForFunction(() => 'app' in window, undefined, { polling: 20 });
+  return context;
+}
+
+export async function openTab(browser: BrowserContext, setup: object, origin?: string) {
+  const page = await browser.newPage();
+  await page.goto(urlOf(setup, origin));
+  return booted(page);
+}
+
+export async function openPopup(opener: Context, setup: object, origin?: string) {
+  const opened = ('page' in opener ? opener.page() : opener).waitForEvent('popup');
+  await opener.evaluate((url) => void window.open(url, '', 'popup'), urlOf(setup, origin));
+  return booted(await opened);
+}
+
+export async function openFrame(parent: Context, setup: object, origin?: string) {
+  const element = await parent.evaluateHandle(
+    (src) => document.body.appendChild(Object.assign(document.createElement('iframe'), { src })),
+    urlOf(setup, origin),
+  );
+  return booted((await element.contentFrame())!);
+}
+
+export async function reload(context: Context) {
+  await context.goto(context.url());
+  await booted(context);
+}
+
+export function dispatch(context: Context, action: object) {
+  return context.evaluate((action) => app.dispatch(action), action);
+}
+
+export function view(context: Context) {
+  return context.evaluate(() => app.view());
+}
+
+/** Waits until the app's state, status, peers or errors match. */
+export async function shows(context: Context, expected: Record<string, unknown>) {
+  await expect.poll(() => view(context), { intervals: [20, 50, 100] }).toMatchObject(expected);
+}

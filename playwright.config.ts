@@ -1,0 +1,17 @@
+import { defineConfig } from '@playwright/test';
+import { CHROMIUM_ARGS, chromiumPath } from './scripts/programs.js';
+
+// The workers read this file too, and inherit the answer.
+const executablePath = (process.env['CHROMIUM_PATH'] = await chromiumPath());
+
+export default defineConfig({
+  testDir: 'e2e',
+  globalSetup: './e2e/support/set-up.ts',
+  fullyParallel: true,
+  workers: 2,
+  forbidOnly: !!process.env['CI'],
+  reporter: 'list',
+  timeout: 60_000,
+  expect: { timeout: 15_000 },
+  use: { launchOptions: { executablePath, args: CHROMIUM_ARGS } },
+});

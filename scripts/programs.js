@@ -1,0 +1,52 @@
+// Finds the programs that the tests drive, and installs one that is missing where that is possible.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import which from 'which';
+
+const isRoot = process.getuid?.() === 0;
+
+function succeeds(command) {
+  const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
+  return spawnSync(command, { shell: true, stdio: 'inherit', env }).status === 0;
+}
+
+function find(setting, names) {
+  const given = process.env[setting];
+  if (given && !which.sync(given, { nothrow: true })) {
+    throw new Error(`${setting} is "${given}", which is not a program. Correct it or unset it.`);
+  }
+  return (given ? [given] : names).map((name) => which.sync(name, { nothrow: true })).find(Boolean);
+}
+
+function installFromDebian(name) {
+  if (!isRoot || !which.sync('apt-get', { nothrow: true })) return undefined;
+  succeeds(`apt-get update -qq && apt-get install -y -qq --no-install-recommends ${name}`);
+  return which.sync(name, { nothrow: true }) ?? undefined;
+}
+
+async function installFromPlaywright() {
+  const path = (await import('@playwright/test')).chromium.executablePath();
+  if (existsSync(path)) return path;
+  const installed = succeeds(
+    `npx playwright install --no-shell ${isRoot ? '--with-deps' : ''} chromium`,
+  );
+  return installed ? path : undefined;
+}
+
+export async function chromiumPath() {
+  const path =
+    find('CHROMIUM_PATH', ['chromium', 'chromium-browser', 'google-chrome', 'chrome']) ??
+    installFromDebian('chromium') ??
+    (await installFromPlaywright());
+  if (path) return path;
+  throw new Error(
+    'The tests need Chromium. Install it (on Debian: "sudo apt-get install chromium"), or set CHROMIUM_PATH to a Chromium or Chrome program.',
+  );
+}
+
+/** Keeps Chromium off the network. */
+export const CHROMIUM_ARGS = [
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-quic',
+];
