@@ -6,7 +6,7 @@ export {
   type SyncStatus,
   type Traffic,
 } from './core';
-export type { Config, SyncRole } from './src/config';
+export type { ActionMatcher, Config, LazyStates, SyncRole } from './src/config';
 export { ChildHandler, HostHandler } from './src/handlers';
 export { isMessageType } from './src/is-message-type';
 export { NgxsMessagePluginModule } from './src/ngxs-message-plugin.module';

@@ -1,6 +1,12 @@
 export { Child, type ChildStore } from './child/child';
 export { type Clock, type Stop, systemClock } from './clock';
+export { apply } from './delta/apply';
+export { diff } from './delta/diff';
+export { Candidate, type RoleListener } from './election/candidate';
+export type { Election } from './election/election';
+export { firstTime } from './first-time';
 export { Host, type HostStore } from './host/host';
+export type { Verdict } from './host/runner';
 export type {
   Endpoint,
   EndpointOptions,

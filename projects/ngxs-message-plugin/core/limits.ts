@@ -15,6 +15,9 @@ export const MAX_BATCH = 1000;
 /** Dispatches of one child that have not settled. */
 export const MAX_PENDING_ACTIONS = 100_000;
 
+/** Results that a child has not confirmed, past which it misses mirrored actions. */
+export const MAX_UNSEEN_MIRRORED = 10_000;
+
 /** Patches that a child holds while it waits for an earlier one. */
 export const MAX_EARLY_PATCHES = 256;
 

@@ -5,10 +5,12 @@ export type SyncErrorCode =
   | 'host-lost'
   | 'limit'
   | 'malformed'
+  | 'no-handler'
   | 'no-host'
   | 'not-serializable'
   | 'timeout'
   | 'transport'
+  | 'unsupported'
   | 'version';
 
 export interface SyncErrorDetails {

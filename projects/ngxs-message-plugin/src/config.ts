@@ -1,15 +1,27 @@
-import type { Provider } from '@angular/core';
-import type { ActionDef } from '@ngxs/store';
+import type { EnvironmentProviders, Provider, Type } from '@angular/core';
+import type { ActionDef, StateToken } from '@ngxs/store';
 import { isObject, type Peer, SyncError } from '../core';
+import { nameOfState } from './store/ngxs-internals';
 import { MessageCommunicationService } from './transports/message-communication.service';
 import { parseOrigins } from './transports/origins';
 
 export type SyncRole = 'host' | 'child';
 
+/** An action class, an action type, or a pattern of types. */
+export type ActionMatcher = ActionDef | string | RegExp;
+
+/** States that the host loads when a child first sends one of their actions. */
+export interface LazyStates {
+  actions: ActionMatcher | ActionMatcher[];
+  /** Gives what the feature's route provides, such as `provideStates([ReportsState])`. */
+  load: () => Promise<EnvironmentProviders | (Provider | EnvironmentProviders)[]>;
+}
+
 export interface Config {
   /**
    * The transport: `'port'` (the default) for popups and iframes, `'broadcast'` for all tabs of one
-   * origin, or your own, as a class or as a provider of `MessageCommunicationService`.
+   * origin (the default for `'auto'`), or your own, as a class or as a provider of
+   * `MessageCommunicationService`.
    */
   messageHandler?: 'port' | 'broadcast' | Provider;
   /** Names the store, on both built-in transports. Default: `'NGXS Messages'`. */
@@ -25,6 +37,16 @@ export interface Config {
   debounce?: number;
   /** How long a child's dispatch waits on a silent host, in ms. Default: 10,000. */
   dispatchTimeout?: number;
+  /** Top-level slices that each context keeps for itself. Their handlers run where it dispatches. */
+  localStates?: (Type<unknown> | StateToken<unknown> | string)[];
+  /** Actions that run where they are dispatched, and are never forwarded. */
+  localActions?: ActionMatcher[];
+  /** Actions that children see on `Actions` when they have run on the host for someone else. */
+  mirrorActions?: ActionDef[];
+  /** Whether the host runs this action for this peer. Anything but `true` denies, as does a throw. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the app knows its actions
+  allowAction?: (action: any, peer: Peer) => boolean;
+  lazyStates?: LazyStates[];
 }
 
 const DEFAULTS = {
@@ -34,7 +56,7 @@ const DEFAULTS = {
   dispatchTimeout: 10_000,
 };
 
-export type Settings = Config & typeof DEFAULTS & { readonly role: SyncRole };
+export type Settings = Config & typeof DEFAULTS & { readonly role: SyncRole | 'auto' };
 
 /** `setTimeout` takes anything longer for zero. */
 const MAX_DELAY = 2 ** 31 - 1;
@@ -57,7 +79,32 @@ const RULES: Record<keyof Config, [isValid: (value: unknown) => boolean, expecte
   knownActions: [Array.isArray, 'an array of action classes'],
   debounce: [isDelay, `from 0 to ${MAX_DELAY} ms`],
   dispatchTimeout: [(value) => isDelay(value) && value !== 0, `above 0, up to ${MAX_DELAY} ms`],
+  localStates: [listOf(isStateName), 'an array of state classes, tokens or names'],
+  localActions: [listOf(isMatcher), 'an array of action classes, types or patterns'],
+  mirrorActions: [Array.isArray, 'an array of action classes'],
+  allowAction: [(value) => typeof value === 'function', 'a function'],
+  lazyStates: [listOf(isLazyStates), 'an array of { actions, load }'],
 };
+
+function listOf(isItem: (item: unknown) => boolean): (value: unknown) => boolean {
+  return (value) => Array.isArray(value) && value.every(isItem);
+}
+
+function isStateName(value: unknown): boolean {
+  return nameOfState(value) !== undefined;
+}
+
+function isMatcher(value: unknown): boolean {
+  return typeof value === 'string' || typeof value === 'function' || value instanceof RegExp;
+}
+
+function isLazyStates(value: unknown): boolean {
+  return (
+    isObject(value) &&
+    typeof value['load'] === 'function' &&
+    [value['actions']].flat().every(isMatcher)
+  );
+}
 
 function isDelay(value: unknown): boolean {
   return typeof value === 'number' && value >= 0 && value <= MAX_DELAY;
@@ -69,9 +116,10 @@ function providesTransport(value: unknown): boolean {
 }
 
 /** Checks what the app passed, which may come from untyped code, and fills in the defaults. */
-export function resolveSettings(isHost: unknown, config: unknown = {}): Settings {
-  if (typeof isHost !== 'boolean')
-    throw invalid('The role', 'true (host) or false (child)', isHost);
+export function resolveSettings(role: unknown, config: unknown = {}): Settings {
+  if (typeof role !== 'boolean' && role !== 'auto') {
+    throw invalid('The role', `true (host), false (child) or 'auto'`, role);
+  }
   if (!isObject(config)) throw invalid('The config', 'an object', config);
 
   const given = Object.entries(config).filter(([, value]) => value !== undefined);
@@ -83,7 +131,16 @@ export function resolveSettings(isHost: unknown, config: unknown = {}): Settings
     const [isValid, expected] = RULES[name as keyof Config];
     if (!isValid(value)) throw invalid(`The option "${name}"`, expected, value);
   }
-  return { ...DEFAULTS, ...Object.fromEntries(given), role: isHost ? 'host' : 'child' };
+  const options: Config = Object.fromEntries(given);
+  if (role !== 'auto') return { ...DEFAULTS, ...options, role: role ? 'host' : 'child' };
+  if (options.messageHandler === 'port') {
+    throw invalid(
+      `With 'auto', "messageHandler"`,
+      `a channel that all tabs hear, such as 'broadcast'`,
+      'port',
+    );
+  }
+  return { ...DEFAULTS, messageHandler: 'broadcast', ...options, role };
 }
 
 function invalid(subject: string, expected: string, value: unknown): SyncError {

@@ -1,6 +1,13 @@
 import { inject, Injectable, NgZone, signal, untracked } from '@angular/core';
 import { ReplaySubject, Subject } from 'rxjs';
-import type { Observer, Peer, SyncError, SyncStatus, Traffic } from '../core';
+import {
+  firstTime,
+  type Observer,
+  type Peer,
+  type SyncError,
+  type SyncStatus,
+  type Traffic,
+} from '../core';
 import type { SyncRole } from './config';
 import { isServer } from './is-server';
 import { SETTINGS } from './tokens';
@@ -14,9 +21,10 @@ export class ConnectionState {
   private readonly zone = inject(NgZone);
   private readonly inert = isServer();
   private readonly waiting: { resolve: () => void; reject: (error: SyncError) => void }[] = [];
+  private readonly isNews = firstTime();
   private obstacle?: SyncError;
 
-  readonly role = signal<SyncRole>(inject(SETTINGS).role);
+  readonly role = signal<SyncRole>(inject(SETTINGS).role === 'host' ? 'host' : 'child');
   readonly status = signal<SyncStatus>(
     this.role() === 'host' ? 'synced' : this.inert ? 'disconnected' : 'connecting',
   );
@@ -37,6 +45,14 @@ export class ConnectionState {
       this.zone.run(() => this.errors.next(error));
     },
   };
+
+  get isHost(): boolean {
+    return untracked(this.role) === 'host';
+  }
+
+  reportOnce(error: SyncError): void {
+    if (this.isNews(error.message)) this.observer.error(error);
+  }
 
   whenSynced(): Promise<void> {
     return new Promise((resolve, reject) => {

@@ -14,4 +14,12 @@ export class NgxsMessagePluginModule {
   static forChild(config?: Config): ModuleWithProviders<NgxsMessagePluginModule> {
     return { ngModule: NgxsMessagePluginModule, providers: [withNgxsMessagePlugin(false, config)] };
   }
+
+  /** Has the tabs of this app elect a host. */
+  static forAuto(config?: Config): ModuleWithProviders<NgxsMessagePluginModule> {
+    return {
+      ngModule: NgxsMessagePluginModule,
+      providers: [withNgxsMessagePlugin('auto', config)],
+    };
+  }
 }

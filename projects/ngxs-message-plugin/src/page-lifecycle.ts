@@ -3,6 +3,8 @@ import type { Stop } from '../core';
 export interface PageListener {
   /** @param mayReturn the page goes into the back/forward cache */
   hide(mayReturn: boolean): void;
+  freeze(): void;
+  /** The page is back, from the cache or from being frozen. */
   show(): void;
 }
 
@@ -33,12 +35,19 @@ export function watchPage(listener: PageListener): Stop {
     if (event.persisted) listener.show();
   }
 
+  const onFreeze = (): void => listener.freeze();
+  const onResume = (): void => listener.show();
+
   window.addEventListener('pagehide', onPageHide);
   window.addEventListener('pageshow', onPageShow);
   window.addEventListener('visibilitychange', onVisibilityChange);
+  document.addEventListener('freeze', onFreeze);
+  document.addEventListener('resume', onResume);
   return () => {
     window.removeEventListener('pagehide', onPageHide);
     window.removeEventListener('pageshow', onPageShow);
     window.removeEventListener('visibilitychange', onVisibilityChange);
+    document.removeEventListener('freeze', onFreeze);
+    document.removeEventListener('resume', onResume);
   };
 }

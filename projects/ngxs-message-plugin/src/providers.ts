@@ -9,8 +9,9 @@ import { Store } from '@ngxs/store';
 import { SyncError } from '../core';
 import { type Config, resolveSettings, type Settings } from './config';
 import { ConnectionState } from './connection-state';
-import { CHILD_PROVIDERS, HOST_PROVIDERS } from './endpoints';
+import { provideEndpoint } from './endpoints';
 import { ChildHandler, HostHandler } from './handlers';
+import { provideStoreBinding } from './store/store-providers';
 import { SyncConnection } from './sync-connection';
 import { SyncRuntime } from './sync-runtime';
 import { ALLOWED_ORIGIN, KNOWN_ACTIONS, SETTINGS } from './tokens';
@@ -21,18 +22,28 @@ const INSTALLS = new InjectionToken<readonly Settings[]>('INSTALLS');
 
 /**
  * Shares the store with other windows. Put it inside `provideStore(...)` or after it.
- * @param role `true` for the host, `false` for a child
+ * @param role `true` for the host, `false` for a child, `'auto'` for tabs that elect a host
  */
-export function withNgxsMessagePlugin(role: boolean, config?: Config): EnvironmentProviders {
+export function withNgxsMessagePlugin(
+  role: boolean | 'auto',
+  config?: Config,
+): EnvironmentProviders {
   const settings = resolveSettings(role, config);
   return makeEnvironmentProviders([
     { provide: SETTINGS, useValue: settings },
     { provide: INSTALLS, useValue: settings, multi: true },
-    { provide: KNOWN_ACTIONS, useValue: settings.knownActions ?? [], multi: true },
+    {
+      provide: KNOWN_ACTIONS,
+      useValue: [...(settings.knownActions ?? []), ...(settings.mirrorActions ?? [])],
+      multi: true,
+    },
     settings.origin ? { provide: ALLOWED_ORIGIN, useValue: settings.origin } : [],
     { provide: PORTS, useFactory: createPorts },
     provideTransport(settings),
-    settings.role === 'host' ? [HOST_PROVIDERS, HostHandler] : [CHILD_PROVIDERS, ChildHandler],
+    provideEndpoint(settings.role),
+    provideStoreBinding(),
+    HostHandler,
+    ChildHandler,
     ConnectionState,
     MessagePortService,
     SyncConnection,

@@ -101,7 +101,7 @@ describe('a custom transport', () => {
 
 describe('a wrong setup', () => {
   it.each<[any, any, RegExp]>([
-    ['host', {}, /role must be true \(host\) or false \(child\).*not "host"/],
+    ['host', {}, /role must be true \(host\), false \(child\) or 'auto'.*not "host"/],
     [true, null, /config must be an object/],
     [true, { debounse: 1 }, /no option "debounse".*debounce/],
     [true, { debounce: -1 }, /"debounce" must be from 0 .* not -1/],
@@ -114,12 +114,20 @@ describe('a wrong setup', () => {
     [true, { origin: ['https://*.example.com'] }, /no path or wildcard/],
     [true, { origin: 'https://example.com/app' }, /no path or wildcard/],
     [true, { origin: [] }, /at least one origin/],
+    [true, { localStates: [Object] }, /"localStates" must be an array of state classes/],
+    [true, { localActions: [1] }, /"localActions" must be an array of action classes/],
+    [
+      true,
+      { lazyStates: [{ actions: /a/ }] },
+      /"lazyStates" must be an array of { actions, load }/,
+    ],
+    ['auto', { messageHandler: 'port' }, /a channel that all tabs hear/],
   ])('is refused at once: %j, %j', (role, config, message) => {
     expect(() => withNgxsMessagePlugin(role, config)).toThrow(message);
   });
 
   it.each<[RegExp, any, any[]]>([
-    [/known action Object must be a class with a static "type"/, { knownActions: [Object] }, []],
+    [/action Object must be a class with a static "type"/, { knownActions: [Object] }, []],
     [/provided twice/, {}, [withNgxsMessagePlugin(false)]],
     [/"nowhere" is not an origin/, {}, [{ provide: ALLOWED_ORIGIN, useValue: 'nowhere' }]],
   ])('fails the bootstrap: %s', async (message, config, providers) => {

@@ -9,6 +9,7 @@ import { ConnectionState } from './connection-state';
 export class SyncConnection {
   private readonly state = inject(ConnectionState);
 
+  /** With `'auto'`, a tab is a child until it is elected. */
   readonly role: Signal<SyncRole> = this.state.role.asReadonly();
 
   /** A host is `'synced'`. A child that is not keeps the last state it had. */

@@ -3,6 +3,7 @@ import type { Endpoint, Stop, Transport } from '../core';
 import { ENDPOINT, TRANSPORT } from './endpoints';
 import { isServer } from './is-server';
 import { watchPage } from './page-lifecycle';
+import { SETTINGS } from './tokens';
 
 interface Running {
   readonly endpoint: Endpoint;
@@ -16,6 +17,7 @@ export class SyncRuntime implements OnDestroy {
   private readonly injector = inject(EnvironmentInjector);
   private readonly zone = inject(NgZone);
   private readonly inert = isServer();
+  private readonly isCandidate = inject(SETTINGS).role === 'auto';
   private running?: Running;
 
   /**
@@ -44,6 +46,8 @@ export class SyncRuntime implements OnDestroy {
     const endpoint = this.injector.get(ENDPOINT);
     const unwatchPage = watchPage({
       hide: (mayReturn) => (mayReturn ? endpoint.stop() : this.end()),
+      // A frozen tab cannot host, so it must neither keep that role nor be next in line for it.
+      freeze: () => this.isCandidate && endpoint.stop(),
       show: () => endpoint.start(),
     });
     this.running = { endpoint, unwatchPage, transport: this.injector.get(TRANSPORT) };

@@ -1,5 +1,7 @@
+import type { Election } from '../election/election';
+import { firstTime } from '../first-time';
 import { Job } from '../job';
-import { encodeAction } from '../protocol/action-codec';
+import { decodeAction, encodeAction } from '../protocol/action-codec';
 import {
   BEAT_MS,
   BEATS_UNTIL_ABSENT,
@@ -13,12 +15,16 @@ import {
 import type { BodyOf, ProtocolMessage, WireAction } from '../protocol/messages';
 import { type Address, Wire } from '../protocol/wire';
 import { SyncError, toSyncError } from '../sync-error';
+import { encode } from '../values/encode';
 import { backoff } from './backoff';
 import { Mirror } from './mirror';
 import { Outbox } from './outbox';
+import { isAhead, Succession } from './succession';
 
 export interface ChildStore {
   write(state: State): void;
+  /** Hears of an action that ran on the host for someone else, once its effects are written. */
+  mirrored?(action: PlainAction, outcome: Outcome): void;
 }
 
 export interface ChildOptions extends EndpointOptions {
@@ -44,8 +50,11 @@ export class Child implements Endpoint {
   private readonly beat: Job;
   private readonly request: Job;
 
+  private readonly isNewWinner = firstTime();
+
   private host?: FollowedHost;
-  /** How many sessions this child has had. It tells a fresh snapshot from a delayed one. */
+  private succession?: Succession;
+  /** Rises with each session and each recall. It tells a fresh snapshot from a delayed one. */
   private attempt = 0;
   /** Beats since the host last spoke, or since the child began to look for one. */
   private silence = 0;
@@ -62,16 +71,21 @@ export class Child implements Endpoint {
       send: (message) => this.host && this.wire.send(message, this.host),
       isUp: () => this.wire.isOpen && this.silence < BEATS_UNTIL_SEEK,
       obstacle: () => this.obstacle,
+      mirrored: (action, outcome) => this.showMirrored(action, outcome),
     });
     this.beat = new Job(clock, () => this.checkOnHost());
     this.request = new Job(clock, () => this.requestSnapshot());
+  }
+
+  get address(): string {
+    return this.wire.address;
   }
 
   private get status(): SyncStatus {
     if (!this.wire.isOpen || this.obstacle || this.silence >= BEATS_UNTIL_ABSENT) {
       return 'disconnected';
     }
-    if (!this.host) return this.attempt === 0 ? 'connecting' : 'disconnected';
+    if (!this.host) return this.written && !this.succession ? 'disconnected' : 'connecting';
     return this.requests > 0 && this.mirror.behind ? 'connecting' : 'synced';
   }
 
@@ -97,12 +111,43 @@ export class Child implements Endpoint {
   stop(): void {
     if (!this.wire.isOpen) return;
     this.outbox.flush();
+    this.retire();
+    this.showStatus();
+  }
+
+  /** Having won the election, gathers the latest state. In term 0 there is none. */
+  succeed(election: Election, done: (legacy: { term: number; state?: State }) => void): void {
+    const { wire, mirror } = this;
+    this.succession = new Succession({
+      clock: this.options.clock,
+      wire,
+      mirror,
+      election,
+      leaveHost: () => this.fence(),
+      done: () => {
+        const { term } = mirror.position;
+        done({ term, state: term > 0 ? mirror.state : undefined });
+      },
+    });
+    if (!this.host) this.succession.hurry();
+  }
+
+  /** Stops, and leaves the status to the host that takes this child's place. */
+  retire(): void {
     this.leaveHost();
     this.wire.close();
+    this.succession?.cancel();
+    this.succession = undefined;
     this.outbox.pause();
     this.beat.cancel();
     this.request.cancel();
-    this.showStatus();
+    // Hosts may come and go unseen from now on, so this state can no longer be ranked.
+    this.mirror.clear();
+  }
+
+  /** Gives up the dispatches that never left, for the caller to run and settle. */
+  takeQueued(): [PlainAction, (outcome: Outcome) => void][] {
+    return this.outbox.takeQueued().map(({ action, settle }) => [decodeAction(action), settle]);
   }
 
   refresh(): void {
@@ -123,6 +168,10 @@ export class Child implements Endpoint {
     const { host } = this;
     if (host?.id === sender.id && host.link === sender.link) {
       this.hearHost(message, host);
+    } else if (message.type === 'recall') {
+      this.handOver(message, sender);
+    } else if (message.type === 'handover') {
+      this.succession?.take(message, sender.id);
     } else if (message.type === 'snapshot') {
       // A host that is answering is never given up for another.
       if (!host || this.silence >= BEATS_UNTIL_SEEK) this.join(message, sender);
@@ -163,8 +212,10 @@ export class Child implements Endpoint {
     if (wasSilent) this.outbox.flush();
   }
 
-  private join({ attempt, session, seq, state }: BodyOf<'snapshot'>, sender: Address): void {
-    if (attempt !== this.attempt || !this.mirror.restart(seq, state)) return;
+  private join(snapshot: BodyOf<'snapshot'>, sender: Address): void {
+    const { attempt, session, state } = snapshot;
+    if (attempt !== this.attempt || this.succession?.isRecalling) return;
+    if (!this.mirror.restart(snapshot, state)) return;
     this.leaveHost();
     this.attempt++;
     this.silence = 0;
@@ -174,6 +225,29 @@ export class Child implements Endpoint {
     this.options.observer.peers([this.wire.peerAt(sender)]);
     this.catchUp();
     this.outbox.flush();
+  }
+
+  private handOver(recall: BodyOf<'recall'>, winner: Address): void {
+    // Elections are among tabs on a shared channel. Over a link, only the host has a say.
+    if (winner.link) return;
+    if (this.isNewWinner(winner.id)) this.fence();
+    const { position, state } = this.mirror;
+    const latest = isAhead(position, recall) && encode(state, !!this.options.transport.clones);
+    this.wire.send({ type: 'handover', ...position, ...(latest && { state: latest }) }, winner);
+  }
+
+  /** Shuts out the old host, snapshots that are still on their way included. */
+  private fence(): void {
+    this.attempt++;
+    this.loseHost();
+  }
+
+  private showMirrored(action: WireAction, outcome: Outcome): void {
+    try {
+      this.options.store.mirrored?.(decodeAction(action), outcome);
+    } catch (cause) {
+      this.wire.report(toSyncError(cause, 'malformed', 'Dropped a mirrored action'));
+    }
   }
 
   /** Brings the store, the status and the pending dispatches in line with the mirror. */
@@ -210,7 +284,7 @@ export class Child implements Endpoint {
     }
     if (host && this.silence >= BEATS_UNTIL_SEEK) this.sayHello();
     if (!host || this.silence >= BEATS_UNTIL_SEEK) this.options.transport.seek?.();
-    if (this.attempt === 0 && this.silence === BEATS_UNTIL_ABSENT && !this.obstacle) {
+    if (!this.written && this.silence === BEATS_UNTIL_ABSENT && !this.obstacle) {
       const message =
         'No host has answered yet. Check that one is running, with the same transport and channel name.';
       this.wire.report(new SyncError('no-host', message));
@@ -249,6 +323,7 @@ export class Child implements Endpoint {
     this.requests = 0;
     this.obstacle = undefined;
     this.request.now();
+    this.succession?.hurry();
     this.outbox.closeSession();
   }
 

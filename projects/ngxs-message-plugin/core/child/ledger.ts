@@ -1,7 +1,7 @@
 import { batches } from '../protocol/batches';
 import type { Outcome } from '../protocol/endpoint';
-import type { BodyOf, WireAction } from '../protocol/messages';
-import { decodeResult } from '../protocol/result-codec';
+import type { BodyOf, WireAction, WireResult } from '../protocol/messages';
+import { decodeEnding } from '../protocol/result-codec';
 import { sizeOf } from '../values/payload';
 
 /** A point in time, and how many times the host had been asked for news by then. */
@@ -33,7 +33,10 @@ export class Ledger {
   private lastReply?: Moment;
   private lastArrival?: Moment;
 
-  constructor(private readonly session: number) {}
+  constructor(
+    private readonly session: number,
+    private readonly mirrored: (action: WireAction, outcome: Outcome) => void,
+  ) {}
 
   get size(): number {
     return this.unanswered.size + this.answered.length;
@@ -65,12 +68,8 @@ export class Ledger {
       this.lastArrival = now;
     }
     while (this.results >= first && this.results < first + results.length) {
-      const result = results[this.results++ - first];
-      const dispatch = this.unanswered.get(result.id);
-      if (!dispatch || result.id >= this.floor) continue;
-      this.unanswered.delete(result.id);
-      const outcome = decodeResult(result, dispatch.action.type);
-      this.answered.push({ ...dispatch, since: now, outcome, seq });
+      const answer = this.answerTo(results[this.results++ - first]);
+      if (answer) this.answered.push({ ...answer, since: now, seq });
     }
   }
 
@@ -98,6 +97,23 @@ export class Ledger {
       overdue.push(dispatch);
     }
     return overdue;
+  }
+
+  private answerTo(result: WireResult): Omit<Answered, 'since' | 'seq'> | undefined {
+    if ('id' in result) {
+      const dispatch = this.unanswered.get(result.id);
+      if (!dispatch || result.id >= this.floor) return undefined;
+      this.unanswered.delete(result.id);
+      return { ...dispatch, outcome: decodeEnding(result, dispatch.action.type) };
+    }
+    const { action } = result;
+    const outcome = decodeEnding(result, action.type);
+    // Any other outcome means that its effects never came, and then there is nothing to show.
+    return {
+      action,
+      outcome,
+      settle: (final) => final === outcome && this.mirrored(action, outcome),
+    };
   }
 
   private messagesFrom(first: number, retry: boolean): BodyOf<'actions'>[] {

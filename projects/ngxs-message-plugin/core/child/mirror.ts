@@ -2,6 +2,7 @@ import { apply } from '../delta/apply';
 import { diff } from '../delta/diff';
 import { MAX_EARLY_PATCHES } from '../limits';
 import type { State } from '../protocol/endpoint';
+import type { Position } from '../protocol/messages';
 import { type SyncError, toSyncError } from '../sync-error';
 import { decode } from '../values/decode';
 import { kindOf } from '../values/kind';
@@ -12,6 +13,7 @@ const NOTHING_YET = -1;
 /** A child's copy of the host's state. It only ever holds a state that the host really had. */
 export class Mirror {
   private current: State = {};
+  private term = 0;
   private applied = NOTHING_YET;
   private announced = NOTHING_YET;
   private readonly early = new Map<number, Payload>();
@@ -26,16 +28,29 @@ export class Mirror {
     return this.applied;
   }
 
+  /** Term 0 is no position: nobody has vouched for the state. */
+  get position(): Position {
+    return { term: this.term, seq: this.term && this.applied };
+  }
+
   /** The host is known to be further on. */
   get behind(): boolean {
     return this.applied < this.announced;
   }
 
   /** Starts on a new host's series. Returns false, and changes nothing, if it is unreadable. */
-  restart(seq: number, snapshot: Payload): boolean {
+  restart({ term, seq }: Position, snapshot: Payload): boolean {
     if (!this.load(seq, snapshot)) return false;
+    this.term = term;
     this.early.clear();
     return true;
+  }
+
+  clear(): void {
+    this.current = {};
+    this.term = 0;
+    this.applied = this.announced = NOTHING_YET;
+    this.early.clear();
   }
 
   takeSnapshot(seq: number, snapshot: Payload): void {

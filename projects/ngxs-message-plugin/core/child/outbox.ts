@@ -13,6 +13,7 @@ export interface OutboxLine {
   isUp(): boolean;
   /** Why there is no host, when that is known. */
   obstacle(): SyncError | undefined;
+  readonly mirrored: (action: WireAction, outcome: Outcome) => void;
 }
 
 /** Time alone proves no silence: this tab may have slept through the answers. */
@@ -67,8 +68,14 @@ export class Outbox {
     if (this.queued.length > 0) this.sending.now();
   }
 
+  /** Hands over the dispatches that no host has heard of. */
+  takeQueued(): Dispatch[] {
+    this.pause();
+    return this.queued.splice(0);
+  }
+
   openSession(session: number): void {
-    this.ledger = new Ledger(session);
+    this.ledger = new Ledger(session, this.line.mirrored);
   }
 
   /** What was sent cannot go to another host, as it might run twice. */

@@ -1,7 +1,6 @@
 import type { Stop } from '../clock';
 import { firstTime } from '../first-time';
 import { Job } from '../job';
-import { decodeAction } from '../protocol/action-codec';
 import {
   BEAT_MS,
   type Endpoint,
@@ -10,35 +9,24 @@ import {
   type PlainAction,
   type State,
 } from '../protocol/endpoint';
-import type {
-  BodyOf,
-  FromChild,
-  ProtocolMessage,
-  WireAction,
-  WireResult,
-} from '../protocol/messages';
-import { encodeResult } from '../protocol/result-codec';
+import type { BodyOf, FromChild, ProtocolMessage } from '../protocol/messages';
 import type { Peer } from '../protocol/transport';
 import { type Address, Wire } from '../protocol/wire';
 import { SyncError, toSyncError } from '../sync-error';
-import { Publisher, type StateFilter } from './publisher';
+import { Publisher } from './publisher';
 import { Roster } from './roster';
+import { type ActionStore, Runner } from './runner';
 import type { Session } from './session';
+import type { ViewRules } from './view';
 
-export interface HostStore {
+export interface HostStore extends ActionStore {
   state(): State;
   watch(onChange: () => void): Stop;
-  /** Starts the action and calls `settle` once, or throws to refuse it. */
-  run(action: PlainAction, peer: Peer, settle: (outcome: Outcome) => void): void;
-  /** Takes the error of an action whose child is gone, as nobody else will see it. */
-  orphaned(error: unknown): void;
 }
 
-export interface HostOptions extends EndpointOptions {
+export interface HostOptions extends EndpointOptions, ViewRules {
   readonly store: HostStore;
   readonly debounce: number;
-  readonly filter?: StateFilter;
-  /** The host's own origin. Peers of any other get no stack traces. */
   readonly origin?: string;
 }
 
@@ -50,18 +38,27 @@ export class Host implements Endpoint {
   private readonly wire: Wire;
   private readonly publisher: Publisher;
   private readonly roster: Roster;
+  private readonly runner: Runner;
   private readonly flush: Job;
   private readonly beat: Job;
-  private readonly awaitingReply = new Set<Session>();
   private readonly isNewRival = firstTime();
+  private term = 1;
   private lastPatchAt = -Infinity;
   private unwatch?: Stop;
 
   constructor(private readonly options: HostOptions) {
-    const { transport, observer, clock, store, filter } = options;
+    const { transport, observer, clock, store, origin } = options;
     this.wire = new Wire(transport, observer);
-    this.publisher = new Publisher(this.wire, transport, () => store.state(), filter);
+    this.publisher = new Publisher(this.wire, transport, () => store.state(), options);
     this.roster = new Roster(this.publisher, (peers) => observer.peers(peers));
+    this.runner = new Runner({
+      store,
+      origin,
+      wire: this.wire,
+      roster: this.roster,
+      clones: !!transport.clones,
+      flush: () => this.flush.soon(),
+    });
     this.flush = new Job(clock, () => this.sendChanges());
     this.beat = new Job(clock, () => {
       this.beat.within(BEAT_MS);
@@ -70,8 +67,9 @@ export class Host implements Endpoint {
     });
   }
 
-  start(): void {
+  start(term = 1): void {
     if (this.wire.isOpen) return;
+    this.term = term;
     this.wire.open({
       message: (message, link) => this.receive(message, { id: message.from, link }),
       // Any answer tells that child which version this host speaks.
@@ -102,6 +100,11 @@ export class Host implements Endpoint {
     this.publisher.interrupt();
   }
 
+  /** Shows an action that has ended here to the children that `hears` picks, after its effects. */
+  mirror(action: PlainAction, outcome: Outcome, hears: (peer: Peer) => boolean): void {
+    this.runner.mirror(action, outcome, hears);
+  }
+
   private stateChanged(): void {
     if (!this.publisher.hasReaders) return;
     const wait = this.lastPatchAt + this.options.debounce - this.options.clock.now();
@@ -112,12 +115,7 @@ export class Host implements Endpoint {
   /** State goes first, so that a child holds an action's effects when it learns the result. */
   private sendChanges(): void {
     if (this.publisher.publish()) this.lastPatchAt = this.options.clock.now();
-    for (const session of this.awaitingReply) this.sendReplies(session);
-    this.awaitingReply.clear();
-  }
-
-  private sendReplies(session: Session): void {
-    for (const reply of session.takeReplies()) this.wire.send(reply, session.address);
+    this.runner.sendWaiting();
   }
 
   private receive(message: ProtocolMessage, sender: Address): void {
@@ -179,11 +177,13 @@ export class Host implements Endpoint {
       case 'ping':
         return this.wire.send({ type: 'heartbeat', seq: session.feed.seq }, sender);
       case 'pong':
-        return session.confirm(message.seen);
+        session.confirm(message.seen);
+        // A child asks again for the results of its own actions, but cannot miss mirrored ones.
+        if (session.rewind()) this.runner.acknowledge(session);
+        return;
       case 'actions':
-        for (const [id, action] of session.accept(message)) this.run(session, id, action);
-        // A result waits for the patch with its effects. A bare acknowledgement forces no patch.
-        if (!this.awaitingReply.has(session)) this.sendReplies(session);
+        for (const [id, action] of session.accept(message)) this.runner.run(session, id, action);
+        this.runner.acknowledge(session);
     }
   }
 
@@ -194,7 +194,10 @@ export class Host implements Endpoint {
     const { id, attempt, feed, address } = session;
     try {
       const state = this.publisher.snapshot(feed);
-      this.wire.send({ type: 'snapshot', attempt, session: id, seq: feed.seq, state }, address);
+      this.wire.send(
+        { type: 'snapshot', attempt, session: id, term: this.term, seq: feed.seq, state },
+        address,
+      );
     } finally {
       session.lastSnapshotAt = clock.now();
     }
@@ -208,32 +211,5 @@ export class Host implements Endpoint {
       this.wire.report(error);
       this.wire.send({ type: 'refused', code: error.code, reason: error.message }, child);
     }
-  }
-
-  private run(session: Session, id: number, action: WireAction): void {
-    const { store, transport, origin } = this.options;
-    const sameOrigin = origin !== undefined && session.peer.origin === origin;
-    try {
-      store.run(decodeAction(action), session.peer, (outcome) => {
-        if (this.roster.has(session)) {
-          this.reply(
-            session,
-            encodeResult(id, outcome, { clones: !!transport.clones, sameOrigin }),
-          );
-        } else if (outcome.status === 'failed') {
-          store.orphaned(outcome.error);
-        }
-      });
-    } catch (cause) {
-      const error = toSyncError(cause, 'malformed', 'The host cannot read an action');
-      this.wire.report(error);
-      this.reply(session, { id, status: 'refused', code: error.code, reason: error.message });
-    }
-  }
-
-  private reply(session: Session, result: WireResult): void {
-    session.finish(result);
-    this.awaitingReply.add(session);
-    this.flush.soon();
   }
 }

@@ -1,14 +1,11 @@
 import type { State } from '../protocol/endpoint';
 import type { Peer, Transport } from '../protocol/transport';
 import type { Address, Wire } from '../protocol/wire';
-import { SyncError, toSyncError } from '../sync-error';
-import { kindOf } from '../values/kind';
+import { type SyncError, toSyncError } from '../sync-error';
 import type { Payload } from '../values/payload';
 import { Feed } from './feed';
 import { type Encoded, StateEncoder } from './state-encoder';
-
-/** Decides what leaves the host. */
-export type StateFilter = RegExp | ((state: State, peer: Peer) => unknown);
+import { viewOf, type ViewRules } from './view';
 
 /** A patch made in this round, which feeds with the same base and view can share. */
 interface Step {
@@ -28,10 +25,10 @@ export class Publisher {
     private readonly wire: Wire,
     transport: Transport,
     private readonly getState: () => State,
-    private readonly filter?: StateFilter,
+    private readonly rules: ViewRules,
   ) {
     this.encoder = new StateEncoder(!!transport.clones, (error) => wire.report(error));
-    if (!transport.linked || typeof filter !== 'function') {
+    if (!transport.linked || typeof rules.filter !== 'function') {
       this.common = new Feed(wire.peerAt({ id: '*' }));
     }
   }
@@ -63,7 +60,7 @@ export class Publisher {
       const { base } = feed;
       if (!base) continue;
       try {
-        const encoded = this.step(steps, base, this.viewOf(state, feed.viewer));
+        const encoded = this.step(steps, base, viewOf(state, feed.viewer, this.rules));
         feed.advance(encoded);
         if (!encoded.payload) continue;
         this.wire.broadcast({ type: 'patch', seq: feed.seq, delta: encoded.payload }, feed.links);
@@ -81,7 +78,7 @@ export class Publisher {
   snapshot(feed: Feed): Payload {
     try {
       return feed.snapshot((base) =>
-        this.encoder.snapshot(base ?? this.viewOf(this.getState(), feed.viewer)),
+        this.encoder.snapshot(base ?? viewOf(this.getState(), feed.viewer, this.rules)),
       );
     } catch (cause) {
       throw explain(cause);
@@ -106,25 +103,6 @@ export class Publisher {
     const encoded = this.encoder.patch(base, view);
     steps.push({ base, view, encoded });
     return encoded;
-  }
-
-  private viewOf(state: State, viewer: Peer): State {
-    const { filter } = this;
-    if (!filter) return state;
-    if (typeof filter !== 'function') {
-      // `search` ignores `lastIndex`, which makes `test` alternate on a /g pattern.
-      return Object.fromEntries(Object.entries(state).filter(([key]) => key.search(filter) >= 0));
-    }
-
-    let view: unknown;
-    try {
-      view = filter(state, viewer);
-    } catch (cause) {
-      // Children read this message, so the thrown one, which may quote the state, stays out of it.
-      throw new SyncError('forbidden', 'The host sends no state: its "filter" threw.', { cause });
-    }
-    if (kindOf(view) === 'object') return view as State;
-    throw new SyncError('config', 'The host sends no state: its "filter" must return an object.');
   }
 }
 

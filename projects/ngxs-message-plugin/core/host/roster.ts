@@ -20,6 +20,10 @@ export class Roster {
     private readonly onChange: (peers: readonly Peer[]) => void,
   ) {}
 
+  get all(): Session[] {
+    return [...this.sessions.values()];
+  }
+
   /** A link has one session, whatever address its messages claim. */
   at({ id, link }: Address): Session | undefined {
     return this.sessions.get(link ?? id);

@@ -1,6 +1,7 @@
-import { MAX_PENDING_ACTIONS } from '../limits';
+import { MAX_PENDING_ACTIONS, MAX_UNSEEN_MIRRORED } from '../limits';
 import { batches } from '../protocol/batches';
 import type { BodyOf, WireAction, WireResult } from '../protocol/messages';
+import { payloadsOfResult } from '../protocol/result-codec';
 import type { Peer } from '../protocol/transport';
 import type { Address } from '../protocol/wire';
 import { sizeOf } from '../values/payload';
@@ -30,11 +31,15 @@ export class Session {
     readonly feed: Feed,
   ) {}
 
+  get hasRoom(): boolean {
+    return this.unseen.length < MAX_UNSEEN_MIRRORED;
+  }
+
   /** Yields the actions that are next in line. Repeats are skipped; early ones will be resent. */
   *accept(message: BodyOf<'actions'>): Generator<[id: number, action: WireAction]> {
     const { first, actions } = message;
     this.confirm(message.seen);
-    if (message.retry) this.sent = this.seen;
+    if (message.retry) this.rewind();
     this.received = Math.max(this.received, message.floor);
 
     while (this.received >= first && this.received < first + actions.length) {
@@ -46,13 +51,19 @@ export class Session {
   }
 
   finish(result: WireResult): void {
-    this.running--;
+    if ('id' in result) this.running--;
     this.unseen.push(result);
   }
 
   confirm(seen: number): void {
     this.seen += this.unseen.splice(0, seen - this.seen).length;
     this.sent = Math.max(this.sent, this.seen);
+  }
+
+  /** Counts the unconfirmed results as not sent, and returns whether there are any. */
+  rewind(): boolean {
+    this.sent = this.seen;
+    return this.unseen.length > 0;
   }
 
   /** The results not sent yet. With none, the one message still acknowledges what arrived. */
@@ -72,5 +83,5 @@ export class Session {
 }
 
 function sizeOfResult(result: WireResult): number {
-  return result.status === 'failed' ? sizeOf(result.error) : 0;
+  return payloadsOfResult(result).reduce((sum, payload) => sum + sizeOf(payload), 0);
 }

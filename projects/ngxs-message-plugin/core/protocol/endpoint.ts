@@ -11,10 +11,13 @@ export type SyncStatus = 'connecting' | 'synced' | 'disconnected';
 export interface PlainAction {
   readonly type: string;
   readonly fields: Dictionary;
+  /** The child has a handler for it, so it is a mistake if the host has none. */
+  readonly expectsHandler?: boolean;
 }
 
-/** How a dispatch ended. */
-export type Outcome = { status: 'done' | 'cancelled' } | { status: 'failed'; error: unknown };
+/** How a dispatch ended. `unhandled`: it expected a handler, and the host has none. */
+export type Outcome =
+  { status: 'done' | 'cancelled'; unhandled?: boolean } | { status: 'failed'; error: unknown };
 
 export interface Traffic {
   readonly direction: 'sent' | 'received';

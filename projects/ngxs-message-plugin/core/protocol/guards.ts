@@ -9,6 +9,7 @@ import {
   PROTOCOL_VERSION,
   type ProtocolMessage,
 } from './messages';
+import { payloadsOfResult } from './result-codec';
 
 type Check = (value: unknown) => boolean;
 type Shape = Record<string, Check>;
@@ -17,6 +18,7 @@ const MAX_NAME_LENGTH = 100;
 
 const isText: Check = (value) => typeof value === 'string';
 const isName: Check = (value) => typeof value === 'string' && value.length <= MAX_NAME_LENGTH;
+const isFlag: Check = (value) => typeof value === 'boolean';
 const isCount: Check = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
 
 function optional(check: Check): Check {
@@ -38,14 +40,19 @@ function firstMisfit(value: object, shape: Shape): string | undefined {
 
 const isPayload = shaped({ json: isText, attachments: optional(Array.isArray) });
 
-const RESULTS = new Map<unknown, Check>([
-  ['done', shaped({ id: isCount })],
-  ['cancelled', shaped({ id: isCount })],
-  ['failed', shaped({ id: isCount, error: isPayload, stack: optional(isText) })],
-  ['refused', shaped({ id: isCount, code: isName, reason: isText })],
+const isAction = shaped({ type: isText, fields: isPayload, expectsHandler: optional(isFlag) });
+
+const ENDINGS = new Map<unknown, Check>([
+  ['done', shaped({ unhandled: optional(isFlag) })],
+  ['cancelled', shaped({})],
+  ['failed', shaped({ error: isPayload, stack: optional(isText) })],
+  ['refused', shaped({ code: isName, reason: isText })],
 ]);
 
-const isResult: Check = (value) => isObject(value) && !!RESULTS.get(value['status'])?.(value);
+const isResult: Check = (value) =>
+  isObject(value) &&
+  ('id' in value ? isCount(value['id']) : isAction(value['action'])) &&
+  !!ENDINGS.get(value['status'])?.(value);
 
 /** Typed so that a field added to a message does not compile until it is checked here. */
 const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type'>, Check> } = {
@@ -54,15 +61,15 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
   actions: {
     session: isCount,
     first: isCount,
-    actions: batchOf(shaped({ type: isText, fields: isPayload })),
+    actions: batchOf(isAction),
     floor: isCount,
     seen: isCount,
-    retry: (value) => typeof value === 'boolean',
+    retry: isFlag,
   },
   ping: { session: isCount },
   pong: { session: isCount, seen: isCount },
   leave: { session: isCount },
-  snapshot: { attempt: isCount, session: isCount, seq: isCount, state: isPayload },
+  snapshot: { attempt: isCount, session: isCount, term: isCount, seq: isCount, state: isPayload },
   patch: { seq: isCount, delta: isPayload },
   heartbeat: { seq: isCount },
   results: {
@@ -75,6 +82,8 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
   refused: { code: isName, reason: isText },
   bye: { session: optional(isCount) },
   rival: {},
+  recall: { term: isCount, seq: isCount },
+  handover: { term: isCount, seq: isCount, state: optional(isPayload) },
 };
 
 const isEnvelope = shaped({
@@ -113,13 +122,14 @@ export function assertValid(message: Message): asserts message is ProtocolMessag
 function payloadsOf(body: Body): Payload[] {
   switch (body.type) {
     case 'snapshot':
-      return [body.state];
+    case 'handover':
+      return body.state ? [body.state] : [];
     case 'patch':
       return [body.delta];
     case 'actions':
       return body.actions.map((action) => action.fields);
     case 'results':
-      return body.results.flatMap((result) => (result.status === 'failed' ? [result.error] : []));
+      return body.results.flatMap(payloadsOfResult);
     default:
       return [];
   }

@@ -17,6 +17,12 @@ export interface Message {
   readonly to?: string;
 }
 
+/** How far a state has come. Each elected host has a higher term than the one before it. */
+export interface Position {
+  readonly term: number;
+  readonly seq: number;
+}
+
 export type FromChild =
   /** Asks any host but `except` for a session. `attempt` rises each time one is taken up. */
   | { type: 'hello'; attempt: number; except?: string }
@@ -42,7 +48,14 @@ export type FromChild =
   | { type: 'leave'; session: number };
 
 export type FromHost =
-  | { type: 'snapshot'; attempt: number; session: number; seq: number; state: Payload }
+  | {
+      type: 'snapshot';
+      attempt: number;
+      session: number;
+      term: number;
+      seq: number;
+      state: Payload;
+    }
   /** Turns the state numbered `seq - 1` into the one numbered `seq`. */
   | { type: 'patch'; seq: number; delta: Payload }
   | { type: 'heartbeat'; seq: number }
@@ -65,6 +78,11 @@ export type FromHost =
   /** To another host: both are alive on one channel. */
   | { type: 'rival' };
 
+/** Between children, when one has been elected. child/succession.ts has the steps. */
+export type AmongChildren =
+  | { type: 'recall'; term: number; seq: number }
+  | { type: 'handover'; term: number; seq: number; state?: Payload };
+
 /** Between windows, to set up a port; `close` travels on the port itself. */
 export type PortSignal =
   { type: 'knock' | 'offer' | 'deny' | 'claim'; channel: string } | { type: 'close' };
@@ -72,16 +90,20 @@ export type PortSignal =
 export interface WireAction {
   readonly type: string;
   readonly fields: Payload;
+  /** The child has a handler for it, so it is a mistake if the host has none. */
+  readonly expectsHandler?: boolean;
 }
 
-export type WireResult = { readonly id: number } & (
-  | { status: 'done' | 'cancelled' }
+export type Ending =
+  | { status: 'done' | 'cancelled'; unhandled?: boolean }
   | { status: 'failed'; error: Payload; stack?: string }
   /** The host did not run the action. */
-  | { status: 'refused'; code: SyncErrorCode; reason: string }
-);
+  | { status: 'refused'; code: SyncErrorCode; reason: string };
 
-export type Body = FromChild | FromHost;
+/** The end of the child's own action numbered `id`, or of a mirrored one from elsewhere. */
+export type WireResult = Ending & ({ readonly id: number } | { readonly action: WireAction });
+
+export type Body = FromChild | FromHost | AmongChildren;
 export type BodyOf<Type extends Body['type']> = Extract<Body, { type: Type }>;
 export type ProtocolMessage = Message & Body;
 

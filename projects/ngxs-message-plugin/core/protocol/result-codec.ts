@@ -5,7 +5,7 @@ import { type Dictionary, kindOf, tagOf } from '../values/kind';
 import type { Payload } from '../values/payload';
 import { prune } from '../values/prune';
 import type { Outcome } from './endpoint';
-import type { WireResult } from './messages';
+import type { Ending, WireResult } from './messages';
 
 export interface ResultOptions {
   readonly clones: boolean;
@@ -13,16 +13,16 @@ export interface ResultOptions {
   readonly sameOrigin: boolean;
 }
 
-export function encodeResult(id: number, outcome: Outcome, options: ResultOptions): WireResult {
-  if (outcome.status !== 'failed') return { id, status: outcome.status };
+export function encodeEnding(outcome: Outcome, options: ResultOptions): Ending {
+  if (outcome.status !== 'failed') return outcome;
   const { error } = outcome;
   const stack = options.sameOrigin && error instanceof Error && error.stack;
-  return {
-    id,
-    status: 'failed',
-    error: encodeError(error, options.clones),
-    ...(stack && { stack }),
-  };
+  return { status: 'failed', error: encodeError(error, options.clones), ...(stack && { stack }) };
+}
+
+export function payloadsOfResult(result: WireResult): Payload[] {
+  const fields = 'id' in result ? [] : [result.action.fields];
+  return result.status === 'failed' ? [...fields, result.error] : fields;
 }
 
 /** Never throws: whatever a handler threw, its dispatch has to settle. */
@@ -49,7 +49,7 @@ function fieldsOf(error: Dictionary): Dictionary {
   return fields;
 }
 
-export function decodeResult(result: WireResult, actionType: string): Outcome {
+export function decodeEnding(result: Ending, actionType: string): Outcome {
   switch (result.status) {
     case 'refused': {
       const message = `Action "${actionType}" did not run. ${result.reason}`;
@@ -61,7 +61,7 @@ export function decodeResult(result: WireResult, actionType: string): Outcome {
     case 'failed':
       return { status: 'failed', error: decodeError(result.error, result.stack) };
     default:
-      return { status: result.status };
+      return { status: result.status, ...(result.unhandled && { unhandled: true }) };
   }
 }
 

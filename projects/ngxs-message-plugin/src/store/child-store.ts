@@ -1,11 +1,22 @@
 import { inject, Injectable } from '@angular/core';
 import { Store } from '@ngxs/store';
-import type { ChildStore, State } from '../../core';
+import type { ChildStore, Outcome, PlainAction, State } from '../../core';
+import { ActionFeed } from './action-feed';
+import { FormDrafts } from './form-drafts';
+import { KnownActions } from './known-actions';
+import { Locality } from './locality';
 
 /** The NGXS store, as a child sees it: the host's slices laid over the child's own. */
 @Injectable()
 export class NgxsChildStore implements ChildStore {
   private readonly store = inject(Store);
+  private readonly locality = inject(Locality);
+  private readonly forms = inject(FormDrafts);
+  private readonly feed = inject(ActionFeed);
+  private readonly knownActions = inject(KnownActions);
+
+  private received: State = {};
+  /** What the store holds of that. */
   private shared: State = {};
   /** The child's own values of shared slices. They come back if the host stops sending one. */
   private readonly covered = new Map<string, unknown>();
@@ -13,31 +24,59 @@ export class NgxsChildStore implements ChildStore {
   constructor() {
     // Lazy defaults and `store.reset` pass no plugin, so only the state itself shows them. The
     // subscription ends with the store.
-    this.store.subscribe(() => {
-      if (!this.holds(this.shared)) this.write(this.shared);
-    });
+    this.store.subscribe(() => this.holds(this.shared) || this.restore());
+    this.forms.released.subscribe(() => this.restore());
   }
 
-  write(shared: State): void {
-    const previous = this.shared;
+  write(state: State): void {
+    const slices = Object.entries(state).filter(([key]) => !this.locality.isLocalSlice(key));
+    this.received = Object.fromEntries(slices);
+    this.forms.synced = true;
+    this.restore();
+  }
+
+  mirrored(action: PlainAction, outcome: Outcome): void {
+    this.feed.show(this.knownActions.restore(action), outcome);
+  }
+
+  /** Leaves the state as it is, for this tab to own. */
+  release(): void {
+    this.received = this.shared = {};
+    this.covered.clear();
+  }
+
+  private get current(): State {
+    return (this.store.snapshot() ?? {}) as State;
+  }
+
+  private restore(): void {
+    const { current, shared: previous } = this;
+    const overlaid = this.forms.overlay(this.received, current);
+    const shared = Object.fromEntries(
+      Object.keys(this.received).map((key) => [key, overlaid[key]]),
+    );
+
     const own = new Map(this.covered);
-    for (const [key, value] of Object.entries((this.store.snapshot() ?? {}) as State)) {
+    for (const [key, value] of Object.entries(current)) {
       if (!Object.hasOwn(previous, key) || !Object.is(previous[key], value)) own.set(key, value);
     }
-
     this.covered.clear();
     for (const key of Object.keys(shared)) {
       if (own.has(key)) this.covered.set(key, own.get(key));
       own.delete(key);
     }
+
     this.shared = shared;
-    this.store.reset({ ...shared, ...Object.fromEntries(own) });
+    const next = { ...shared, ...Object.fromEntries(own) };
+    if (!this.holds(next) || String(Object.keys(next)) !== String(Object.keys(current))) {
+      this.store.reset(next);
+    }
   }
 
   private holds(slices: State): boolean {
-    const state = (this.store.snapshot() ?? {}) as State;
+    const { current } = this;
     return Object.keys(slices).every(
-      (key) => Object.hasOwn(state, key) && Object.is(state[key], slices[key]),
+      (key) => Object.hasOwn(current, key) && Object.is(current[key], slices[key]),
     );
   }
 }

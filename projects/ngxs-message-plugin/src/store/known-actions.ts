@@ -1,23 +1,22 @@
 import { inject, Injectable } from '@angular/core';
-import { getActionTypeFromInstance, InitState, UpdateState } from '@ngxs/store';
+import { getActionTypeFromInstance } from '@ngxs/store';
 import { define, type Dictionary, type PlainAction, SyncError } from '../../core';
 import { KNOWN_ACTIONS } from '../tokens';
+import { isLifecycleAction, typeOfClass } from './action-types';
 
-type ActionClass = (new () => object) & { readonly type?: unknown; readonly prototype: object };
-
-/** NGXS dispatches these about its own store, so they mean nothing to another. */
-export function isLifecycleAction(type: string): boolean {
-  return type === InitState.type || type === UpdateState.type;
-}
-
-/** Rebuilds the actions that children forward. */
+/** Rebuilds the actions that come from another context. */
 @Injectable()
 export class KnownActions {
   private readonly prototypes = new Map<string, object>();
 
   constructor() {
+    this.learn();
+  }
+
+  /** Adds the classes that the current injector provides, which may be a lazy feature's. */
+  learn(): void {
     for (const entry of [inject(KNOWN_ACTIONS, { optional: true }) ?? []].flat(3)) {
-      this.prototypes.set(typeOf(entry), (entry as ActionClass).prototype);
+      this.prototypes.set(typeOfClass(entry), entry.prototype as object);
     }
   }
 
@@ -39,17 +38,4 @@ export class KnownActions {
     const isPayload = 'type' in fields && fields['type'] !== type;
     return isPayload ? (Object.create({ constructor: { type } }) as object) : { type };
   }
-}
-
-function typeOf(entry: unknown): string {
-  let type: unknown;
-  try {
-    const Class = entry as ActionClass;
-    type = Class.type ?? Reflect.get(Class.prototype, 'type') ?? Reflect.get(new Class(), 'type');
-  } catch {
-    // It is no class, or its constructor needs arguments.
-  }
-  if (typeof type === 'string') return type;
-  const name = typeof entry === 'function' ? entry.name : String(entry);
-  throw new SyncError('config', `The known action ${name} must be a class with a static "type".`);
 }

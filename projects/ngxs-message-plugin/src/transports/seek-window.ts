@@ -11,6 +11,10 @@ export function seekWindow(options: HandshakeOptions): Handshake {
     const knock = randomId();
     let taken: { port: MessagePort; source: Window } | undefined;
 
+    // A window in between may go, as the iframe that opened a popup may, and the host still be there.
+    const known = new Set<Window>();
+    const rankOf = (source: Window): number => [...known].indexOf(source);
+
     const current = (): typeof taken => (taken && ports.has(taken.port) ? taken : undefined);
 
     function consider(port: MessagePort, source: Window, origin: string): void {
@@ -19,10 +23,10 @@ export function seekWindow(options: HandshakeOptions): Handshake {
         hangUp(port);
         const message = `Refused a host at ${origin}. If it is yours, add it to the child's "origin" option.`;
         listener.blocked(new SyncError('forbidden', message));
-      } else if (earlier && earlier.source !== source) {
+      } else if (earlier && rankOf(earlier.source) < rankOf(source)) {
         hangUp(port);
       } else {
-        // A second offer from one window comes from a new document, so the old host is gone.
+        // The offer is from a nearer host, or from a new document in the old one's window.
         taken = { port, source };
         ports.add(port, { source, origin });
         if (earlier) ports.remove(earlier.port);
@@ -30,8 +34,8 @@ export function seekWindow(options: HandshakeOptions): Handshake {
     }
 
     const stopListening = listenForSignals(options, ({ type, to }, event) => {
-      const source = relativesOf(window).find((relative) => relative === event.source);
-      if (to !== knock || !source) return;
+      const source = event.source as Window;
+      if (to !== knock || !known.has(source)) return;
       if (type === 'offer' && event.ports.length > 0)
         consider(event.ports[0], source, event.origin);
       if (type === 'deny') {
@@ -44,7 +48,8 @@ export function seekWindow(options: HandshakeOptions): Handshake {
       seek() {
         const hasPortByHand = ports.size > (current() ? 1 : 0);
         if (hasPortByHand) return;
-        const relatives = relativesOf(window);
+        for (const relative of relativesOf(window)) known.add(relative);
+        const relatives = [...known].filter(({ closed }) => !closed);
         for (const relative of relatives) {
           relative.postMessage(envelop({ type: 'knock', channel }, knock), '*');
         }

@@ -8,7 +8,8 @@ import { isMessage, type Message, type PortSignal, type Stop } from '../../core'
  *    holds nothing private, so it goes to any origin.
  * 2. A host that allows the knock's origin sends `offer` with a new port, to that origin alone.
  *    Otherwise it sends `deny`. It answers each knock once, however often that is repeated.
- * 3. The child takes the port if it trusts the offer's origin, and hangs up otherwise.
+ * 3. The child takes the port if it trusts the offer's origin, and hangs up otherwise. Of two
+ *    hosts it keeps the nearer one, and its parent before its opener.
  *
  * A host also sends `claim` to its own window, so that two hosts there learn of each other.
  */

@@ -1,0 +1,80 @@
+import { inject, Injectable, type Provider } from '@angular/core';
+import { ActionDirector, StateToken } from '@ngxs/store';
+import {
+  ɵgetStoreMetadata,
+  ɵNgxsActionRegistry,
+  type ɵStateClassInternal,
+} from '@ngxs/store/internals';
+import type { Observable } from 'rxjs';
+
+/*
+ * Every use of an NGXS internal is in this file.
+ *
+ * A plugin that skips `next` could forward actions without one, but would hide them from `Actions`
+ * and from later plugins, and their errors from NGXS's check for unhandled ones. Nor could it run
+ * the handlers of one state and not of another. Choosing the handlers gets all of that from NGXS.
+ */
+
+export type Handler = (action: object) => Observable<unknown>;
+
+export interface OwnedHandler {
+  readonly run: Handler;
+  /** The path of the state that it belongs to. */
+  readonly path: string;
+}
+
+export interface HandlerRouter {
+  /** Called in the injection context of the feature that brings the handler, if there is one. */
+  added(type: string, path: string): void;
+  choose(type: string, handlers: readonly OwnedHandler[]): Handler[];
+}
+
+interface HandlerFactory {
+  createActionHandler: (path: string, ...rest: unknown[]) => Handler;
+}
+
+/** NGXS's table of action handlers, with a router that decides which of them run. */
+@Injectable()
+export class HandlerRegistry extends ɵNgxsActionRegistry {
+  private readonly paths = new WeakMap<Handler, string>();
+  private router?: HandlerRouter;
+
+  /** Must be called in an injection context, before any state is registered. */
+  routeWith(router: HandlerRouter): void {
+    this.router = router;
+    // Only the factory that makes a handler knows which state it is for.
+    const factory = Reflect.get(inject(ActionDirector), '_actionHandlerFactory') as HandlerFactory;
+    const create = factory.createActionHandler.bind(factory);
+    factory.createActionHandler = (path, ...rest) => {
+      const handler = create(path, ...rest);
+      this.paths.set(handler, path);
+      return handler;
+    };
+  }
+
+  handlersOf(type: string): OwnedHandler[] {
+    return Array.from(super.get(type) ?? [], (run) => ({ run, path: this.paths.get(run) ?? '' }));
+  }
+
+  override register(type: string, handler: Handler): () => void {
+    this.router?.added(type, this.paths.get(handler) ?? '');
+    return super.register(type, handler);
+  }
+
+  override get(type: string): Set<Handler> | undefined {
+    return this.router ? new Set(this.router.choose(type, this.handlersOf(type))) : super.get(type);
+  }
+}
+
+export const REGISTRY_PROVIDERS: Provider[] = [
+  HandlerRegistry,
+  { provide: ɵNgxsActionRegistry, useExisting: HandlerRegistry },
+];
+
+export function nameOfState(state: unknown): string | undefined {
+  if (typeof state === 'string') return state;
+  if (state instanceof StateToken) return state.getName();
+  if (typeof state !== 'function') return undefined;
+  const metadata = ɵgetStoreMetadata(state as ɵStateClassInternal) as { name?: string } | undefined;
+  return metadata?.name ?? undefined;
+}
