@@ -1,5 +1,16 @@
 import { expect, test } from '@playwright/test';
-import { add, dispatch, FAIL, openFrame, openTab, OWN, PARTNER, shows } from './support/windows';
+import {
+  add,
+  dispatch,
+  FAIL,
+  openFrame,
+  openPopup,
+  openTab,
+  OWN,
+  PARTNER,
+  put,
+  shows,
+} from './support/windows';
 
 test('a cross-origin iframe syncs when each end lists the other', async ({ context }) => {
   const host = await openTab(context, { role: true, origin: [OWN, PARTNER] });
@@ -38,4 +49,21 @@ test('a child refuses a host that it does not trust', async ({ context }) => {
     errors: [expect.stringContaining(`Refused a host at ${OWN}`)],
   });
   await shows(host, { peers: [] });
+});
+
+test("a partner's iframe has its own view and actions, and our popup has all", async ({
+  context,
+}) => {
+  const host = await openTab(context, {
+    role: true,
+    origin: [OWN, PARTNER],
+    preset: 'partnerRules',
+  });
+  const partner = await openFrame(host, { role: false, origin: OWN }, PARTNER);
+  const popup = await openPopup(host, { role: false });
+  expect(await dispatch(popup, put('secret'))).toBe('done');
+  expect(await dispatch(partner, put('forged'))).toMatchObject({ code: 'forbidden' });
+  expect(await dispatch(partner, add(2))).toBe('done');
+  await shows(partner, { count: 2, data: null });
+  await shows(popup, { count: 2, data: 'secret' });
 });

@@ -1,12 +1,20 @@
+import { resolve } from 'node:path';
 import { build } from 'esbuild';
 import { serve } from '../../scripts/serve.js';
 
+const LIBRARY = resolve('dist/ngxs-message-plugin/fesm2022/ngxs-message-plugin.mjs');
+
 /** Bundles a fixture app with the built library. Angular compiles it in the browser. */
 async function buildFixture(name: string) {
-  const outdir = `dist/e2e/${name}`;
+  const outdir = resolve('dist/e2e', name);
   await build({
-    entryPoints: [`e2e/${name}/*.entry.ts`, { in: `e2e/${name}/index.html`, out: 'index' }],
-    alias: { 'ngxs-message-plugin': './dist/ngxs-message-plugin/fesm2022/ngxs-message-plugin.mjs' },
+    absWorkingDir: resolve('e2e', name),
+    entryPoints: ['*.entry.ts', 'index.html'],
+    alias: {
+      'ngxs-message-plugin': LIBRARY,
+      // An alias resolves from the fixture's folder, so the library gets the fixture's versions.
+      ...Object.fromEntries(['@angular/core', '@ngxs/store', 'rxjs'].map((peer) => [peer, peer])),
+    },
     loader: { '.html': 'copy' },
     bundle: true,
     minifyWhitespace: true,
@@ -17,7 +25,11 @@ async function buildFixture(name: string) {
 }
 
 export default async function setUp() {
-  const folders = { DEMO_URL: 'dist/testapp', FIXTURE_URL: await buildFixture('fixture') };
+  const folders = {
+    DEMO_URL: 'dist/testapp',
+    FIXTURE_URL: await buildFixture('fixture'),
+    ECOSYSTEM_URL: await buildFixture('ecosystem'),
+  };
   const servers = [];
   for (const [name, folder] of Object.entries(folders)) {
     const server = await serve(folder);

@@ -62,3 +62,19 @@ export function view(context: Context) {
 export async function shows(context: Context, expected: Record<string, unknown>) {
   await expect.poll(() => view(context), { intervals: [20, 50, 100] }).toMatchObject(expected);
 }
+
+/** Opens tabs one after another, so that the first is the host and the rest queue in order. */
+export async function openTabs(
+  browser: BrowserContext,
+  count: number,
+  setup = {},
+  origin?: string,
+) {
+  const tabs = [];
+  while (tabs.length < count) {
+    const tab = await openTab(browser, { role: 'auto', ...setup }, origin);
+    await shows(tab, { status: 'synced' });
+    tabs.push(tab);
+  }
+  return tabs;
+}

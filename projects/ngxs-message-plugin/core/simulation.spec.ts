@@ -1,27 +1,33 @@
 import { describe, expect, it, vi } from 'vitest';
 import { Simulation } from '../test/simulation';
+import { TakeoverSimulation } from '../test/takeover-simulation';
 import { Mirror } from './child/mirror';
+import { Succession } from './child/succession';
 import { Session } from './host/session';
 
 const { SEED, SCHEDULES = '1000' } = process.env;
 const seeds = SEED ? [Number(SEED)] : Array.from({ length: Number(SCHEDULES) }, (_, seed) => seed);
 
-function simulate(seeds: number[]) {
+function simulate(Kind: new (seed: number) => { run(): { seen: Record<string, number> } }) {
   return seeds.map((seed) => {
     try {
-      return new Simulation(seed).run().seen;
+      return new Kind(seed).run().seen;
     } catch (cause) {
       throw new Error(`Replay with SEED=${seed}: ${(cause as Error).message}`, { cause });
     }
   });
 }
 
-describe('a host and its children on a faulty network', () => {
+describe.each([
+  ['a host and its children on a faulty network', Simulation],
+  ['tabs that elect a host', TakeoverSimulation],
+])('%s', (_, Kind) => {
   it(`keep their promises over ${seeds.length} schedules`, { timeout: 600_000 }, () => {
-    const runs = simulate(seeds);
+    const runs = simulate(Kind);
     if (SEED) return;
-    for (const ending of ['done', 'failed', 'cancelled', 'timeout', 'host-lost'] as const) {
-      expect(runs.filter((seen) => seen[ending] > 0).length, ending).toBeGreaterThan(
+    // Schedules that never met a case would prove nothing about it.
+    for (const event of Object.keys(runs[0])) {
+      expect(runs.filter((seen) => seen[event] > 0).length, event).toBeGreaterThan(
         runs.length / 10,
       );
     }
@@ -37,7 +43,7 @@ describe.skipIf(SEED)('the simulation itself', () => {
       }
       return accept.call(this, message);
     });
-    expect(() => simulate(seeds)).toThrow(/SEED=\d+: action\d+ ran twice/);
+    expect(() => simulate(Simulation)).toThrow(/SEED=\d+: action\d+ ran twice/);
   });
 
   it('goes red without gap detection', () => {
@@ -46,6 +52,18 @@ describe.skipIf(SEED)('the simulation itself', () => {
       if (seq > this.seq) this['applied'] = seq - 1;
       takePatch.call(this, seq, delta);
     });
-    expect(() => simulate(seeds)).toThrow(/SEED=\d+: .*holds a state that no host had/);
+    expect(() => simulate(Simulation)).toThrow(/SEED=\d+: .*holds a state that no host had/);
+  });
+
+  it('goes red when a successor ignores what the other tabs have', () => {
+    const { take } = Succession.prototype;
+    vi.spyOn(Succession.prototype, 'take').mockImplementation(function (
+      this: Succession,
+      answer,
+      from,
+    ) {
+      take.call(this, { ...answer, state: undefined }, from);
+    });
+    expect(() => simulate(TakeoverSimulation)).toThrow(/SEED=\d+: .*was then lost/);
   });
 });

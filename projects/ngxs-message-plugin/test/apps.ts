@@ -5,13 +5,14 @@ import {
   type ProviderToken,
 } from '@angular/core';
 import { createApplication } from '@angular/platform-browser';
-import { provideStore, Store } from '@ngxs/store';
+import { Actions, getActionTypeFromInstance, provideStore, Store } from '@ngxs/store';
 import { Subject } from 'rxjs';
 import { expect } from 'vitest';
 import {
   type Config,
   type Message,
   MessageCommunicationService,
+  MessagePortService,
   SyncConnection,
   type SyncError,
   withNgxsMessagePlugin,
@@ -96,6 +97,23 @@ export async function startPair(config: Config = {}, forHost?: AppOptions, forCh
   const child = await startApp(false, shared, forChild);
   await child.connection.whenSynced();
   return { host, child, bus };
+}
+
+/** Two ends of a `MessageChannel`, added by hand. The host knows the child by `source`. */
+export async function link(host: App, child: App, source?: object) {
+  const { port1, port2 } = new MessageChannel();
+  host.get(MessagePortService).addPort(port1, source as Window);
+  child.get(MessagePortService).addPort(port2);
+  await eventually(() => child.connection.status()).toBe('synced');
+}
+
+/** Fills with `type: status` for each event on the app's `Actions`. */
+export function actionsOf(app: App) {
+  const seen: string[] = [];
+  app.get(Actions).subscribe(({ action, status }) => {
+    seen.push(`${getActionTypeFromInstance(action)}: ${status}`);
+  });
+  return seen;
 }
 
 export function eventually<T>(read: () => T) {

@@ -15,11 +15,10 @@ import {
 import type { BodyOf, ProtocolMessage, WireAction } from '../protocol/messages';
 import { type Address, Wire } from '../protocol/wire';
 import { SyncError, toSyncError } from '../sync-error';
-import { encode } from '../values/encode';
 import { backoff } from './backoff';
 import { Mirror } from './mirror';
 import { Outbox } from './outbox';
-import { isAhead, Succession } from './succession';
+import { answerRecall, Succession } from './succession';
 
 export interface ChildStore {
   write(state: State): void;
@@ -142,7 +141,7 @@ export class Child implements Endpoint {
     this.beat.cancel();
     this.request.cancel();
     // Hosts may come and go unseen from now on, so this state can no longer be ranked.
-    this.mirror.clear();
+    this.mirror.forgetPosition();
   }
 
   /** Gives up the dispatches that never left, for the caller to run and settle. */
@@ -222,6 +221,8 @@ export class Child implements Endpoint {
     this.outbox.closeSession();
     this.outbox.openSession(session);
     this.host = { ...sender, session };
+    // The store may have been this tab's own in the meantime.
+    this.written = undefined;
     this.options.observer.peers([this.wire.peerAt(sender)]);
     this.catchUp();
     this.outbox.flush();
@@ -231,9 +232,11 @@ export class Child implements Endpoint {
     // Elections are among tabs on a shared channel. Over a link, only the host has a say.
     if (winner.link) return;
     if (this.isNewWinner(winner.id)) this.fence();
-    const { position, state } = this.mirror;
-    const latest = isAhead(position, recall) && encode(state, !!this.options.transport.clones);
-    this.wire.send({ type: 'handover', ...position, ...(latest && { state: latest }) }, winner);
+    try {
+      this.wire.send(answerRecall(recall, this.mirror, !!this.options.transport.clones), winner);
+    } catch (cause) {
+      this.wire.report(toSyncError(cause, 'limit', 'The next host cannot be given the state'));
+    }
   }
 
   /** Shuts out the old host, snapshots that are still on their way included. */

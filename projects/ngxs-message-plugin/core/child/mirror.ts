@@ -46,8 +46,8 @@ export class Mirror {
     return true;
   }
 
-  clear(): void {
-    this.current = {};
+  /** Keeps the state for its references alone: the next snapshot is laid over it. */
+  forgetPosition(): void {
     this.term = 0;
     this.applied = this.announced = NOTHING_YET;
     this.early.clear();

@@ -3,6 +3,7 @@ import type { Election } from '../election/election';
 import { Job } from '../job';
 import type { BodyOf, Position } from '../protocol/messages';
 import type { Wire } from '../protocol/wire';
+import { encode } from '../values/encode';
 import type { Mirror } from './mirror';
 
 /*
@@ -22,8 +23,18 @@ const ROUND_MS = 200;
 /** A tab that hangs, on `alert()` for one, must not keep all the others without a host. */
 const MAX_ROUNDS = 15;
 
-export function isAhead(a: Position, b: Position): boolean {
+function isAhead(a: Position, b: Position): boolean {
   return a.term > b.term || (a.term === b.term && a.seq > b.seq);
+}
+
+/** Every other child's side of the steps above. */
+export function answerRecall(
+  recall: Position,
+  { position, state }: Mirror,
+  clones: boolean,
+): BodyOf<'handover'> {
+  const latest = isAhead(position, recall) && { state: encode(state, clones) };
+  return { type: 'handover', ...position, ...latest };
 }
 
 export interface SuccessionOptions {

@@ -1,4 +1,4 @@
-import { inject, Injectable, NgZone, untracked } from '@angular/core';
+import { EnvironmentInjector, inject, Injectable, NgZone, untracked } from '@angular/core';
 import { ofActionDispatched, Store, UpdateState } from '@ngxs/store';
 import { Child, type RoleListener, type State } from '../../core';
 import type { SyncRole } from '../config';
@@ -13,6 +13,7 @@ import { TOOK_OVER } from './locality';
 /** What the store has to do when an election changes this tab's role. */
 @Injectable()
 export class RoleChanges implements RoleListener {
+  private readonly injector = inject(EnvironmentInjector);
   private readonly zone = inject(NgZone);
   private readonly store = inject(Store);
   private readonly connection = inject(ConnectionState);
@@ -39,6 +40,8 @@ export class RoleChanges implements RoleListener {
   }
 
   child(): void {
+    // NGXS ends the handlers of a destroyed app itself, and has nowhere to report an error.
+    if (this.injector.destroyed) return;
     this.inheritedKeys = [];
     this.settled = {};
     this.become('child');

@@ -1,0 +1,26 @@
+import { expect } from '@playwright/test';
+import { type Browser, type Frame, launch, type Page } from 'puppeteer-core';
+import { CHROMIUM_ARGS } from '../../scripts/programs.js';
+import { urlOf } from './windows';
+
+/** Playwright keeps every page visible and out of the back/forward cache. Puppeteer does not. */
+export function launchChromium() {
+  const args = [...CHROMIUM_ARGS, ...(process.getuid?.() === 0 ? ['--no-sandbox'] : [])];
+  return launch({ executablePath: process.env['CHROMIUM_PATH'], args });
+}
+
+export async function shows(context: Page | Frame, expected: Record<string, unknown>) {
+  const view = () => context.evaluate(() => ('app' in window ? app.view() : {}));
+  await expect.poll(() => view().catch(() => ({})), { intervals: [50] }).toMatchObject(expected);
+}
+
+export async function openTab(browser: Browser, setup: object) {
+  const page = await browser.newPage();
+  await page.goto(urlOf(setup));
+  await shows(page, { status: 'synced' });
+  return page;
+}
+
+export function dispatch(context: Page | Frame, action: object) {
+  return context.evaluate((action) => app.dispatch(action), action);
+}

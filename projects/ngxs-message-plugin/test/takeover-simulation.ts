@@ -1,0 +1,178 @@
+import assert from 'node:assert/strict';
+import { Candidate, type Outcome, SyncError } from '../core';
+import { type Random, seededRandom } from './random';
+import { VirtualElection } from './virtual-election';
+import { TestChild, TestHost, World } from './world';
+
+const FAULTY_MS = 12_000;
+const SETTLING_MS = 12_000;
+
+interface Tab {
+  readonly name: string;
+  readonly child: TestChild;
+  readonly host: TestHost;
+  readonly endpoint: Candidate;
+  isHost: boolean;
+  /** The effects that this tab has seen since it last started. */
+  witnessed: string[];
+}
+
+interface Dispatched {
+  readonly tab: Tab;
+  runs: number;
+  outcome?: Outcome;
+}
+
+/**
+ * One random schedule of tabs that elect a host, and close, crash and freeze, on a channel that
+ * drops, repeats and reorders. It throws at the first broken promise.
+ */
+export class TakeoverSimulation {
+  readonly seen = { takeovers: 0, 'successor behind': 0, 'queued action': 0, 'host-lost': 0 };
+
+  private readonly random: Random;
+  private readonly world = new World();
+  private readonly election: VirtualElection;
+  private readonly dispatched = new Map<string, Dispatched>();
+  private readonly awake = new Set<Tab>();
+  private readonly frozen: Tab[] = [];
+  private opened = 0;
+  private violation?: string;
+
+  constructor(seed: number) {
+    const random = (this.random = seededRandom(seed));
+    const lockDelay = random.pick([2, 60]);
+    this.election = new VirtualElection(this.world.clock, () => random.below(lockDelay));
+    const [loss, jitter] = [random.pick([0, 0.1, 0.2]), random.pick([1, 30, 300])];
+    this.world.network.route = () =>
+      Array.from({ length: random.chance(loss) ? 0 : random.pick([1, 1, 1, 2]) }, () =>
+        random.below(jitter),
+      );
+  }
+
+  run() {
+    const { clock, network } = this.world;
+    for (let count = 0; count < 3; count++) this.open();
+    while (clock.now() < FAULTY_MS) {
+      this.step();
+      clock.advance(this.random.pick([0, 0, 5, 40, 250]));
+    }
+    network.route = () => [1];
+    clock.advance(SETTLING_MS);
+    assert(!this.violation, this.violation);
+    this.checkEnding();
+    return this;
+  }
+
+  private check(holds: boolean, violation: string) {
+    if (!holds) this.violation ??= violation;
+  }
+
+  private step() {
+    const { random, awake } = this;
+    const tabs = [...awake];
+    const victim = (random.chance(0.6) && tabs.find(({ isHost }) => isHost)) || random.pick(tabs);
+    const roll = random.float();
+    if (roll < 0.9) this.dispatch(random.pick(tabs));
+    else if (roll < 0.95 && awake.size > 1) this.remove(victim);
+    else if (awake.size < 5) this.wake(this.frozen.pop() ?? this.open());
+  }
+
+  private open() {
+    const { clock, network } = this.world;
+    const name = `tab${this.opened++}`;
+    const options = { clock, transport: network.connect(name) };
+    const child = new TestChild(name, options);
+    const host = new TestHost(name, { effects: [] }, options);
+    const endpoint = new Candidate({
+      child: child.endpoint,
+      host: host.endpoint,
+      election: this.election,
+      observer: child.observer,
+      roles: {
+        child: () => (tab.isHost = false),
+        host: (inherited) => this.promote(tab, inherited),
+      },
+    });
+    const tab: Tab = { name, child, host, endpoint, isHost: false, witnessed: [] };
+    child.onWrite = (state) => this.witness(tab, state);
+    host.handle = ({ key }, settle) => {
+      this.check(++this.dispatched.get(key)!.runs === 1, `${key} ran twice`);
+      host.set({ effects: [...host.state.effects, key] });
+      this.witness(tab, host.state);
+      settle({ status: 'done' });
+    };
+    this.wake(tab);
+    return tab;
+  }
+
+  private wake(tab: Tab) {
+    if (this.awake.has(tab)) return;
+    this.awake.add(tab);
+    tab.witnessed = [];
+    tab.endpoint.start();
+  }
+
+  private remove(tab: Tab) {
+    this.awake.delete(tab);
+    const how = this.random.pick(['close', 'crash', 'freeze']);
+    if (how === 'crash') this.world.network.unplug(tab.name);
+    if (how === 'freeze') this.frozen.push(tab);
+    tab.endpoint.stop();
+  }
+
+  private promote(tab: Tab, inherited: any) {
+    this.check(![...this.awake].some(({ isHost }) => isHost), 'there are two hosts');
+    tab.isHost = true;
+    if (inherited) this.seen.takeovers++;
+    if (inherited?.effects.length > tab.witnessed.length) this.seen['successor behind']++;
+    tab.host.set(inherited ?? {});
+    this.witness(tab, tab.host.state);
+    for (const [{ fields }, settle] of tab.child.endpoint.takeQueued()) {
+      this.seen['queued action']++;
+      tab.host.handle(fields, settle);
+    }
+  }
+
+  private witness(tab: Tab, { effects }: any) {
+    const lost = tab.witnessed.find((key, index) => effects[index] !== key);
+    this.check(!lost, `${tab.name} saw ${lost}, which was then lost`);
+    tab.witnessed = effects;
+  }
+
+  private dispatch(tab: Tab) {
+    const key = `action${this.dispatched.size}`;
+    const action: Dispatched = { tab, runs: 0 };
+    this.dispatched.set(key, action);
+    const settle = (outcome: Outcome) => {
+      this.check(!action.outcome, `${key} settled twice`);
+      this.check(outcome.status !== 'done' || tab.witnessed.includes(key), `${key} had no effect`);
+      action.outcome = outcome;
+    };
+    if (tab.isHost) tab.host.handle({ key }, settle);
+    else tab.child.endpoint.dispatch({ type: 'Test', fields: { key } }, settle);
+  }
+
+  private checkEnding() {
+    for (const [key, { tab, runs, outcome }] of this.dispatched) {
+      assert(outcome || !this.awake.has(tab), `${key} never settled`);
+      if (outcome?.status !== 'failed') continue;
+      const { error } = outcome;
+      assert(error instanceof SyncError && (error.mayHaveRun || runs === 0), `${key} did run`);
+      if (error.code === 'host-lost') this.seen['host-lost']++;
+    }
+
+    const tabs = [...this.awake];
+    const hosts = tabs.filter(({ isHost }) => isHost);
+    assert.equal(hosts.length, 1, 'there is no host');
+    assert.equal(hosts[0].host.peers.length, tabs.length - 1, 'the host has the wrong peers');
+    for (const { name, witnessed, host } of tabs) {
+      assert.deepEqual(witnessed, hosts[0].witnessed, `${name} drifted`);
+      assert.deepEqual(host.errors, []);
+    }
+
+    for (const { endpoint } of tabs) endpoint.stop();
+    this.world.clock.advance(100);
+    assert.equal(this.world.clock.pendingTimers, 0, 'a timer outlived its tab');
+  }
+}
