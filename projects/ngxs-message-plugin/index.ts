@@ -5,6 +5,7 @@ export {
   type SyncErrorCode,
   type SyncStatus,
   type Traffic,
+  type TransportFactory,
 } from './core';
 export type { ActionMatcher, Config, LazyStates, SyncRole } from './src/config';
 export { ChildHandler, HostHandler } from './src/handlers';

@@ -4,6 +4,7 @@ export { apply } from './delta/apply';
 export { diff } from './delta/diff';
 export { Candidate, type RoleListener } from './election/candidate';
 export type { Election } from './election/election';
+export { Job } from './job';
 export { firstTime } from './first-time';
 export { Host, type HostStore } from './host/host';
 export type { Verdict } from './host/runner';
@@ -19,7 +20,7 @@ export type {
 } from './protocol/endpoint';
 export { isMessage } from './protocol/guards';
 export { envelop, type Message, type PortSignal } from './protocol/messages';
-export type { Peer, Transport, TransportListener } from './protocol/transport';
+export type { Peer, Transport, TransportFactory, TransportListener } from './protocol/transport';
 export { randomId } from './random-id';
 export { SyncError, type SyncErrorCode, toSyncError } from './sync-error';
 export { define } from './values/collections';

@@ -48,9 +48,8 @@ describe.skipIf(SEED)('the simulation itself', () => {
 
   it('goes red without gap detection', () => {
     const { takePatch } = Mirror.prototype;
-    vi.spyOn(Mirror.prototype, 'takePatch').mockImplementation(function (this: Mirror, seq, delta) {
-      if (seq > this.seq) this['applied'] = seq - 1;
-      takePatch.call(this, seq, delta);
+    vi.spyOn(Mirror.prototype, 'takePatch').mockImplementation(function (this: Mirror, patch) {
+      takePatch.call(this, { ...patch, base: this.seq });
     });
     expect(() => simulate(Simulation)).toThrow(/SEED=\d+: .*holds a state that no host had/);
   });

@@ -56,7 +56,12 @@ describe('a bad message', () => {
   ])('with a delta that is %s is dropped, and the child resyncs', (_, json, code) => {
     const pair = recorded();
     const [patch] = pair.network.sent('patch');
-    pair.network.inject(pair.host.name, pair.child.name, { ...patch, seq: 2, delta: { json } });
+    pair.network.inject(pair.host.name, pair.child.name, {
+      ...patch,
+      base: 1,
+      seq: 2,
+      delta: { json },
+    });
     expect([pair.child.state, pair.child.errors]).toMatchObject([{ count: 1 }, [{ code }]]);
     expectStillSyncing(pair);
   });
@@ -89,7 +94,7 @@ describe('on links', () => {
     const { world, child, network } = recorded(true);
     const impostor = world.child();
     const forged = [
-      { ...network.sent('patch')[0], seq: 2, delta: { json: '{"count":[0,666]}' } },
+      { ...network.sent('patch')[0], base: 1, seq: 2, delta: { json: '{"count":[0,666]}' } },
       { ...network.sent('snapshot')[0], seq: 9, attempt: 1, state: { json: '{"count":666}' } },
     ];
     for (const message of forged) network.inject(impostor.name, child.name, message);

@@ -1,6 +1,6 @@
 import type { EnvironmentProviders, Provider, Type } from '@angular/core';
 import type { ActionDef, StateToken } from '@ngxs/store';
-import { isObject, type Peer, SyncError } from '../core';
+import { isObject, type Peer, SyncError, type TransportFactory } from '../core';
 import { nameOfState } from './store/ngxs-internals';
 import { MessageCommunicationService } from './transports/message-communication.service';
 import { parseOrigins } from './transports/origins';
@@ -20,10 +20,10 @@ export interface LazyStates {
 export interface Config {
   /**
    * The transport: `'port'` (the default) for popups and iframes, `'broadcast'` for all tabs of one
-   * origin (the default for `'auto'`), or your own, as a class or as a provider of
-   * `MessageCommunicationService`.
+   * origin (the default for `'auto'`), `webSocketTransport(...)` for other browsers, or your own, as a
+   * class or as a provider of `MessageCommunicationService`.
    */
-  messageHandler?: 'port' | 'broadcast' | Provider;
+  messageHandler?: 'port' | 'broadcast' | Provider | TransportFactory;
   /** Names the store, on both built-in transports. Default: `'NGXS Messages'`. */
   broadcastChannelName?: string;
   /** On a host, who may join. In a child, whom to trust. Default: this page's own origin. */
@@ -67,8 +67,9 @@ const RULES: Record<keyof Config, [isValid: (value: unknown) => boolean, expecte
       value === 'port' ||
       value === 'broadcast' ||
       typeof value === 'function' ||
+      isTransportFactory(value) ||
       providesTransport(value),
-    `'port', 'broadcast', a class, or a provider of MessageCommunicationService`,
+    `'port', 'broadcast', webSocketTransport(...), a class, or a provider of MessageCommunicationService`,
   ],
   broadcastChannelName: [(value) => typeof value === 'string', 'a string'],
   origin: [(value) => parseOrigins(value).length > 0, 'at least one origin'],
@@ -108,6 +109,10 @@ function isLazyStates(value: unknown): boolean {
 
 function isDelay(value: unknown): boolean {
   return typeof value === 'number' && value >= 0 && value <= MAX_DELAY;
+}
+
+export function isTransportFactory(value: unknown): value is TransportFactory {
+  return isObject(value) && typeof value['createTransport'] === 'function';
 }
 
 function providesTransport(value: unknown): boolean {

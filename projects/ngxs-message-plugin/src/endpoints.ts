@@ -1,13 +1,11 @@
-import { inject, InjectionToken, NgZone, type Provider } from '@angular/core';
+import { inject, InjectionToken, type Provider } from '@angular/core';
 import {
   Candidate,
   Child,
-  type Clock,
   type Endpoint,
   type EndpointOptions,
   Host,
   SyncError,
-  systemClock,
   type Transport,
 } from '../core';
 import type { Settings } from './config';
@@ -21,6 +19,7 @@ import { MessageCommunicationService } from './transports/message-communication.
 import { ownOrigin } from './transports/origins';
 import { transportOf } from './transports/transport-service';
 import { webLocksElection } from './web-locks-election';
+import { zonelessClock } from './zoneless-clock';
 
 export const ENDPOINT = new InjectionToken<Endpoint>('ENDPOINT');
 
@@ -68,14 +67,4 @@ function createCandidate(): Candidate {
 function endpointOptions(): EndpointOptions {
   const { observer } = inject(ConnectionState);
   return { observer, transport: inject(TRANSPORT), clock: zonelessClock() };
-}
-
-/** A heartbeat timer inside the Angular zone would keep the app from ever becoming stable. */
-function zonelessClock(): Clock {
-  const zone = inject(NgZone);
-  return {
-    now: () => systemClock.now(),
-    defer: (run) => zone.runOutsideAngular(() => systemClock.defer(run)),
-    after: (ms, run) => zone.runOutsideAngular(() => systemClock.after(ms, run)),
-  };
 }

@@ -68,7 +68,7 @@ export class Child implements Endpoint {
     this.mirror = new Mirror((error) => this.wire.report(error));
     this.outbox = new Outbox(clock, dispatchTimeout, {
       send: (message) => this.host && this.wire.send(message, this.host),
-      isUp: () => this.wire.isOpen && this.silence < BEATS_UNTIL_SEEK,
+      isUp: () => this.hasLiveHost,
       obstacle: () => this.obstacle,
       mirrored: (action, outcome) => this.showMirrored(action, outcome),
     });
@@ -78,6 +78,10 @@ export class Child implements Endpoint {
 
   get address(): string {
     return this.wire.address;
+  }
+
+  private get hasLiveHost(): boolean {
+    return !!this.host && this.silence < BEATS_UNTIL_SEEK;
   }
 
   private get status(): SyncStatus {
@@ -93,10 +97,15 @@ export class Child implements Endpoint {
     this.wire.open({
       message: (message, link) => this.receive(message, { id: message.from, link }),
       mismatch: ({ type }, error) => type === 'heartbeat' && !this.host && this.block(error),
-      blocked: (error) => !this.host && this.block(error),
+      blocked: (error) => !this.hasLiveHost && this.block(error),
       linked: () => {
         this.obstacle = undefined;
+        this.ping();
         this.sayHello();
+        this.showStatus();
+      },
+      paused: (link) => {
+        if (link === this.host?.link) this.silence = BEATS_UNTIL_ABSENT;
         this.showStatus();
       },
       unlinked: (link) => link === this.host?.link && this.loseHost(),
@@ -150,13 +159,14 @@ export class Child implements Endpoint {
   }
 
   refresh(): void {
+    this.options.transport.revive?.();
     if (this.wire.isOpen) this.request.now();
   }
 
   dispatch(action: PlainAction, settle: (outcome: Outcome) => void): void {
     let encoded: WireAction;
     try {
-      encoded = encodeAction(action, !!this.options.transport.clones);
+      encoded = encodeAction(action, this.options.transport);
     } catch (error) {
       return settle({ status: 'failed', error });
     }
@@ -173,7 +183,7 @@ export class Child implements Endpoint {
       this.succession?.take(message, sender.id);
     } else if (message.type === 'snapshot') {
       // A host that is answering is never given up for another.
-      if (!host || this.silence >= BEATS_UNTIL_SEEK) this.join(message, sender);
+      if (!this.hasLiveHost) this.join(message, sender);
     } else if (!host) {
       if (message.type === 'heartbeat') this.sayHello();
       if (message.type === 'refused') this.refused(message);
@@ -197,7 +207,7 @@ export class Child implements Endpoint {
         this.mirror.takeSnapshot(message.seq, message.state);
         break;
       case 'patch':
-        this.mirror.takePatch(message.seq, message.delta);
+        this.mirror.takePatch(message);
         break;
       case 'results':
         this.mirror.expect(message.seq);
@@ -208,7 +218,7 @@ export class Child implements Endpoint {
         if (!message.to) this.wire.send({ type: 'pong', session, seen: this.outbox.seen }, host);
     }
     this.catchUp();
-    if (wasSilent) this.outbox.flush();
+    if (wasSilent) this.outbox.resume();
   }
 
   private join(snapshot: BodyOf<'snapshot'>, sender: Address): void {
@@ -281,12 +291,9 @@ export class Child implements Endpoint {
   private checkOnHost(): void {
     this.beat.within(BEAT_MS);
     this.silence++;
-    const { host } = this;
-    if (host && this.silence >= BEATS_UNTIL_PING) {
-      this.wire.send({ type: 'ping', session: host.session }, host);
-    }
-    if (host && this.silence >= BEATS_UNTIL_SEEK) this.sayHello();
-    if (!host || this.silence >= BEATS_UNTIL_SEEK) this.options.transport.seek?.();
+    if (this.silence >= BEATS_UNTIL_PING) this.ping();
+    if (this.host && !this.hasLiveHost) this.sayHello();
+    if (!this.hasLiveHost) this.options.transport.seek?.();
     if (!this.written && this.silence === BEATS_UNTIL_ABSENT && !this.obstacle) {
       const message =
         'No host has answered yet. Check that one is running, with the same transport and channel name.';
@@ -305,6 +312,10 @@ export class Child implements Endpoint {
       this.options.transport.seek?.();
     }
     this.showStatus();
+  }
+
+  private ping(): void {
+    if (this.host) this.wire.send({ type: 'ping', session: this.host.session }, this.host);
   }
 
   private sayHello(): void {

@@ -2,7 +2,7 @@ import { apply } from '../delta/apply';
 import { diff } from '../delta/diff';
 import { MAX_EARLY_PATCHES } from '../limits';
 import type { State } from '../protocol/endpoint';
-import type { Position } from '../protocol/messages';
+import type { BodyOf, Position } from '../protocol/messages';
 import { type SyncError, toSyncError } from '../sync-error';
 import { decode } from '../values/decode';
 import { kindOf } from '../values/kind';
@@ -16,7 +16,8 @@ export class Mirror {
   private term = 0;
   private applied = NOTHING_YET;
   private announced = NOTHING_YET;
-  private readonly early = new Map<number, Payload>();
+  /** Patches by the number of the state that they need. */
+  private readonly early = new Map<number, BodyOf<'patch'>>();
 
   constructor(private readonly report: (error: SyncError) => void) {}
 
@@ -56,15 +57,15 @@ export class Mirror {
   takeSnapshot(seq: number, snapshot: Payload): void {
     if (seq < this.applied || !this.load(seq, snapshot)) return;
     for (const waiting of this.early.keys()) {
-      if (waiting <= seq) this.early.delete(waiting);
+      if (waiting < seq) this.early.delete(waiting);
     }
     this.applyWaiting();
   }
 
-  takePatch(seq: number, delta: Payload): void {
-    if (seq <= this.applied) return;
-    this.expect(seq);
-    this.early.set(seq, delta);
+  takePatch(patch: BodyOf<'patch'>): void {
+    if (patch.seq <= Math.max(this.applied, patch.base)) return;
+    this.expect(patch.seq);
+    this.early.set(patch.base, patch);
     this.applyWaiting();
     // The oldest goes: the coming snapshot will cover it.
     if (this.early.size > MAX_EARLY_PATCHES) this.early.delete(Math.min(...this.early.keys()));
@@ -83,10 +84,10 @@ export class Mirror {
   }
 
   private applyWaiting(): void {
-    for (let next; (next = this.early.get(this.applied + 1));) {
-      const patch = next;
-      this.early.delete(this.applied + 1);
-      if (!this.step(this.applied + 1, 'patch', () => decode(patch))) return;
+    for (let next; (next = this.early.get(this.applied));) {
+      const { base, seq, delta } = next;
+      this.early.delete(base);
+      if (!this.step(seq, 'patch', () => decode(delta))) return;
     }
   }
 

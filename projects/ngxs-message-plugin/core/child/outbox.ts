@@ -68,6 +68,12 @@ export class Outbox {
     if (this.queued.length > 0) this.sending.now();
   }
 
+  /** The line is up again: repeats what it may have lost, and sends what is queued. */
+  resume(): void {
+    if (this.ledger?.size) for (const message of this.ledger.retry()) this.line.send(message);
+    this.flush();
+  }
+
   /** Hands over the dispatches that no host has heard of. */
   takeQueued(): Dispatch[] {
     this.pause();

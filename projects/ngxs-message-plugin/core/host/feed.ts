@@ -4,17 +4,20 @@ import type { Peer } from '../protocol/transport';
 import type { Payload } from '../values/payload';
 import type { Encoded } from './state-encoder';
 
-/** One numbered series of states, and the children that follow it. */
+/**
+ * One series of states, and the children that follow it. All feeds take their numbers from one
+ * count, so that those with the same view fall into step, and one message serves them all.
+ */
 export class Feed {
   readonly readers = new Set<Address>();
   private current?: { state: State; snapshot?: Payload };
-  private count = 0;
+  private number = 0;
 
   /** @param viewer whose view of the state this is */
   constructor(readonly viewer: Peer) {}
 
   get seq(): number {
-    return this.count;
+    return this.number;
   }
 
   /** The state numbered `seq`. There is none until a child has been given a snapshot of it. */
@@ -26,8 +29,8 @@ export class Feed {
     return [...this.readers].flatMap(({ link }) => link ?? []);
   }
 
-  advance({ state, payload }: Encoded<Payload | undefined>): void {
-    if (payload) this.count++;
+  advance({ state, payload }: Encoded<Payload | undefined>, seq: number): void {
+    if (payload) this.number = seq;
     this.current = { state, snapshot: payload ? undefined : this.current?.snapshot };
   }
 
@@ -40,8 +43,8 @@ export class Feed {
   }
 
   /** Leaves a gap in the series, so that whoever followed it asks for a snapshot. */
-  interrupt(): void {
+  interrupt(seq: number): void {
     this.current = undefined;
-    this.count++;
+    this.number = seq;
   }
 }

@@ -75,10 +75,8 @@ export class Host implements Endpoint {
       // Any answer tells that child which version this host speaks.
       mismatch: ({ type, from }, _, link) =>
         type === 'hello' && this.wire.send({ type: 'heartbeat', seq: 0 }, { id: from, link }),
-      unlinked: (link) => {
-        const session = this.roster.at({ id: link.id, link });
-        if (session) this.roster.close(session);
-      },
+      paused: (link) => this.withSession(link, (session) => this.roster.markAbsent(session)),
+      unlinked: (link) => this.withSession(link, (session) => this.roster.close(session)),
     });
     this.unwatch = this.options.store.watch(() => this.stateChanged());
     this.options.observer.status('synced');
@@ -97,12 +95,18 @@ export class Host implements Endpoint {
   }
 
   refresh(): void {
+    this.options.transport.revive?.();
     this.publisher.interrupt();
   }
 
   /** Shows an action that has ended here to the children that `hears` picks, after its effects. */
   mirror(action: PlainAction, outcome: Outcome, hears: (peer: Peer) => boolean): void {
     this.runner.mirror(action, outcome, hears);
+  }
+
+  private withSession(link: Peer, act: (session: Session) => void): void {
+    const session = this.roster.at({ id: link.id, link });
+    if (session) act(session);
   }
 
   private stateChanged(): void {
@@ -175,7 +179,8 @@ export class Host implements Endpoint {
       case 'resync':
         return this.refuseOnError(sender, () => this.sendSnapshot(session));
       case 'ping':
-        return this.wire.send({ type: 'heartbeat', seq: session.feed.seq }, sender);
+        this.wire.send({ type: 'heartbeat', seq: session.feed.seq }, sender);
+        return;
       case 'pong':
         session.confirm(message.seen);
         // A child asks again for the results of its own actions, but cannot miss mirrored ones.
@@ -194,10 +199,11 @@ export class Host implements Endpoint {
     const { id, attempt, feed, address } = session;
     try {
       const state = this.publisher.snapshot(feed);
-      this.wire.send(
+      const failure = this.wire.send(
         { type: 'snapshot', attempt, session: id, term: this.term, seq: feed.seq, state },
         address,
       );
+      if (failure?.code === 'limit') throw failure;
     } finally {
       session.lastSnapshotAt = clock.now();
     }

@@ -1,4 +1,5 @@
 import type { State } from '../protocol/endpoint';
+import type { Body } from '../protocol/messages';
 import type { Peer, Transport } from '../protocol/transport';
 import type { Address, Wire } from '../protocol/wire';
 import { type SyncError, toSyncError } from '../sync-error';
@@ -12,6 +13,7 @@ interface Step {
   readonly base: State;
   readonly view: State;
   readonly encoded: Encoded<Payload | undefined>;
+  readonly feeds: Feed[];
 }
 
 /** Turns the host's state into snapshots and patches, for each view that has a reader. */
@@ -20,6 +22,8 @@ export class Publisher {
   private readonly followed = new Set<Feed>();
   /** Everyone's feed, unless each link may have a view of its own. */
   private readonly common?: Feed;
+  /** The highest number that any feed has. */
+  private latest = 0;
 
   constructor(
     private readonly wire: Wire,
@@ -48,30 +52,36 @@ export class Publisher {
 
   unfollow(feed: Feed, reader: Address): void {
     feed.readers.delete(reader);
-    if (feed.readers.size === 0 && this.followed.delete(feed)) feed.interrupt();
+    if (feed.readers.size === 0 && this.followed.delete(feed)) feed.interrupt(++this.latest);
   }
 
   /** Sends what changed since the last call, and returns whether anything had. */
   publish(): boolean {
     const state = this.getState();
+    const seq = this.latest + 1;
     const steps: Step[] = [];
-    let sent = false;
+    const broken: Feed[] = [];
     for (const feed of this.followed) {
-      const { base } = feed;
-      if (!base) continue;
+      if (!feed.base) continue;
       try {
-        const encoded = this.step(steps, base, viewOf(state, feed.viewer, this.rules));
-        feed.advance(encoded);
-        if (!encoded.payload) continue;
-        this.wire.broadcast({ type: 'patch', seq: feed.seq, delta: encoded.payload }, feed.links);
+        const step = this.stepFor(steps, feed.base, viewOf(state, feed.viewer, this.rules));
+        step.feeds.push(feed);
       } catch (cause) {
         this.wire.report(explain(cause));
-        feed.interrupt();
-        this.wire.broadcast({ type: 'heartbeat', seq: feed.seq }, feed.links);
+        feed.interrupt(seq);
+        broken.push(feed);
       }
-      sent = true;
     }
-    return sent;
+
+    const changed = broken.length > 0 || steps.some(({ encoded }) => encoded.payload);
+    if (changed) this.latest = seq;
+    for (const { encoded, feeds } of steps) {
+      const delta = encoded.payload;
+      if (delta) this.tell(feeds, (base) => ({ type: 'patch', base, seq, delta }));
+      for (const feed of feeds) feed.advance(encoded, seq);
+    }
+    this.announce(broken);
+    return changed;
   }
 
   /** Throws a `SyncError` when the state cannot be sent at all. */
@@ -85,24 +95,32 @@ export class Publisher {
     }
   }
 
-  announce(): void {
-    if (this.common) this.wire.broadcast({ type: 'heartbeat', seq: this.common.seq });
-    else
-      for (const { seq, links } of this.followed)
-        this.wire.broadcast({ type: 'heartbeat', seq }, links);
+  announce(feeds: Iterable<Feed> = this.common ? [this.common] : this.followed): void {
+    this.tell(feeds, (seq) => ({ type: 'heartbeat', seq }));
   }
 
   interrupt(): void {
-    for (const feed of this.followed) feed.interrupt();
+    this.latest++;
+    for (const feed of this.followed) feed.interrupt(this.latest);
     this.announce();
   }
 
-  private step(steps: Step[], base: State, view: State): Encoded<Payload | undefined> {
+  /** Sends one message to all the feeds that stand at the same number. */
+  private tell(feeds: Iterable<Feed>, messageAt: (seq: number) => Body): void {
+    const audiences = new Map<number, Peer[]>();
+    for (const feed of feeds) {
+      if (feed === this.common) return this.wire.broadcast(messageAt(feed.seq));
+      if (!audiences.get(feed.seq)?.push(...feed.links)) audiences.set(feed.seq, feed.links);
+    }
+    for (const [seq, links] of audiences) this.wire.broadcast(messageAt(seq), links);
+  }
+
+  private stepFor(steps: Step[], base: State, view: State): Step {
     const twin = steps.find((step) => sameSlices(step.base, base) && sameSlices(step.view, view));
-    if (twin) return twin.encoded;
-    const encoded = this.encoder.patch(base, view);
-    steps.push({ base, view, encoded });
-    return encoded;
+    if (twin) return twin;
+    const step = { base, view, encoded: this.encoder.patch(base, view), feeds: [] };
+    steps.push(step);
+    return step;
   }
 }
 

@@ -73,7 +73,7 @@ export class Roster {
     for (const session of this.sessions.values()) this.close(session);
   }
 
-  private markAbsent(session: Session): void {
+  markAbsent(session: Session): void {
     if (!this.present.delete(session)) return;
     this.publisher.unfollow(session.feed, session.address);
     this.changed();

@@ -55,7 +55,7 @@ export class Runner {
     const audience = roster.all.filter((session) => session.hasRoom && hears(session.peer));
     if (audience.length === 0) return;
     try {
-      const action = encodeAction(plain, clones, 'was not mirrored');
+      const action = encodeAction(plain, { clones }, 'was not mirrored');
       for (const session of audience)
         this.add(session, { action, ...this.endingFor(session, outcome) });
     } catch (error) {

@@ -3,14 +3,16 @@ import { SyncError, toSyncError } from '../sync-error';
 import { decode } from '../values/decode';
 import { encode } from '../values/encode';
 import { type Dictionary, kindOf } from '../values/kind';
+import { sizeOf } from '../values/payload';
 import { type Omission, prune } from '../values/prune';
 import type { PlainAction } from './endpoint';
 import type { WireAction } from './messages';
+import type { Transport } from './transport';
 
 /** Throws a `SyncError` rather than send a part of the action. */
 export function encodeAction(
   action: PlainAction,
-  clones: boolean,
+  { clones = false, maxSize = Infinity }: Pick<Transport, 'clones' | 'maxSize'>,
   fate = 'did not run',
 ): WireAction {
   const { type, fields } = action;
@@ -20,7 +22,9 @@ export function encodeAction(
   };
 
   try {
-    return { ...action, fields: encode(fields, clones, MAX_DEPTH) };
+    const payload = encode(fields, clones, MAX_DEPTH);
+    if (sizeOf(payload) <= maxSize) return { ...action, fields: payload };
+    throw new SyncError('limit', `It is over the transport's limit of ${maxSize} bytes.`);
   } catch (cause) {
     prune(fields, { clones, onOmit: refuse });
     const { code, message } = toSyncError(cause, 'not-serializable', 'It cannot be encoded');

@@ -70,7 +70,7 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
   pong: { session: isCount, seen: isCount },
   leave: { session: isCount },
   snapshot: { attempt: isCount, session: isCount, term: isCount, seq: isCount, state: isPayload },
-  patch: { seq: isCount, delta: isPayload },
+  patch: { base: isCount, seq: isCount, delta: isPayload },
   heartbeat: { seq: isCount },
   results: {
     session: isCount,

@@ -56,8 +56,8 @@ export type FromHost =
       seq: number;
       state: Payload;
     }
-  /** Turns the state numbered `seq - 1` into the one numbered `seq`. */
-  | { type: 'patch'; seq: number; delta: Payload }
+  /** Turns the state numbered `base` into the one numbered `seq`. */
+  | { type: 'patch'; base: number; seq: number; delta: Payload }
   | { type: 'heartbeat'; seq: number }
   /**
    * Results numbered from `first`, in the order that the actions ended. Their effects are in the

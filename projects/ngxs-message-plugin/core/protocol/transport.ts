@@ -1,4 +1,4 @@
-import type { Stop } from '../clock';
+import type { Clock, Stop } from '../clock';
 import type { SyncError } from '../sync-error';
 import type { Message } from './messages';
 
@@ -20,6 +20,8 @@ export interface Transport {
   readonly clones?: boolean;
   /** The origin of everyone on a shared channel, where the browser enforces one. */
   readonly origin?: string;
+  /** The largest message that it can carry, as far as it knows yet. */
+  readonly maxSize?: number;
 
   /** No message is delivered from within `send`. */
   open(listener: TransportListener): Stop;
@@ -27,6 +29,8 @@ export interface Transport {
   send(message: Message, to?: readonly Peer[]): void;
   /** Called in a child that misses its host, for transports that must look for one. */
   seek?(): void;
+  /** Tries again after it gave up. */
+  revive?(): void;
   /** Frees what outlives an opening, such as ports that the app supplied. */
   dispose?(): void;
 }
@@ -34,10 +38,18 @@ export interface Transport {
 export interface TransportListener {
   /** @param link who sent it, on a linked transport */
   message(data: unknown, link?: Peer): void;
-  linked(link: Peer): void;
+  /** A peer may be within reach now. */
+  linked(): void;
+  /** The link is down, and may come back. */
+  paused(link: Peer): void;
   /** The link has ended for good. */
   unlinked(link: Peer): void;
   /** Waiting will not bring a host: the setup has to change. */
   blocked(error: SyncError): void;
   error(error: SyncError): void;
+}
+
+/** A transport that needs no Angular, as the `messageHandler` option and the client take it. */
+export interface TransportFactory {
+  createTransport(role: 'host' | 'child', clock: Clock): Transport;
 }

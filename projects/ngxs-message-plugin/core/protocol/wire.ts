@@ -49,7 +49,8 @@ export class Wire {
     this.id = randomId();
     this.stop = this.transport.open({
       message: (data, link) => this.receive(listener, data, link),
-      linked: (link) => this.isOpen && listener.linked?.(link),
+      linked: () => this.isOpen && listener.linked?.(),
+      paused: (link) => this.isOpen && listener.paused?.(link),
       unlinked: (link) => this.isOpen && listener.unlinked?.(link),
       blocked: (error) => {
         this.report(error);
@@ -65,8 +66,9 @@ export class Wire {
     stop?.();
   }
 
-  send(body: Body, to: Address): void {
-    this.post(envelop(body, this.id, to.id), to.link && [to.link]);
+  /** Returns why the transport did not take the message, if it said so. */
+  send(body: Body, to: Address): SyncError | undefined {
+    return this.post(envelop(body, this.id, to.id), to.link && [to.link]);
   }
 
   broadcast(body: Body, links?: readonly Peer[]): void {
@@ -84,15 +86,18 @@ export class Wire {
     if (this.isNews(key)) this.observer.error(error);
   }
 
-  private post(message: Message, links?: readonly Peer[]): void {
-    if (!this.isOpen) return;
+  private post(message: Message, links?: readonly Peer[]): SyncError | undefined {
+    if (!this.isOpen) return undefined;
     try {
       this.transport.send(message, links);
     } catch (cause) {
       // To the protocol this is one more lost message.
-      this.report(toSyncError(cause, 'transport', 'The transport failed to send a message'));
+      const failure = toSyncError(cause, 'transport', 'The transport failed to send a message');
+      this.report(failure);
+      return failure;
     }
     this.observer.traffic?.({ direction: 'sent', message });
+    return undefined;
   }
 
   private receive(listener: WireListener, data: unknown, link?: Peer): void {

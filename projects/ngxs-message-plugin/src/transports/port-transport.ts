@@ -104,7 +104,7 @@ export class PortTransport implements Transport {
     for (const type of PORT_EVENTS) port.addEventListener(type, link.onEvent);
     port.start?.();
     if (!tentative) this.connect(link);
-    this.listener?.linked(peer);
+    this.listener?.linked();
   }
 
   remove(port: PortLike): void {

@@ -6,14 +6,16 @@ import {
   type Provider,
   type Type,
 } from '@angular/core';
-import type { Settings } from '../config';
+import { isTransportFactory, type Settings } from '../config';
+import { zonelessClock } from '../zoneless-clock';
 import { BroadcastTransport } from './broadcast-transport';
 import { MessageCommunicationService } from './message-communication.service';
 import { PORTS } from './message-port.service';
 import { TransportService } from './transport-service';
 
 /** Turns the `messageHandler` option into a provider of `MessageCommunicationService`. */
-export function provideTransport({ messageHandler, broadcastChannelName }: Settings): Provider {
+export function provideTransport(settings: Settings): Provider {
+  const { role, messageHandler, broadcastChannelName } = settings;
   const provide = MessageCommunicationService;
   if (messageHandler === 'port') {
     return { provide, useFactory: () => new TransportService(inject(PORTS).transport) };
@@ -22,6 +24,13 @@ export function provideTransport({ messageHandler, broadcastChannelName }: Setti
     return {
       provide,
       useFactory: () => new TransportService(new BroadcastTransport(broadcastChannelName)),
+    };
+  }
+  if (isTransportFactory(messageHandler)) {
+    const side = role === 'host' ? role : 'child';
+    return {
+      provide,
+      useFactory: () => new TransportService(messageHandler.createTransport(side, zonelessClock())),
     };
   }
   if (typeof messageHandler !== 'function') return messageHandler;

@@ -16,6 +16,10 @@ export class TransportService extends MessageCommunicationService {
       linked: inner.linked,
       clones: inner.clones,
       origin: inner.origin,
+      get maxSize() {
+        return inner.maxSize;
+      },
+      revive: () => inner.revive?.(),
       send: (message, to) => inner.send(message, to),
       seek: () => inner.seek?.(),
       dispose: () => inner.dispose?.(),

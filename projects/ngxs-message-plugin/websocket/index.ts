@@ -1,0 +1,1 @@
+export { webSocketTransport, type WebSocketOptions } from './web-socket-transport';
