@@ -1,4 +1,8 @@
 import { defineConfig } from 'vitest/config';
+import { redisPath } from './scripts/programs.js';
+
+// The workers inherit the answer.
+process.env['REDIS_SERVER_PATH'] = redisPath() ?? '';
 
 const library = 'projects/ngxs-message-plugin';
 
@@ -13,10 +17,14 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'angular',
-          include: [`${library}/src/**/*.spec.ts`],
+          include: [`${library}/{src,websocket,testing,client}/**/*.spec.ts`],
           environment: 'jsdom',
           setupFiles: [`${library}/test/setup-angular.ts`],
         },
+      },
+      {
+        extends: true,
+        test: { name: 'relay', include: ['projects/ngxs-message-relay/**/*.spec.ts'] },
       },
     ],
   },

@@ -44,6 +44,21 @@ export async function chromiumPath() {
   );
 }
 
+/** Nothing, when the tests that need it have to be skipped. In CI that is a failure. */
+function optional(title, setting, names) {
+  const path = find(setting, names) ?? installFromDebian(names[0]);
+  if (path) return path;
+  const advice = `Install ${title} (on Debian: "sudo apt-get install ${names[0]}"), or set ${setting}.`;
+  if (process.env.CI) throw new Error(`The tests need ${title}. ${advice}`);
+  const bar = '!'.repeat(80);
+  console.error(
+    `\n${bar}\nSKIPPING THE TESTS THAT NEED ${title.toUpperCase()}.\n${advice}\n${bar}\n`,
+  );
+  return undefined;
+}
+
+export const redisPath = () => optional('Redis', 'REDIS_SERVER_PATH', ['redis-server']);
+
 /** Keeps Chromium off the network. */
 export const CHROMIUM_ARGS = [
   '--disable-background-networking',

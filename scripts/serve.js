@@ -8,6 +8,7 @@ export async function serve(folder, headers = {}) {
   const server = createServer(sirv(folder, { single: true, etag: true, setHeaders }));
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return {
+    server,
     url: `http://127.0.0.1:${server.address().port}`,
     close() {
       server.close();

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { build } from 'esbuild';
 import { serve } from '../../scripts/serve.js';
 
-const LIBRARY = resolve('dist/ngxs-message-plugin/fesm2022/ngxs-message-plugin.mjs');
+const BUILT = resolve('dist/ngxs-message-plugin/fesm2022/ngxs-message-plugin');
 
 /** Bundles a fixture app with the built library. Angular compiles it in the browser. */
 async function buildFixture(name: string) {
@@ -11,7 +11,8 @@ async function buildFixture(name: string) {
     absWorkingDir: resolve('e2e', name),
     entryPoints: ['*.entry.ts', 'index.html'],
     alias: {
-      'ngxs-message-plugin': LIBRARY,
+      'ngxs-message-plugin': `${BUILT}.mjs`,
+      'ngxs-message-plugin/websocket': `${BUILT}-websocket.mjs`,
       // An alias resolves from the fixture's folder, so the library gets the fixture's versions.
       ...Object.fromEntries(['@angular/core', '@ngxs/store', 'rxjs'].map((peer) => [peer, peer])),
     },
@@ -36,5 +37,10 @@ export default async function setUp() {
     process.env[name] = server.url;
     servers.push(server);
   }
-  return () => servers.forEach((server) => server.close());
+  const { createRelay } = await import(resolve('dist/ngxs-message-relay/index.js'));
+  const demoRelay = createRelay({ server: servers[0].server, path: '/relay' });
+  return async () => {
+    await demoRelay.close();
+    for (const server of servers) server.close();
+  };
 }

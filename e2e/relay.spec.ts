@@ -1,0 +1,157 @@
+import { spawnSync } from 'node:child_process';
+import { type Browser, expect, type Page, test as base } from '@playwright/test';
+import { SECRET, tokenFor } from '../projects/ngxs-message-relay/test/tokens';
+import { RELAY_COMMAND, startRedis, startRelay } from '../scripts/processes.js';
+import { add, dispatch, openTab, OWN, PARTNER, put, shows } from './support/windows';
+
+type Server = Awaited<ReturnType<typeof startRelay>>;
+
+const test = base.extend<{
+  /** Ends a server when the test does. */
+  run: (starting: Promise<Server>) => Promise<Server>;
+  /** Opens an app in a browser context of its own, which shares nothing with any other. */
+  open: (role: boolean, relay: object, more?: object, origin?: string) => Promise<Page>;
+}>({
+  async run({ browser: _ }, use) {
+    const servers: Server[] = [];
+    await use(async (starting) => servers[servers.push(await starting) - 1]);
+    await Promise.all(servers.map((server) => server.kill()));
+  },
+  async open({ browser }, use) {
+    const contexts: Awaited<ReturnType<Browser['newContext']>>[] = [];
+    await use(async (role, relay, more, origin) => {
+      const context = await browser.newContext();
+      contexts.push(context);
+      return openTab(context, { role, relay: { room: 'desk', ...relay }, ...more }, origin);
+    });
+    await Promise.all(contexts.map((context) => context.close()));
+  },
+});
+
+/** Dispatches all the while that `disturb` runs, and checks that each ran once and in order. */
+async function expectUnharmed(host: Page, child: Page, disturb: () => Promise<unknown>) {
+  await child.evaluate((action) => {
+    app.pending = [];
+    app.timer = setInterval(
+      () => app.pending.push(app.dispatch({ ...action, amount: app.pending.length })),
+      5,
+    );
+  }, add());
+  await expect.poll(() => host.evaluate(() => app.view().handled)).toBeGreaterThan(10);
+  await disturb();
+  const endings = await child.evaluate(() => (clearInterval(app.timer), Promise.all(app.pending)));
+
+  expect(new Set(endings)).toEqual(new Set(['done']));
+  expect(await host.evaluate(() => app.amounts())).toEqual([...endings.keys()]);
+  await shows(child, { status: 'synced', count: (endings.length * (endings.length - 1)) / 2 });
+}
+
+test('separate browsers share a store, with every kind of value', async ({ run, open }) => {
+  const { url } = await run(startRelay());
+  const early = await open(false, { url });
+  const host = await open(true, { url }, { zone: true });
+  const apart = await open(true, { url, room: 'other' });
+  const value = [undefined, NaN, -0, 10n ** 30n, new Date(5), /a/g, new Uint8Array([1]), 'a\nb'];
+  await dispatch(early, put(value));
+  expect(await early.evaluate(() => app.store.snapshot().data)).toEqual(value);
+  await host.evaluate(() => app.ref.whenStable());
+  await shows(apart, { data: null, peers: [], errors: [] });
+
+  await early.close();
+  await shows(host, { peers: [], errors: [] });
+});
+
+test('a relay that is killed in mid-stream loses nothing', async ({ run, open }) => {
+  const relay = await run(startRelay());
+  const [host, child] = [
+    await open(true, { url: relay.url }),
+    await open(false, { url: relay.url }),
+  ];
+  await expectUnharmed(host, child, async () => {
+    await relay.kill();
+    await shows(child, { status: 'disconnected' });
+    await relay.start();
+  });
+});
+
+test.describe('two relays over Redis', () => {
+  test.skip(!process.env['REDIS_SERVER_PATH'], 'There is no redis-server.');
+
+  for (const victim of ['redis', 'near', 'far'] as const) {
+    test(`lose nothing when ${victim} is killed and restarted`, async ({ run, open }) => {
+      const redis = await run(startRedis());
+      const [near, far] = await Promise.all(
+        [1, 2].map(() => run(startRelay(['--redis', redis.url]))),
+      );
+      const [host, child] = [
+        await open(true, { url: near.url }),
+        await open(false, { url: far.url }),
+      ];
+      await expectUnharmed(host, child, async () => {
+        await { redis, near, far }[victim].kill();
+        await { redis, near, far }[victim].start();
+      });
+      const rival = await open(true, { url: far.url });
+      await shows(rival, {
+        errors: expect.arrayContaining([expect.stringMatching(/^duplicate-host/)]),
+      });
+    });
+  }
+});
+
+test('tokens decide who joins, and what each may see and do', async ({ run, open }) => {
+  const relay = await run(startRelay(['--origin', OWN], { RELAY_SECRET: SECRET }));
+  const tokens: string[] = [];
+  const as = async (claims: object) => ({
+    url: relay.url,
+    token: tokens[tokens.push(await tokenFor(claims)) - 1],
+  });
+  const host = await open(true, await as({ role: 'host' }), { preset: 'claimRules' });
+  const admin = await open(false, await as({ role: 'child', admin: true }));
+  const guest = await open(false, await as({ role: 'child' }));
+  await dispatch(admin, put('secret'));
+  expect(await dispatch(guest, put('forged'))).toMatchObject({ code: 'forbidden' });
+  await dispatch(guest, add());
+  await shows(guest, { count: 1, data: null });
+
+  for (const [reason, role, claims, origin] of [
+    ['another room', false, { role: 'child', room: 'other' }, OWN],
+    ['role "host"', true, { role: 'child' }, OWN],
+    ['expired', false, { role: 'child', exp: 1 }, OWN],
+    ['origin', false, { role: 'child' }, PARTNER],
+  ] as const) {
+    const refused = await open(role, await as(claims), {}, origin);
+    await shows(refused, { count: 0, errors: [expect.stringMatching(`^forbidden: .*${reason}`)] });
+  }
+  await shows(host, { peers: [undefined, undefined] });
+  for (const token of tokens) expect(relay.lines.join()).not.toContain(token);
+});
+
+test('the command reports its health, logs JSON, and stops cleanly', async ({ run, open }) => {
+  const relay = await run(startRelay());
+  const host = await open(true, { url: relay.url });
+  const health = async () => (await fetch(`${relay.url.replace('ws', 'http')}/health`)).json();
+  await expect.poll(health).toEqual({ ok: true, connections: 1, rooms: 1 });
+  expect(await relay.kill('SIGTERM')).toBe(0);
+  await shows(host, { errors: expect.arrayContaining([expect.stringContaining('shutting down')]) });
+  expect(relay.lines.map((line) => JSON.parse(line).msg)).toEqual([
+    'listening',
+    'joined',
+    'closed',
+    'stopped',
+  ]);
+});
+
+test('the command explains itself, and its mistakes', async ({ run }) => {
+  const command = (...flags: string[]) =>
+    spawnSync(process.execPath, [RELAY_COMMAND, ...flags], { encoding: 'utf8' });
+  expect(command('--help')).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('--redis URL'),
+  });
+  const { port } = new URL((await run(startRelay())).url);
+  expect(command('--port', port)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('already in use'),
+  });
+});

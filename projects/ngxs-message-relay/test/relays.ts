@@ -1,0 +1,27 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { expect, onTestFinished } from 'vitest';
+import { createRelay, type RelayOptions } from '../src';
+
+export function eventually<T>(read: () => T) {
+  return expect.poll(read, { interval: 5, timeout: 12_000 });
+}
+
+/** A real relay on a free loopback port, for the length of one test. */
+export async function startRelay(options: Partial<RelayOptions> = {}) {
+  const logs: any[] = [];
+  const record = (level: string) => (fields: object, msg: string) =>
+    logs.push({ level, msg, ...fields });
+  const log = { info: record('info'), warn: record('warn'), error: record('error') };
+  const server = createServer();
+  const relay = createRelay({ server, log, ...options });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(async () => {
+    await relay.close();
+    server.close();
+  });
+  await eventually(() => relay.health().ok).toBe(true);
+  const { port } = server.address() as AddressInfo;
+  return { ...relay, server, logs, port, url: `ws://127.0.0.1:${port}` };
+}

@@ -1,0 +1,13 @@
+import { SignJWT } from 'jose';
+
+export const SECRET = 'a secret that is for tests and nothing else';
+
+export function tokenFor(
+  claims: object,
+  key: any = new TextEncoder().encode(SECRET),
+  alg = 'HS256',
+) {
+  return new SignJWT({ room: 'desk', exp: Date.now() / 1000 + 3600, ...claims })
+    .setProtectedHeader({ alg })
+    .sign(key);
+}
