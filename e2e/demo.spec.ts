@@ -50,3 +50,39 @@ test('a detached ticket places orders, and shows why one is rejected', async ({ 
   await popup.getByRole('button', { name: 'Sell' }).click();
   await expect(popup.getByRole('alert')).toContainText('Rejected: you hold 100');
 });
+
+test('tabs show which of them hosts, and prices go on after a takeover', async ({
+  page,
+  context,
+}) => {
+  await page.getByRole('link', { name: 'Tabs' }).click();
+  await expect(page.getByText('This tab is the host')).toBeVisible();
+  await page.getByLabel('Increment').click();
+  const opened = context.waitForEvent('page');
+  await page.getByRole('link', { name: 'Open another tab' }).click();
+  const second = await opened;
+  await expect(second.getByText('Another tab is the host')).toBeVisible();
+  await expect(second.getByLabel('Count', { exact: true })).toHaveText('1');
+
+  await page.close();
+  await expect(second.getByText('This tab is the host')).toBeVisible();
+  await expect(second.getByLabel('Count', { exact: true })).toHaveText('1');
+  const price = second.getByLabel('Price', { exact: true });
+  await expect(price).not.toHaveText(await price.innerText());
+  await (await detach(second, 'Price chart')).close();
+  await expect(price).toBeVisible();
+});
+
+test('another browser joins the desk by its link', async ({ page, browser }) => {
+  await page.getByRole('link', { name: 'Browsers' }).click();
+  const link = await page
+    .getByRole('link', { name: 'Join from another browser' })
+    .getAttribute('href');
+  const guest = await browser.newPage();
+  await guest.goto(link!);
+  await guest.getByRole('button', { name: 'Buy' }).click();
+  await expect(page.frameLocator('iframe[title=Account]').getByLabel('Fills')).toContainText(
+    'buy 100',
+  );
+  await guest.close();
+});

@@ -1,12 +1,14 @@
 import { type Panel, PANELS } from '../panels/panels';
 
-const query = new URLSearchParams(location.search);
+export const query = new URLSearchParams(location.search);
 
 /** The one panel that this window shows. The desk has none. */
 export const ownPanel = Object.values<Panel>(PANELS).find(
   ({ name }) => name === query.get('panel'),
 );
 
-export function addressOf({ name }: Panel): string {
-  return `?panel=${name}`;
+/** This page's address, with more in its query. */
+export function addressOf(more: Record<string, string>): string {
+  const search = new URLSearchParams({ ...Object.fromEntries(query), ...more });
+  return new URL(`?${search.toString()}`, location.href).href;
 }

@@ -7,12 +7,13 @@ import { PANELS } from '../panels/panels';
 import { MarketState, SetPaused, Tick } from '../state/market.state';
 import { addressOf } from './address';
 import { Dock } from './dock';
+import { ModeBar } from './mode-bar';
 
 const TICK_MS = 200;
 
 @Component({
   selector: 'app-desk',
-  imports: [Counter, Dock],
+  imports: [Counter, Dock, ModeBar],
   templateUrl: './desk.html',
   styleUrl: './desk.css',
 })
@@ -21,7 +22,7 @@ export class Desk {
   protected readonly paused = select(MarketState.paused);
   protected readonly setPaused = dispatch(SetPaused);
   protected readonly accountUrl = inject(DomSanitizer).bypassSecurityTrustResourceUrl(
-    addressOf(PANELS.account),
+    addressOf({ panel: PANELS.account.name }),
   );
 
   constructor() {

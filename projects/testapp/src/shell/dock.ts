@@ -1,10 +1,12 @@
 import { NgComponentOutlet } from '@angular/common';
-import { Component, computed, inject, input } from '@angular/core';
+import { Component, computed, effect, inject, input, signal } from '@angular/core';
 import { SyncConnection } from 'ngxs-message-plugin';
 import type { Panel } from '../panels/panels';
 import { addressOf } from './address';
 
-/** A panel's place on the desk. It is empty for as long as a popup of that name is a peer. */
+const CLOSED_POLL_MS = 200;
+
+/** A panel's place on the desk. It is empty for as long as the panel has a popup. */
 @Component({
   selector: 'app-dock',
   imports: [NgComponentOutlet],
@@ -36,13 +38,26 @@ export class Dock {
   private readonly peers = inject(SyncConnection).peers;
   readonly panel = input.required<Panel>();
 
-  protected readonly popup = computed(() =>
+  /** Over ports each peer comes with its window, so this survives a reload of the desk. */
+  private readonly peerWindow = computed(() =>
     this.peers()
       .map(({ source }) => source as Window | undefined)
       .find((source) => source?.name === this.panel().name),
   );
+  private readonly opened = signal<Window | null>(null);
+  protected readonly popup = computed(() => this.peerWindow() ?? this.opened());
+
+  constructor() {
+    effect((onCleanup) => {
+      const opened = this.opened();
+      if (!opened) return;
+      const timer = setInterval(() => opened.closed && this.opened.set(null), CLOSED_POLL_MS);
+      onCleanup(() => clearInterval(timer));
+    });
+  }
 
   protected detach(): void {
-    window.open(addressOf(this.panel()), this.panel().name, 'popup,width=620,height=420');
+    const { name } = this.panel();
+    this.opened.set(window.open(addressOf({ panel: name }), name, 'popup,width=620,height=420'));
   }
 }
