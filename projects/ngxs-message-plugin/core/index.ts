@@ -20,7 +20,16 @@ export type {
 } from './protocol/endpoint';
 export { isMessage } from './protocol/guards';
 export { envelop, type Message, type PortSignal } from './protocol/messages';
-export type { Peer, Transport, TransportFactory, TransportListener } from './protocol/transport';
+export {
+  isTransportFactory,
+  type Peer,
+  type Transport,
+  type TransportFactory,
+  type TransportListener,
+} from './protocol/transport';
+export { logError, logTraffic } from './log';
+export { checkOptions, DELAY, invalid, ofType, type Rule, TIMEOUT } from './options';
+export { SyncWaiters } from './sync-waiters';
 export { randomId } from './random-id';
 export { SyncError, type SyncErrorCode, toSyncError } from './sync-error';
 export { define } from './values/collections';

@@ -1,4 +1,5 @@
 export type SyncErrorCode =
+  | 'closed'
   | 'config'
   | 'duplicate-host'
   | 'forbidden'

@@ -1,9 +1,21 @@
 import type { EnvironmentProviders, Provider, Type } from '@angular/core';
 import type { ActionDef, StateToken } from '@ngxs/store';
-import { isObject, type Peer, SyncError, type TransportFactory } from '../core';
+import {
+  checkOptions,
+  DELAY,
+  invalid,
+  isObject,
+  isTransportFactory,
+  ofType,
+  type Peer,
+  type Rule,
+  TIMEOUT,
+  type TransportFactory,
+} from '../core';
+import { DEFAULT_CHANNEL, DEFAULT_DISPATCH_TIMEOUT } from './defaults';
 import { nameOfState } from './store/ngxs-internals';
 import { MessageCommunicationService } from './transports/message-communication.service';
-import { parseOrigins } from './transports/origins';
+import { ORIGINS } from './transports/origins';
 
 export type SyncRole = 'host' | 'child';
 
@@ -46,22 +58,22 @@ export interface Config {
   /** Whether the host runs this action for this peer. Anything but `true` denies, as does a throw. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the app knows its actions
   allowAction?: (action: any, peer: Peer) => boolean;
+  /** Features that the host loads on demand, when a child has opened them first. */
   lazyStates?: LazyStates[];
+  /** Logs each message with `console.debug`. */
+  debug?: boolean;
 }
 
 const DEFAULTS = {
   messageHandler: 'port' as NonNullable<Config['messageHandler']>,
-  broadcastChannelName: 'NGXS Messages',
+  broadcastChannelName: DEFAULT_CHANNEL,
   debounce: 100,
-  dispatchTimeout: 10_000,
+  dispatchTimeout: DEFAULT_DISPATCH_TIMEOUT,
 };
 
 export type Settings = Config & typeof DEFAULTS & { readonly role: SyncRole | 'auto' };
 
-/** `setTimeout` takes anything longer for zero. */
-const MAX_DELAY = 2 ** 31 - 1;
-
-const RULES: Record<keyof Config, [isValid: (value: unknown) => boolean, expected: string]> = {
+const RULES: Record<keyof Config, Rule> = {
   messageHandler: [
     (value) =>
       value === 'port' ||
@@ -71,20 +83,21 @@ const RULES: Record<keyof Config, [isValid: (value: unknown) => boolean, expecte
       providesTransport(value),
     `'port', 'broadcast', webSocketTransport(...), a class, or a provider of MessageCommunicationService`,
   ],
-  broadcastChannelName: [(value) => typeof value === 'string', 'a string'],
-  origin: [(value) => parseOrigins(value).length > 0, 'at least one origin'],
+  broadcastChannelName: ofType('string'),
+  origin: ORIGINS,
   filter: [
     (value) => value instanceof RegExp || typeof value === 'function',
     'a RegExp or a function',
   ],
   knownActions: [Array.isArray, 'an array of action classes'],
-  debounce: [isDelay, `from 0 to ${MAX_DELAY} ms`],
-  dispatchTimeout: [(value) => isDelay(value) && value !== 0, `above 0, up to ${MAX_DELAY} ms`],
+  debounce: DELAY,
+  dispatchTimeout: TIMEOUT,
   localStates: [listOf(isStateName), 'an array of state classes, tokens or names'],
   localActions: [listOf(isMatcher), 'an array of action classes, types or patterns'],
   mirrorActions: [Array.isArray, 'an array of action classes'],
-  allowAction: [(value) => typeof value === 'function', 'a function'],
+  allowAction: ofType('function'),
   lazyStates: [listOf(isLazyStates), 'an array of { actions, load }'],
+  debug: ofType('boolean'),
 };
 
 function listOf(isItem: (item: unknown) => boolean): (value: unknown) => boolean {
@@ -107,14 +120,6 @@ function isLazyStates(value: unknown): boolean {
   );
 }
 
-function isDelay(value: unknown): boolean {
-  return typeof value === 'number' && value >= 0 && value <= MAX_DELAY;
-}
-
-export function isTransportFactory(value: unknown): value is TransportFactory {
-  return isObject(value) && typeof value['createTransport'] === 'function';
-}
-
 function providesTransport(value: unknown): boolean {
   if (Array.isArray(value)) return value.some(providesTransport);
   return isObject(value) && value['provide'] === MessageCommunicationService;
@@ -125,18 +130,7 @@ export function resolveSettings(role: unknown, config: unknown = {}): Settings {
   if (typeof role !== 'boolean' && role !== 'auto') {
     throw invalid('The role', `true (host), false (child) or 'auto'`, role);
   }
-  if (!isObject(config)) throw invalid('The config', 'an object', config);
-
-  const given = Object.entries(config).filter(([, value]) => value !== undefined);
-  for (const [name, value] of given) {
-    if (!Object.hasOwn(RULES, name)) {
-      const known = Object.keys(RULES).join(', ');
-      throw new SyncError('config', `There is no option "${name}". The options are: ${known}.`);
-    }
-    const [isValid, expected] = RULES[name as keyof Config];
-    if (!isValid(value)) throw invalid(`The option "${name}"`, expected, value);
-  }
-  const options: Config = Object.fromEntries(given);
+  const options = checkOptions<Config>(config, RULES);
   if (role !== 'auto') return { ...DEFAULTS, ...options, role: role ? 'host' : 'child' };
   if (options.messageHandler === 'port') {
     throw invalid(
@@ -146,10 +140,4 @@ export function resolveSettings(role: unknown, config: unknown = {}): Settings {
     );
   }
   return { ...DEFAULTS, messageHandler: 'broadcast', ...options, role };
-}
-
-function invalid(subject: string, expected: string, value: unknown): SyncError {
-  const shown = typeof value === 'string' ? `"${value}"` : String(value);
-  const actual = isObject(value) ? '' : `, not ${shown}`;
-  return new SyncError('config', `${subject} must be ${expected}${actual}.`);
 }

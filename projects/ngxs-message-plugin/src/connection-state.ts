@@ -2,6 +2,9 @@ import { inject, Injectable, NgZone, signal, untracked } from '@angular/core';
 import { ReplaySubject, Subject } from 'rxjs';
 import {
   firstTime,
+  logError,
+  logTraffic,
+  SyncWaiters,
   type Observer,
   type Peer,
   type SyncError,
@@ -20,11 +23,10 @@ const REPLAYED_ERRORS = 20;
 export class ConnectionState {
   private readonly zone = inject(NgZone);
   private readonly inert = isServer();
-  private readonly waiting: { resolve: () => void; reject: (error: SyncError) => void }[] = [];
+  private readonly settings = inject(SETTINGS);
   private readonly isNews = firstTime();
-  private obstacle?: SyncError;
 
-  readonly role = signal<SyncRole>(inject(SETTINGS).role === 'host' ? 'host' : 'child');
+  readonly role = signal<SyncRole>(this.settings.role === 'host' ? 'host' : 'child');
   readonly status = signal<SyncStatus>(
     this.role() === 'host' ? 'synced' : this.inert ? 'disconnected' : 'connecting',
   );
@@ -32,16 +34,20 @@ export class ConnectionState {
   readonly errors = new ReplaySubject<SyncError>(REPLAYED_ERRORS);
   readonly traffic = new Subject<Traffic>();
 
+  private readonly waiters = new SyncWaiters(untracked(this.status));
+
   readonly observer: Observer = {
     status: (status, obstacle) => {
-      this.obstacle = obstacle;
       untracked(() => this.status.set(status));
-      this.wake();
+      this.waiters.update(status, obstacle);
     },
     peers: (peers) => untracked(() => this.peers.set(peers)),
-    traffic: (traffic) => this.traffic.next(traffic),
+    traffic: (traffic) => {
+      if (this.settings.debug) logTraffic(untracked(this.role), traffic);
+      this.traffic.next(traffic);
+    },
     error: (error) => {
-      console.warn(`[ngxs-message-plugin] ${error.message}`, ...(error.cause ? [error.cause] : []));
+      logError(error);
       this.zone.run(() => this.errors.next(error));
     },
   };
@@ -54,20 +60,8 @@ export class ConnectionState {
     if (this.isNews(error.message)) this.observer.error(error);
   }
 
+  /** Nothing will ever come on a server, and a guard must not wait for it. */
   whenSynced(): Promise<void> {
-    return new Promise((resolve, reject) => {
-      this.waiting.push({ resolve, reject });
-      this.wake();
-    });
-  }
-
-  private wake(): void {
-    const { obstacle, waiting } = this;
-    if (waiting.length === 0) return;
-    if (this.inert || untracked(this.status) === 'synced') {
-      for (const { resolve } of waiting.splice(0)) resolve();
-    } else if (obstacle) {
-      for (const { reject } of waiting.splice(0)) reject(obstacle);
-    }
+    return this.inert ? Promise.resolve() : this.waiters.add();
   }
 }

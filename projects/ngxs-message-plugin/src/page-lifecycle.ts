@@ -3,7 +3,7 @@ import type { Stop } from '../core';
 export interface PageListener {
   /** @param mayReturn the page goes into the back/forward cache */
   hide(mayReturn: boolean): void;
-  freeze(): void;
+  freeze?(): void;
   /** The page is back, from the cache or from being frozen. */
   show(): void;
 }
@@ -35,7 +35,7 @@ export function watchPage(listener: PageListener): Stop {
     if (event.persisted) listener.show();
   }
 
-  const onFreeze = (): void => listener.freeze();
+  const onFreeze = (): void => listener.freeze?.();
   const onResume = (): void => listener.show();
 
   window.addEventListener('pagehide', onPageHide);

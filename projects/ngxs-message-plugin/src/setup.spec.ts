@@ -144,7 +144,10 @@ describe('a wrong setup', () => {
     expect(child.connection.status()).toBe('disconnected');
     await expect(child.connection.whenSynced()).rejects.toThrow(/no opener or parent/);
     expect(child.errors).toMatchObject([{ code: 'no-host' }]);
-    expect(console.warn).toHaveBeenCalledWith(expect.stringContaining('no opener or parent'));
+    expect(console.warn).toHaveBeenCalledWith(
+      '[ngxs-message-plugin]',
+      expect.stringContaining('no opener or parent'),
+    );
   });
 });
 

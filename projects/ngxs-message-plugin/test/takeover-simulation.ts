@@ -81,7 +81,7 @@ export class TakeoverSimulation {
   private open() {
     const { clock, network } = this.world;
     const name = `tab${this.opened++}`;
-    const options = { clock, transport: network.connect(name) };
+    const options = { clock, transport: network.connect({ id: name }) };
     const child = new TestChild(name, options);
     const host = new TestHost(name, { effects: [] }, options);
     const endpoint = new Candidate({

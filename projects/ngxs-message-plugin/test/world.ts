@@ -98,7 +98,7 @@ export class World {
 
   host(state: object, options: Partial<HostOptions> = {}) {
     const name = `host${this.count++}`;
-    const transport = this.network.connect(name);
+    const transport = this.network.connect({ id: name });
     const host = new TestHost(name, state, { clock: this.clock, transport, ...options });
     host.endpoint.start();
     return host;
@@ -106,7 +106,7 @@ export class World {
 
   child({ origin, ...options }: { dispatchTimeout?: number; origin?: string } = {}) {
     const name = `child${this.count++}`;
-    const transport = this.network.connect(name, origin);
+    const transport = this.network.connect({ id: name, origin });
     const child = new TestChild(name, { clock: this.clock, transport, ...options });
     child.endpoint.start();
     return child;

@@ -153,6 +153,11 @@ export class Child implements Endpoint {
     this.mirror.forgetPosition();
   }
 
+  /** Fails the dispatches that `stop` left pending. */
+  abandon(): void {
+    this.outbox.abandon();
+  }
+
   /** Gives up the dispatches that never left, for the caller to run and settle. */
   takeQueued(): [PlainAction, (outcome: Outcome) => void][] {
     return this.outbox.takeQueued().map(({ action, settle }) => [decodeAction(action), settle]);
@@ -217,6 +222,8 @@ export class Child implements Endpoint {
         this.mirror.expect(message.seq);
         if (!message.to) this.wire.send({ type: 'pong', session, seen: this.outbox.seen }, host);
     }
+    // What a pause lost was not merely overtaken, so there is no point in waiting for it.
+    if (wasSilent && this.mirror.behind) this.request.soon();
     this.catchUp();
     if (wasSilent) this.outbox.resume();
   }

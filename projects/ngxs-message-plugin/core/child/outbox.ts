@@ -85,10 +85,16 @@ export class Outbox {
   }
 
   /** What was sent cannot go to another host, as it might run twice. */
-  closeSession(): void {
+  closeSession(code: SyncErrorCode = 'host-lost', why = 'the host went away'): void {
     const sent = this.ledger?.takeOverdue(() => true) ?? [];
     this.ledger = undefined;
-    this.fail(sent, 'host-lost', 'the host went away', true);
+    this.fail(sent, code, why, true);
+  }
+
+  abandon(): void {
+    const why = 'the client was closed';
+    this.closeSession('closed', why);
+    this.fail(this.takeQueued(), 'closed', why, false);
   }
 
   record(results: BodyOf<'results'>): void {

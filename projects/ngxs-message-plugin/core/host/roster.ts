@@ -75,6 +75,7 @@ export class Roster {
 
   markAbsent(session: Session): void {
     if (!this.present.delete(session)) return;
+    session.lastSnapshotAt = -Infinity;
     this.publisher.unfollow(session.feed, session.address);
     this.changed();
   }

@@ -1,5 +1,6 @@
 import type { Clock, Stop } from '../clock';
 import type { SyncError } from '../sync-error';
+import { isObject } from '../values/kind';
 import type { Message } from './messages';
 
 /** The other end of a connection, as the transport knows it. */
@@ -52,4 +53,8 @@ export interface TransportListener {
 /** A transport that needs no Angular, as the `messageHandler` option and the client take it. */
 export interface TransportFactory {
   createTransport(role: 'host' | 'child', clock: Clock): Transport;
+}
+
+export function isTransportFactory(value: unknown): value is TransportFactory {
+  return isObject(value) && typeof value['createTransport'] === 'function';
 }

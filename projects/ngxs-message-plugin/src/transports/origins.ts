@@ -1,4 +1,4 @@
-import { SyncError } from '../../core';
+import { type Rule, SyncError } from '../../core';
 
 /** What a sandboxed frame or a `file:` page has for an origin. It names no one in particular. */
 export const OPAQUE_ORIGIN = 'null';
@@ -22,6 +22,8 @@ export function parseOrigins(option: unknown): string[] {
     );
   });
 }
+
+export const ORIGINS: Rule = [(value) => parseOrigins(value).length > 0, 'at least one origin'];
 
 function originOf(text: string): string | undefined {
   try {

@@ -6,7 +6,8 @@ import {
   type Provider,
   type Type,
 } from '@angular/core';
-import { isTransportFactory, type Settings } from '../config';
+import { isTransportFactory } from '../../core';
+import type { Settings } from '../config';
 import { zonelessClock } from '../zoneless-clock';
 import { BroadcastTransport } from './broadcast-transport';
 import { MessageCommunicationService } from './message-communication.service';

@@ -1,8 +1,7 @@
-import { retry, Subject, tap } from 'rxjs';
-import { type Clock, isMessage, type Message, toSyncError, type Transport } from '../../core';
+import { Subject } from 'rxjs';
+import { type Clock, isMessage, type Message, type Transport } from '../../core';
+import { adaptCustomTransport } from './custom-transport';
 import { MessageCommunicationService } from './message-communication.service';
-
-const RESUBSCRIBE_MS = 1000;
 
 /** A built-in transport in the public shape. The plugin itself uses its richer side. */
 export class TransportService extends MessageCommunicationService {
@@ -40,17 +39,7 @@ export class TransportService extends MessageCommunicationService {
 }
 
 export function transportOf(service: MessageCommunicationService, clock: Clock): Transport {
-  if (service instanceof TransportService) return service.transport;
-  return {
-    send: (message) => service.postMessage(message),
-    open(listener) {
-      const failed = (cause: unknown): void =>
-        listener.error(toSyncError(cause, 'transport', "The transport's messages$ failed"));
-      const subscription = service.messages$
-        .pipe(tap({ error: failed }), retry({ delay: RESUBSCRIBE_MS }))
-        // A Subject delivers while its sender is still sending. Deferring keeps the two apart.
-        .subscribe((message) => clock.defer(() => listener.message(message)));
-      return () => subscription.unsubscribe();
-    },
-  };
+  return service instanceof TransportService
+    ? service.transport
+    : adaptCustomTransport(service, clock);
 }

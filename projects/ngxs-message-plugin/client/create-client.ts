@@ -1,0 +1,136 @@
+import {
+  Child,
+  logError,
+  logTraffic,
+  SyncError,
+  type SyncStatus,
+  SyncWaiters,
+  systemClock,
+} from '../core';
+import { DEFAULT_DISPATCH_TIMEOUT } from '../src/defaults';
+import { watchPage } from '../src/page-lifecycle';
+import { checkClientOptions, type ClientOptions, transportFor } from './client-options';
+
+/** A child with no framework. Its functions need no `this`, so they can be passed around. */
+export interface Client<State = Record<string, unknown>> {
+  readonly status: SyncStatus;
+  /** The host's state, or `undefined` before it has come. The same object until that changes. */
+  readonly getSnapshot: () => State | undefined;
+  /** Calls the listener after each change of the state or the status. Returns how to stop. */
+  readonly subscribe: (listener: () => void) => () => void;
+  /**
+   * Runs an action on the host, and resolves once the state holds its effects. Rejects with the
+   * handler's error, or with a `SyncError`.
+   * @param action a plain object with a `type`, or an instance of a class with a static one
+   */
+  readonly dispatch: (action: object) => Promise<'done' | 'cancelled'>;
+  /** Rejects with a `SyncError` when waiting cannot help, as after a refused token. */
+  readonly whenSynced: () => Promise<void>;
+  /** Leaves for good. Pending dispatches reject, and a Node process can exit. */
+  readonly close: () => void;
+}
+
+export function createClient<State = Record<string, unknown>>(
+  given: ClientOptions = {},
+): Client<State> {
+  const options = checkClientOptions(given);
+  const { dispatchTimeout = DEFAULT_DISPATCH_TIMEOUT, onError = logError, onAction } = options;
+  const transport = transportFor(options);
+  const listeners = new Set<() => void>();
+  const waiters = new SyncWaiters('connecting');
+  let state: State | undefined;
+  let status: SyncStatus = 'connecting';
+  let isClosed = false;
+
+  function notify(): void {
+    for (const listener of [...listeners]) if (listeners.has(listener)) isolate(listener);
+  }
+
+  const child = new Child({
+    transport,
+    dispatchTimeout,
+    clock: systemClock,
+    store: {
+      write(next) {
+        if (state === next) return;
+        state = next as State;
+        notify();
+      },
+      mirrored: ({ type, fields }, outcome) =>
+        outcome.status === 'done' && isolate(() => onAction?.({ ...fields, type })),
+    },
+    observer: {
+      status(next, obstacle) {
+        if (!isClosed) waiters.update(next, obstacle);
+        if (status === next) return;
+        status = next;
+        notify();
+      },
+      peers: () => undefined,
+      error: (error) => isolate(() => onError(error)),
+      traffic: options.debug ? (traffic) => logTraffic('child', traffic) : undefined,
+    },
+  });
+
+  function dispatch(action: object): Promise<'done' | 'cancelled'> {
+    return new Promise((resolve, reject) => {
+      child.dispatch({ type: typeOf(action), fields: { ...action } }, (outcome) =>
+        // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a handler may throw anything
+        outcome.status === 'failed' ? reject(outcome.error) : resolve(outcome.status),
+      );
+      if (isClosed) child.abandon();
+    });
+  }
+
+  function close(): void {
+    isClosed = true;
+    waiters.update('disconnected', new SyncError('closed', 'The client is closed.'));
+    unwatchPage();
+    child.stop();
+    child.abandon();
+    transport.dispose?.();
+  }
+
+  const unwatchPage = watchPage({ hide: () => child.stop(), show: () => child.start() });
+  child.start();
+
+  return {
+    get status() {
+      return status;
+    },
+    getSnapshot: () => state,
+    subscribe(listener) {
+      // Its own function, so that two subscriptions of one listener end apart.
+      const subscription = (): void => listener();
+      listeners.add(subscription);
+      return () => void listeners.delete(subscription);
+    },
+    dispatch,
+    whenSynced: () => waiters.add(),
+    close,
+  };
+}
+
+/** A static type comes first, as it does in NGXS. */
+function typeOf(action: unknown): string {
+  const { constructor, type: own } = Object(action) as {
+    constructor?: { type?: unknown };
+    type?: unknown;
+  };
+  const type = constructor?.type ?? own;
+  if (typeof type === 'string' && type && typeof action === 'object') return type;
+  throw new TypeError(
+    'An action must be an object with a "type", or an instance of a class with a static one.',
+  );
+}
+
+/** What the app's callback throws is an uncaught error of its own, and must not disturb syncing. */
+function isolate(callback: () => void): void {
+  try {
+    callback();
+  } catch (error) {
+    queueMicrotask(() => {
+      throw error;
+    });
+  }
+}
