@@ -53,7 +53,9 @@ describe('a dispatch', () => {
     clock.advance(5);
     expect(results.every(({ status }) => status === 'done')).toBe(true);
     expect(host.ran.every(({ set }, index) => set.count === index)).toBe(true);
-    expect(network.log.length).toBeLessThanOrEqual(30);
+    expect([network.sent('actions'), network.sent('results')].map(({ length }) => length)).toEqual([
+      10, 10,
+    ]);
   });
 
   it.each([200, 10_000])('outlasts a timeout of %i ms on a living host', (dispatchTimeout) => {

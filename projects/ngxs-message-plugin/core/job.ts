@@ -14,9 +14,13 @@ export class Job {
     return this.dueAt !== Infinity;
   }
 
+  get isImminent(): boolean {
+    return this.dueAt === -Infinity;
+  }
+
   /** Runs the work at the end of the current task. */
   soon(): void {
-    if (this.dueAt === -Infinity) return;
+    if (this.isImminent) return;
     this.cancel();
     let wanted = true;
     this.dueAt = -Infinity;

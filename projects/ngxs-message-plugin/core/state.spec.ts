@@ -234,3 +234,13 @@ describe('filter', () => {
     for (const child of children) expect(child.state).toEqual({ slice: { value: 1 } });
   });
 });
+
+it('keeps a child listed on patches alone, with no heartbeat between them', () => {
+  const { host, clock, network } = connected({ count: 0 }, { linked: true });
+  for (let count = 1; count <= 100; count++) {
+    host.set({ count });
+    clock.advance(100);
+    expect(host.peers).toHaveLength(1);
+  }
+  expect(network.sent('heartbeat')).toEqual([]);
+});

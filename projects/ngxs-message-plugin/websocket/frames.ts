@@ -1,4 +1,4 @@
-import type { Message } from '../core';
+import { isObject, type Message } from '../core';
 import type { FromRelay, ToRelay } from './relay-protocol';
 
 /*
@@ -23,12 +23,18 @@ export function fromFrame(frame: string): [header: FromRelay, message: unknown] 
 
 function parseBody(body: string, payloads: readonly string[]): unknown {
   try {
-    return JSON.parse(body, (key, value: unknown) =>
-      key === 'json' && typeof value === 'number' ? payloads[value] : value,
-    );
+    return withPayloads(JSON.parse(body), payloads);
   } catch {
     return body;
   }
+}
+
+/** In place, and several times faster than a reviver. */
+function withPayloads(node: unknown, payloads: readonly string[]): unknown {
+  if (!isObject(node)) return node;
+  if (typeof node['json'] === 'number') node['json'] = payloads[node['json']];
+  else for (const child of Object.values(node)) withPayloads(child, payloads);
+  return node;
 }
 
 export function exceeds(frame: string, bytes: number): boolean {

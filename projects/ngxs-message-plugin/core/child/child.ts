@@ -59,6 +59,7 @@ export class Child implements Endpoint {
   private silence = 0;
   /** Requests for a snapshot that have not been answered. */
   private requests = 0;
+  private pongDueAt = 0;
   private obstacle?: SyncError;
   private written?: State;
 
@@ -213,6 +214,7 @@ export class Child implements Endpoint {
         break;
       case 'patch':
         this.mirror.takePatch(message);
+        if (this.options.clock.now() >= this.pongDueAt) this.pong(host);
         break;
       case 'results':
         this.mirror.expect(message.seq);
@@ -220,7 +222,7 @@ export class Child implements Endpoint {
         break;
       case 'heartbeat':
         this.mirror.expect(message.seq);
-        if (!message.to) this.wire.send({ type: 'pong', session, seen: this.outbox.seen }, host);
+        if (!message.to) this.pong(host);
     }
     // What a pause lost was not merely overtaken, so there is no point in waiting for it.
     if (wasSilent && this.mirror.behind) this.request.soon();
@@ -323,6 +325,13 @@ export class Child implements Endpoint {
 
   private ping(): void {
     if (this.host) this.wire.send({ type: 'ping', session: this.host.session }, this.host);
+  }
+
+  /** Patches stand in for heartbeats. Each child has its own pace, so that not all answer at once. */
+  private pong(host: FollowedHost): void {
+    const { session } = host;
+    this.pongDueAt = this.options.clock.now() + BEAT_MS + ((session * 97) % BEAT_MS);
+    this.wire.send({ type: 'pong', session, seen: this.outbox.seen }, host);
   }
 
   private sayHello(): void {

@@ -1,7 +1,8 @@
 import { batches } from '../protocol/batches';
 import type { Outcome } from '../protocol/endpoint';
-import type { BodyOf, WireAction, WireResult } from '../protocol/messages';
+import type { BodyOf, WireAction } from '../protocol/messages';
 import { decodeEnding } from '../protocol/result-codec';
+import { SyncError } from '../sync-error';
 import { sizeOf } from '../values/payload';
 
 /** A point in time, and how many times the host had been asked for news by then. */
@@ -68,8 +69,17 @@ export class Ledger {
       this.lastArrival = now;
     }
     while (this.results >= first && this.results < first + results.length) {
-      const answer = this.answerTo(results[this.results++ - first]);
-      if (answer) this.answered.push({ ...answer, since: now, seq });
+      const result = results[this.results++ - first];
+      const dispatch = 'id' in result ? this.takeOwn(result.id) : this.onlooker(result.action, now);
+      if (!dispatch) continue;
+      const { action, settle } = dispatch;
+      this.answered.push({
+        action,
+        settle,
+        since: now,
+        seq,
+        outcome: decodeEnding(result, action.type),
+      });
     }
   }
 
@@ -99,21 +109,18 @@ export class Ledger {
     return overdue;
   }
 
-  private answerTo(result: WireResult): Omit<Answered, 'since' | 'seq'> | undefined {
-    if ('id' in result) {
-      const dispatch = this.unanswered.get(result.id);
-      if (!dispatch || result.id >= this.floor) return undefined;
-      this.unanswered.delete(result.id);
-      return { ...dispatch, outcome: decodeEnding(result, dispatch.action.type) };
-    }
-    const { action } = result;
-    const outcome = decodeEnding(result, action.type);
-    // Any other outcome means that its effects never came, and then there is nothing to show.
-    return {
-      action,
-      outcome,
-      settle: (final) => final === outcome && this.mirrored(action, outcome),
+  private takeOwn(id: number): Dispatch | undefined {
+    const dispatch = this.unanswered.get(id);
+    return id < this.floor && this.unanswered.delete(id) ? dispatch : undefined;
+  }
+
+  /** A mirrored action waits for its effects like any other. If they never come, it is not shown. */
+  private onlooker(action: WireAction, since: Moment): Dispatch {
+    const settle = (outcome: Outcome): void => {
+      const error = outcome.status === 'failed' && outcome.error;
+      if (!(error instanceof SyncError)) this.mirrored(action, outcome);
     };
+    return { action, settle, since };
   }
 
   private messagesFrom(first: number, retry: boolean): BodyOf<'actions'>[] {

@@ -50,7 +50,9 @@ export class Outbox {
 
   /** Dispatches made in one task leave together, at its end. */
   add(action: WireAction, settle: (outcome: Outcome) => void): void {
-    const dispatch = { action, settle, since: this.now() };
+    // Reading the clock costs more than the rest, and one task is one moment.
+    const since = this.sending.scheduled ? this.queued.at(-1)?.since : undefined;
+    const dispatch = { action, settle, since: since ?? this.now() };
     if (this.size >= MAX_PENDING_ACTIONS) {
       return this.fail(
         [dispatch],

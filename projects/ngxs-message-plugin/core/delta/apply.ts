@@ -1,5 +1,6 @@
 import { collectionOf } from '../values/collections';
 import { type Dictionary, isObject, kindOf } from '../values/kind';
+import { copyOf, noteSameKeys } from './entries';
 
 type Descend = (base: unknown, delta: unknown) => unknown;
 
@@ -46,15 +47,18 @@ function applyNested(base: unknown, delta: Dictionary, descend: Descend): unknow
 }
 
 function applyToObject(base: Dictionary, delta: Dictionary, descend: Descend): Dictionary {
-  assertFits(kindOf(base) === 'object');
-  const result = { ...base };
+  assertFits(kindOf(base) === 'object' && !Object.hasOwn(base, '__proto__'));
+  const result = copyOf(base);
+  let hasSameKeys = true;
   for (const key of Object.keys(delta)) {
     const change = delta[key];
     assertFits(key !== '__proto__' && Object.hasOwn(base, key) !== isTuple(change, 1));
     if (isTuple(change, 1)) result[key] = change[0];
     else if (isTuple(change, 3)) Reflect.deleteProperty(result, key);
     else result[key] = descend(base[key], change);
+    hasSameKeys &&= !isTuple(change, 1) && !isTuple(change, 3);
   }
+  if (hasSameKeys) noteSameKeys(result, base);
   return result;
 }
 

@@ -200,3 +200,47 @@ describe('a delta', () => {
     expect({}).not.toHaveProperty('polluted');
   });
 });
+
+describe('the short ways of the diff', () => {
+  const table = (version: number) =>
+    Array.from({ length: 200 }, (_, id) => ({ id, a: version, b: version, c: version }));
+
+  it('send a table whole when every row is mostly new', () => {
+    expect(diff(table(0), table(1))).toEqual([0, table(1)]);
+  });
+
+  it('keep the one row that did not change, and an object inside a row that did', () => {
+    const inner = {};
+    const before = [...table(0), { id: -1, a: 0, b: 0, c: 0, inner }];
+    const { result } = sync(before, [
+      before[0],
+      ...table(1).slice(1),
+      { id: -1, a: 1, b: 1, c: 1, inner },
+    ]);
+    expect(result[0]).toBe(before[0]);
+    expect(result[200].inner).toBe(inner);
+  });
+
+  it('keep moved rows whose ids are not distinct', () => {
+    const before = [1, 2].map((value) => ({ id: 0, value }));
+    expect(sync(before, [before[1], before[0]]).result[0]).toBe(before[1]);
+  });
+
+  it('follow a large dictionary through edits, new keys and removals', () => {
+    let host: any = Object.fromEntries(table(0).map((row) => [`row-${row.id}`, row]));
+    let child = structuredClone(host);
+    for (const change of [
+      { 'row-1': 1 },
+      { 'row-2': 2 },
+      { added: 3 },
+      { 'row-1': null },
+      { added: 4 },
+    ]) {
+      const next = Object.fromEntries(
+        Object.entries({ ...host, ...change }).filter(([, value]) => value !== null),
+      );
+      [host, child] = [next, apply(child, diff(host, next))];
+      expect(Object.entries(child)).toEqual(Object.entries(host));
+    }
+  });
+});

@@ -3,39 +3,40 @@ import type { CollectionKind, Dictionary } from '../values/kind';
 import { align } from './align';
 import { type CollectionDelta, type Delta, type Diff, type ObjectDelta, removed } from './delta';
 import { diffList } from './diff-list';
+import { entriesOf } from './entries';
 
 export function diffObject(left: Dictionary, right: Dictionary, diff: Diff): Delta | undefined {
-  const leftKeys = Object.keys(left);
-  const rightKeys = Object.keys(right);
-  if (!fitsObjectDelta(left, right, leftKeys, rightKeys)) {
+  const before = entriesOf(left);
+  const after = entriesOf(right);
+  if (
+    hasReservedKey(left) ||
+    hasReservedKey(right) ||
+    !keepsOrder(before.keys, after.keys, right)
+  ) {
     return diffCollection('object', left, right, diff);
   }
 
   let delta: ObjectDelta | undefined;
   let kept = 0;
-  for (const key of leftKeys) {
-    const stays = key === rightKeys[kept];
-    if (stays) kept++;
-    const change = stays ? diff(left[key], right[key]) : removed();
+  for (let index = 0; index < before.keys.length; index++) {
+    const key = before.keys[index];
+    const change =
+      key === after.keys[kept] ? diff(before.values[index], after.values[kept++]) : removed();
     if (change) (delta ??= {})[key] = change;
   }
-  for (; kept < rightKeys.length; kept++) {
-    (delta ??= {})[rightKeys[kept]] = [right[rightKeys[kept]]];
-  }
+  for (; kept < after.keys.length; kept++) (delta ??= {})[after.keys[kept]] = [after.values[kept]];
   return delta;
 }
 
-/** jsondiffpatch's form cannot reorder keys, add one before the end, or spell a reserved one. */
-function fitsObjectDelta(
-  left: Dictionary,
+/** jsondiffpatch's form cannot reorder keys, or add one before the end. */
+function keepsOrder(
+  before: readonly string[],
+  after: readonly string[],
   right: Dictionary,
-  leftKeys: readonly string[],
-  rightKeys: readonly string[],
 ): boolean {
-  if (hasReservedKey(left) || hasReservedKey(right)) return false;
   let kept = 0;
-  for (const key of leftKeys) {
-    if (key === rightKeys[kept]) kept++;
+  for (const key of before) {
+    if (key === after[kept]) kept++;
     else if (Object.hasOwn(right, key)) return false;
   }
   return true;
@@ -54,11 +55,14 @@ export function diffCollection(
   const collection = collectionOf(kind);
   const leftKeys = collection.keys(left);
   const rightKeys = collection.keys(right);
-  const sources = align(leftKeys, rightKeys);
-  const keys = diffList(leftKeys, rightKeys, diff, sources);
+  const alignment = align(leftKeys, rightKeys);
+  const keys = diffList(leftKeys, rightKeys, diff, alignment);
   const values =
     kind === 'set'
       ? undefined
-      : diffList(collection.values(left), collection.values(right), diff, sources);
+      : diffList(collection.values(left), collection.values(right), diff, {
+          sources: alignment.sources,
+          suspects: rightKeys.map((_, index) => index),
+        });
   return (keys ?? values) && { _t: kind, ...(keys && { keys }), ...(values && { values }) };
 }

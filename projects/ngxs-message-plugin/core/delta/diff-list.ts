@@ -1,5 +1,5 @@
 import { isObject } from '../values/kind';
-import { align, NEW, type Sources } from './align';
+import { align, type Alignment, NEW, type Sources } from './align';
 import {
   type ArrayDelta,
   type Delta,
@@ -17,31 +17,33 @@ const MAX_ENTRIES = 64;
 interface Run {
   readonly from: number;
   readonly to: number;
-  length: number;
+  readonly length: number;
 }
 
 export function diffList(
   left: readonly unknown[],
   right: readonly unknown[],
   diff: Diff,
-  sources: Sources = align(left, right),
+  { sources, suspects }: Alignment = align(left, right),
 ): Delta | undefined {
   const edits: Edits = {};
   let edited = 0;
-  let kept = 0;
+  let replacements = 0;
+  let kept = right.length;
   let inPlace = left.length === right.length;
-  for (let index = 0; index < right.length; index++) {
+  for (const index of suspects) {
     const source = sources[index];
     inPlace &&= source === index;
-    if (source === NEW) continue;
-    kept++;
-    const delta = Object.is(left[source], right[index])
-      ? undefined
-      : diff(left[source], right[index]);
+    if (source === NEW) kept--;
+    const delta = source === NEW ? undefined : diff(left[source], right[index]);
     if (!delta) continue;
     edits[index] = delta;
     edited++;
+    if (Array.isArray(delta)) replacements++;
   }
+
+  // When no old item is of any use, the edits say no more than the list itself.
+  if (replacements === kept && kept > MAX_ENTRIES) return replaced(right);
 
   // A list of primitives has no references to keep, so it may as well be sent whole.
   const replacingIsSmaller = (entries: number): boolean =>
@@ -69,11 +71,14 @@ function toEntries(
 
   const delta: ArrayDelta = { _t: 'a' };
   const runs: Run[] = [];
-  for (let to = 0; to < sources.length; to++) {
+  for (let to = 0, length = 1; to < sources.length; to += length, length = 1) {
     const from = sources[to];
-    if (from === NEW) delta[to] = [right[to]];
-    else if (from > 0 && sources[to - 1] === from - 1) runs[runs.length - 1].length++;
-    else if (runs.push({ from, to, length: 1 }) > 2 * MAX_ENTRIES) return undefined;
+    if (from === NEW) {
+      delta[to] = [right[to]];
+      continue;
+    }
+    while (to + length < sources.length && sources[to + length] === from + length) length++;
+    if (runs.push({ from, to, length }) > 2 * MAX_ENTRIES) return undefined;
   }
 
   // The longest runs stay. A run that would have to cross one of them is what moved.

@@ -2,6 +2,7 @@ import { DiffPatcher } from 'jsondiffpatch';
 import { MAX_DEPTH } from '../limits';
 import { isObject } from '../values/kind';
 import { type Delta, replaced } from './delta';
+import { diffRow, NOT_A_ROW } from './diff-row';
 import { createFilters } from './filters';
 
 /** The comparison of one pair of objects. */
@@ -29,12 +30,23 @@ function compare(
 
   // Each pair is compared once, however many paths lead to it.
   const visits = new Map<object, Map<object, Visit>>();
+  // A row that is reached by two paths gets one delta, and so stays one object.
+  const editedRows = new Map<object, { left: object; delta: Delta }>();
   let depth = 0;
   let cycleChanged = false;
 
   function descend(left: unknown, right: unknown): Delta | undefined {
     if (Object.is(left, right)) return undefined;
     if (!isObject(left) || !isObject(right) || depth > MAX_DEPTH) return replaced(right);
+
+    const simple = diffRow(left, right);
+    if (simple === undefined || Array.isArray(simple)) return simple;
+    if (simple !== NOT_A_ROW) {
+      const twin = editedRows.get(right);
+      if (twin?.left === left) return twin.delta;
+      editedRows.set(right, { left, delta: simple });
+      return simple;
+    }
 
     const visitsOfRight = visits.get(right) ?? new Map<object, Visit>();
     const earlier = visitsOfRight.get(left);

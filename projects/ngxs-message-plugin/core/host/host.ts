@@ -63,7 +63,9 @@ export class Host implements Endpoint {
     this.beat = new Job(clock, () => {
       this.beat.within(BEAT_MS);
       this.roster.beat();
-      this.publisher.announce();
+      // A recent patch for all has said as much. A shared channel needs heartbeats to reveal rivals.
+      const isBusy = clock.now() - this.lastPatchAt < BEAT_MS / 2;
+      if (!(isBusy && transport.linked && this.publisher.hasOneView)) this.publisher.announce();
     });
   }
 
@@ -110,7 +112,7 @@ export class Host implements Endpoint {
   }
 
   private stateChanged(): void {
-    if (!this.publisher.hasReaders) return;
+    if (!this.publisher.hasReaders || this.flush.isImminent) return;
     const wait = this.lastPatchAt + this.options.debounce - this.options.clock.now();
     if (wait > 0) this.flush.within(wait);
     else this.flush.soon();
@@ -182,9 +184,8 @@ export class Host implements Endpoint {
         this.wire.send({ type: 'heartbeat', seq: session.feed.seq }, sender);
         return;
       case 'pong':
-        session.confirm(message.seen);
         // A child asks again for the results of its own actions, but cannot miss mirrored ones.
-        if (session.rewind()) this.runner.acknowledge(session);
+        if (session.isMissingResults(message.seen)) this.runner.acknowledge(session);
         return;
       case 'actions':
         for (const [id, action] of session.accept(message)) this.runner.run(session, id, action);

@@ -41,6 +41,10 @@ export class Publisher {
     return this.followed.size > 0;
   }
 
+  get hasOneView(): boolean {
+    return this.common !== undefined;
+  }
+
   feedFor(peer: Peer): Feed {
     return this.common ?? new Feed(peer);
   }

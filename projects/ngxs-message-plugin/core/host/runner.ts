@@ -39,7 +39,8 @@ export class Runner {
     const { store, roster, wire } = this.options;
     const settle = (verdict: Verdict): void => {
       if (verdict.status === 'refused') wire.report(verdict.error);
-      if (roster.has(session)) this.add(session, { id, ...this.endingFor(session, verdict) });
+      if (roster.has(session))
+        this.add(session, Object.assign({ id }, this.endingFor(session, verdict)));
       else if (verdict.status === 'failed') store.orphaned(verdict.error);
     };
     try {

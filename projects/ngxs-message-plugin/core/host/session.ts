@@ -22,6 +22,7 @@ export class Session {
   private readonly unseen: WireResult[] = [];
   private seen = 0;
   private sent = 0;
+  private sentAtLastPong = 0;
 
   constructor(
     readonly id: number,
@@ -39,7 +40,7 @@ export class Session {
   *accept(message: BodyOf<'actions'>): Generator<[id: number, action: WireAction]> {
     const { first, actions } = message;
     this.confirm(message.seen);
-    if (message.retry) this.rewind();
+    if (message.retry) this.sent = this.seen;
     this.received = Math.max(this.received, message.floor);
 
     while (this.received >= first && this.received < first + actions.length) {
@@ -55,15 +56,16 @@ export class Session {
     this.unseen.push(result);
   }
 
-  confirm(seen: number): void {
-    this.seen += this.unseen.splice(0, seen - this.seen).length;
-    this.sent = Math.max(this.sent, this.seen);
-  }
-
-  /** Counts the unconfirmed results as not sent, and returns whether there are any. */
-  rewind(): boolean {
-    this.sent = this.seen;
-    return this.unseen.length > 0;
+  /**
+   * Takes in a pong. A result that was sent before the pong before it is no longer merely on its
+   * way, so it counts as not sent, with all that followed.
+   */
+  isMissingResults(seen: number): boolean {
+    this.confirm(seen);
+    const isMissing = this.seen < this.sentAtLastPong;
+    this.sentAtLastPong = this.sent;
+    if (isMissing) this.sent = this.seen;
+    return isMissing;
   }
 
   /** The results not sent yet. With none, the one message still acknowledges what arrived. */
@@ -79,6 +81,11 @@ export class Session {
       received,
       seq: feed.seq,
     }));
+  }
+
+  private confirm(seen: number): void {
+    this.seen += this.unseen.splice(0, seen - this.seen).length;
+    this.sent = Math.max(this.sent, this.seen);
   }
 }
 

@@ -15,7 +15,7 @@ export function encodeAction(
   { clones = false, maxSize = Infinity }: Pick<Transport, 'clones' | 'maxSize'>,
   fate = 'did not run',
 ): WireAction {
-  const { type, fields } = action;
+  const { type, fields, expectsHandler } = action;
   const refuse = ({ code, path, reason }: Omission): never => {
     const message = `Action "${type}" ${fate}: the value at ${path || 'its root'} ${reason}. Put only data in actions.`;
     throw new SyncError(code, message, { path, mayHaveRun: false });
@@ -23,7 +23,7 @@ export function encodeAction(
 
   try {
     const payload = encode(fields, clones, MAX_DEPTH);
-    if (sizeOf(payload) <= maxSize) return { ...action, fields: payload };
+    if (sizeOf(payload) <= maxSize) return { type, fields: payload, expectsHandler };
     throw new SyncError('limit', `It is over the transport's limit of ${maxSize} bytes.`);
   } catch (cause) {
     prune(fields, { clones, onOmit: refuse });

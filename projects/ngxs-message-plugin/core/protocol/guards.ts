@@ -1,6 +1,6 @@
 import { MAX_BATCH, MAX_MESSAGE_SIZE } from '../limits';
 import { SyncError } from '../sync-error';
-import { isObject } from '../values/kind';
+import { type Dictionary, isObject } from '../values/kind';
 import { type Payload, sizeOf } from '../values/payload';
 import {
   type Body,
@@ -35,7 +35,8 @@ function batchOf(check: Check): Check {
 }
 
 function firstMisfit(value: object, shape: Shape): string | undefined {
-  return Object.keys(shape).find((key) => !shape[key](Reflect.get(value, key)));
+  for (const key in shape) if (!shape[key]((value as Dictionary)[key])) return key;
+  return undefined;
 }
 
 const isPayload = shaped({ json: isText, attachments: optional(Array.isArray) });

@@ -43,7 +43,7 @@ export type FromChild =
     }
   /** Asks for a heartbeat. Messages still flow where timers are throttled. */
   | { type: 'ping'; session: number }
-  /** Answers a heartbeat that was sent to all. */
+  /** Answers a heartbeat that was sent to all, and now and then a patch. */
   | { type: 'pong'; session: number; seen: number }
   | { type: 'leave'; session: number };
 
@@ -108,5 +108,7 @@ export type BodyOf<Type extends Body['type']> = Extract<Body, { type: Type }>;
 export type ProtocolMessage = Message & Body;
 
 export function envelop(body: Body | PortSignal, from: string, to?: string): Message {
-  return { ngxsMessage: PROTOCOL_VERSION, from, ...(to !== undefined && { to }), ...body };
+  // Here and on other hot paths there is no spread, which the Angular CLI makes a slow helper of.
+  const ngxsMessage = PROTOCOL_VERSION;
+  return Object.assign(to === undefined ? { ngxsMessage, from } : { ngxsMessage, from, to }, body);
 }

@@ -61,7 +61,9 @@ export function decodeEnding(result: Ending, actionType: string): Outcome {
     case 'failed':
       return { status: 'failed', error: decodeError(result.error, result.stack) };
     default:
-      return { status: result.status, ...(result.unhandled && { unhandled: true }) };
+      return result.unhandled
+        ? { status: result.status, unhandled: true }
+        : { status: result.status };
   }
 }
 

@@ -7,6 +7,8 @@ import type { Payload, Tagged } from './payload';
 
 /** The inverse of `encode`. The payload may be anyone's, so this throws on whatever is amiss. */
 export function decode({ json, attachments = [] }: Payload, maxDepth = MAX_WIRE_DEPTH): unknown {
+  // Most messages are too short to be too deep, and hold plain JSON.
+  if (json.length <= 2 * maxDepth && !/[$\\]/.test(json)) return JSON.parse(json);
   const containers: object[] = [];
 
   /** Works in place: nobody else has seen what JSON.parse made. */
@@ -17,8 +19,10 @@ export function decode({ json, attachments = [] }: Payload, maxDepth = MAX_WIRE_
     if (Array.isArray(node)) {
       for (let index = 0; index < node.length; index++) node[index] = visit(node[index], depth + 1);
     } else {
-      for (const key of Object.keys(node)) {
-        if (isObject(node[key])) node[key] = visit(node[key], depth + 1);
+      // Several times faster than `Object.keys`, but it lists inherited keys too.
+      for (const key in node) {
+        const value = node[key];
+        if (isObject(value) && Object.hasOwn(node, key)) node[key] = visit(value, depth + 1);
       }
     }
     return node;

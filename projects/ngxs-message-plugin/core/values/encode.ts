@@ -59,8 +59,10 @@ export function encode(root: unknown, clones: boolean, maxDepth = MAX_WIRE_DEPTH
   function visitObject(object: Dictionary, depth: number): Dictionary {
     // An instance is copied, or JSON.stringify would call the `toJSON` of its class.
     let result = 'toJSON' in object ? { ...object } : object;
-    for (const key of Object.keys(object)) {
+    // Several times faster than `Object.keys`, but it lists inherited keys too.
+    for (const key in object) {
       const value = object[key];
+      if (typeof value === 'string' || isJsonNumber(value) || !Object.hasOwn(object, key)) continue;
       const encoded = visit(value, depth);
       if (encoded === value) continue;
       if (result === object) result = { ...object };
@@ -90,6 +92,10 @@ export function encode(root: unknown, clones: boolean, maxDepth = MAX_WIRE_DEPTH
   return payload;
 }
 
+function isJsonNumber(value: unknown): boolean {
+  return Number.isFinite(value) && !Object.is(value, -0);
+}
+
 function encodePrimitive(value: unknown): unknown {
   switch (typeof value) {
     case 'undefined':
@@ -97,8 +103,7 @@ function encodePrimitive(value: unknown): unknown {
     case 'bigint':
       return tagged('bigint', String(value));
     case 'number':
-      if (Object.is(value, -0)) return tagged('number', '-0');
-      return Number.isFinite(value) ? value : tagged('number', String(value));
+      return isJsonNumber(value) ? value : tagged('number', value === 0 ? '-0' : String(value));
     default:
       return value;
   }

@@ -5,6 +5,7 @@ import { ActionFeed } from './action-feed';
 import { FormDrafts } from './form-drafts';
 import { KnownActions } from './known-actions';
 import { Locality } from './locality';
+import { indexPendingDispatches } from './ngxs-internals';
 
 /** The NGXS store, as a child sees it: the host's slices laid over the child's own. */
 @Injectable()
@@ -22,6 +23,7 @@ export class NgxsChildStore implements ChildStore {
   private readonly covered = new Map<string, unknown>();
 
   constructor() {
+    indexPendingDispatches(this.store);
     // Lazy defaults and `store.reset` pass no plugin, so only the state itself shows them. The
     // subscription ends with the store.
     this.store.subscribe(() => this.holds(this.shared) || this.restore());
@@ -67,7 +69,7 @@ export class NgxsChildStore implements ChildStore {
     }
 
     this.shared = shared;
-    const next = { ...shared, ...Object.fromEntries(own) };
+    const next = Object.fromEntries([...Object.entries(shared), ...own]);
     if (!this.holds(next) || String(Object.keys(next)) !== String(Object.keys(current))) {
       this.store.reset(next);
     }

@@ -21,7 +21,7 @@ export class Forwarder {
       if (refusal) return subscriber.error(refusal);
 
       this.forwarded.add(action);
-      const plain = { type, fields: { ...action }, ...(expectsHandler && { expectsHandler }) };
+      const plain = { type, fields: { ...action }, expectsHandler };
       // The child needs the store, which needs its handlers, so it is looked up late.
       this.injector.get(Child).dispatch(plain, (outcome) => {
         if (outcome.status === 'failed') return subscriber.error(outcome.error);

@@ -101,7 +101,7 @@ export class NgxsHostStore implements HostStore {
     defer(() => this.store.dispatch(action)).subscribe({
       next: () => (status = 'done'),
       error: (error: unknown) => settle({ status: 'failed', error }),
-      complete: () => settle({ status, ...(unhandled && { unhandled }) }),
+      complete: () => settle(unhandled ? { status, unhandled } : { status }),
     });
   }
 

@@ -1,11 +1,11 @@
 import { inject, Injectable, type Provider } from '@angular/core';
-import { ActionDirector, StateToken } from '@ngxs/store';
+import { type ActionContext, ActionDirector, StateToken, type Store } from '@ngxs/store';
 import {
   ɵgetStoreMetadata,
   ɵNgxsActionRegistry,
   type ɵStateClassInternal,
 } from '@ngxs/store/internals';
-import type { Observable } from 'rxjs';
+import { type Observable, ReplaySubject } from 'rxjs';
 
 /*
  * Every use of an NGXS internal is in this file.
@@ -38,6 +38,7 @@ interface HandlerFactory {
 export class HandlerRegistry extends ɵNgxsActionRegistry {
   private readonly paths = new WeakMap<Handler, string>();
   private router?: HandlerRouter;
+  private readonly chosen = new Map<string, Set<Handler>>();
 
   /** Must be called in an injection context, before any state is registered. */
   routeWith(router: HandlerRouter): void {
@@ -58,11 +59,28 @@ export class HandlerRegistry extends ɵNgxsActionRegistry {
 
   override register(type: string, handler: Handler): () => void {
     this.router?.added(type, this.paths.get(handler) ?? '');
-    return super.register(type, handler);
+    const unregister = super.register(type, handler);
+    this.chooseAgain();
+    return () => {
+      unregister();
+      this.chooseAgain();
+    };
+  }
+
+  /** The router's choices are kept until a handler comes or goes, or this is called. */
+  chooseAgain(): void {
+    this.chosen.clear();
   }
 
   override get(type: string): Set<Handler> | undefined {
-    return this.router ? new Set(this.router.choose(type, this.handlersOf(type))) : super.get(type);
+    if (!this.router) return super.get(type);
+    let handlers = this.chosen.get(type);
+    if (!handlers) {
+      handlers = new Set(this.router.choose(type, this.handlersOf(type)));
+      // A peer can make up any number of types that nobody handles.
+      if (super.get(type)) this.chosen.set(type, handlers);
+    }
+    return handlers;
   }
 }
 
@@ -70,6 +88,38 @@ export const REGISTRY_PROVIDERS: Provider[] = [
   HandlerRegistry,
   { provide: ɵNgxsActionRegistry, useExisting: HandlerRegistry },
 ];
+
+interface Dispatcher {
+  readonly _actionResults?: Observable<ActionContext>;
+  getActionResultStream?: (action: unknown) => Observable<ActionContext>;
+}
+
+/**
+ * NGXS shows each result to every pending dispatch, which is quadratic in a child, where a whole
+ * burst is pending at once. This looks the dispatch up instead. If NGXS has changed, it does nothing.
+ */
+export function indexPendingDispatches(store: Store): void {
+  const operations = Reflect.get(store, '_internalStateOperations') as
+    { _dispatcher?: Dispatcher } | undefined;
+  const dispatcher = operations?._dispatcher;
+  if (!dispatcher?._actionResults || !dispatcher.getActionResultStream) return;
+
+  const pending = new Map<unknown, ReplaySubject<ActionContext>>();
+  dispatcher.getActionResultStream = (action) => {
+    const result = pending.get(action) ?? new ReplaySubject<ActionContext>();
+    pending.set(action, result);
+    return result;
+  };
+  dispatcher._actionResults.subscribe({
+    next(context) {
+      const result = pending.get(context.action);
+      pending.delete(context.action);
+      result?.next(context);
+      result?.complete();
+    },
+    complete: () => pending.forEach((result) => result.complete()),
+  });
+}
 
 export function nameOfState(state: unknown): string | undefined {
   if (typeof state === 'string') return state;

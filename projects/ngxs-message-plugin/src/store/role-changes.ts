@@ -9,6 +9,7 @@ import { NgxsChildStore } from './child-store';
 import { DispatchGate } from './dispatch-gate';
 import { NgxsHostStore } from './host-store';
 import { TOOK_OVER } from './locality';
+import { HandlerRegistry } from './ngxs-internals';
 
 /** What the store has to do when an election changes this tab's role. */
 @Injectable()
@@ -19,6 +20,7 @@ export class RoleChanges implements RoleListener {
   private readonly connection = inject(ConnectionState);
   private readonly gate = inject(DispatchGate);
   private readonly router = inject(ActionRouter);
+  private readonly registry = inject(HandlerRegistry);
   private readonly childStore = inject(NgxsChildStore);
   private readonly hostStore = inject(NgxsHostStore);
   private readonly endpoint = inject(Child);
@@ -64,6 +66,7 @@ export class RoleChanges implements RoleListener {
 
   private become(role: SyncRole): void {
     untracked(() => this.connection.role.set(role));
+    this.registry.chooseAgain();
   }
 
   /** A feature that an earlier host had loaded must not start again from its defaults here. */

@@ -77,7 +77,7 @@ export class PortTransport implements Transport {
   }
 
   send(message: Message, to?: readonly Peer[]): void {
-    if (message.type === 'heartbeat') this.dropClosedWindows();
+    if (!to || message.type === 'heartbeat') this.dropClosedWindows();
     for (const peer of to ?? this.links.keys()) {
       try {
         this.links.get(peer)?.port.postMessage(message);
