@@ -16,7 +16,7 @@ export async function freePort() {
 }
 
 /** Runs a program until it prints a line that says it is ready. It can be killed and started again. */
-async function startProgram(program, args, ready, options) {
+export async function startProgram(program, args, ready, options) {
   const lines = [];
   let child, exited;
   const server = {

@@ -75,12 +75,13 @@ export class Connection implements Line {
   /** Any byte is a sign of life: a pong waits in line behind a large upload. */
   checkAlive(): void {
     const { bytesRead } = this.request.socket;
-    if (this.member && bytesRead > this.bytesRead) this.activeAt = performance.now();
+    const hasSpoken = bytesRead > this.bytesRead;
+    if (this.member && hasSpoken) this.activeAt = performance.now();
     this.bytesRead = bytesRead;
     if (performance.now() - this.activeAt > this.settings.limits.silenceTimeout) {
       const reason = this.member ? 'The peer showed no sign of life.' : 'Joining took too long.';
       this.close(new Refusal(CLOSE.silent, reason));
-    } else if (this.phase === 'joined') {
+    } else if (this.phase === 'joined' && !hasSpoken) {
       this.socket.ping();
     }
   }

@@ -24,7 +24,7 @@ export interface Relay {
 
 /** How long a peer gets to answer a close before its socket is destroyed. */
 const CLOSE_TIMEOUT_MS = 2000;
-const CHECKS_PER_TIMEOUT = 3;
+const CHECKS_PER_TIMEOUT = 4;
 
 /** `ws` enforces the frame limit itself, and gives no reason. */
 class ExplainingSocket extends WebSocket {

@@ -1,0 +1,26 @@
+import { CHANGES, rows } from './changes';
+import { CONTENDERS } from './contenders';
+import { burst, childParts, dispatchMeasures, fanOut } from './dispatches';
+import { race, startChild } from './race';
+import { Put, startSynced } from './store';
+import { now } from './timing';
+
+// What the suites call. The same program runs in the host's window and in the child's.
+Object.assign(window, {
+  bench: {
+    changes: Object.keys(CHANGES),
+    contenders: Object.keys(CONTENDERS),
+    ...{
+      burst,
+      childParts,
+      dispatchMeasures,
+      fanOut,
+      now,
+      Put,
+      race,
+      rows,
+      startChild,
+      startSynced,
+    },
+  },
+});

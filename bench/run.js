@@ -1,0 +1,42 @@
+// npm run bench -- [--write] [suite...]
+// Prints each suite's tables. With --write they also replace the ones in docs/performance.md.
+import { readFile, writeFile } from 'node:fs/promises';
+import { parseArgs } from 'node:util';
+import { format, resolveConfig } from 'prettier';
+
+const SUITES = [
+  'machine',
+  'changes',
+  'scaling',
+  'dispatches',
+  'profile',
+  'heap',
+  'takeover',
+  'relay',
+  'codecs',
+  'size',
+];
+const PAGE = 'docs/performance.md';
+
+const { values, positionals } = parseArgs({
+  options: { write: { type: 'boolean' } },
+  allowPositionals: true,
+});
+const unknown = positionals.find((name) => !SUITES.includes(name));
+if (unknown)
+  throw new Error(`There is no suite "${unknown}". The suites are: ${SUITES.join(', ')}.`);
+
+const tidy = async (text) => format(text, { ...(await resolveConfig(PAGE)), filepath: PAGE });
+
+for (const name of positionals.length > 0 ? positionals : SUITES) {
+  const { report, files = {} } = await (await import(`./suites/${name}.js`)).run();
+  console.log(await tidy(`## ${name}\n\n${report}`));
+  if (!values.write) continue;
+  const section = new RegExp(`(<!-- ${name} -->)[^]*(<!-- /${name} -->)`);
+  const page = await readFile(PAGE, 'utf8');
+  await writeFile(
+    PAGE,
+    await tidy(page.replace(section, (_, open, close) => `${open}\n\n${report}\n\n${close}`)),
+  );
+  for (const [path, text] of Object.entries(files)) await writeFile(path, text);
+}

@@ -1,0 +1,123 @@
+import { execFileSync, fork } from 'node:child_process';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort, startProgram, startRelay } from '../../scripts/processes.js';
+import { now } from '../relay/shared.js';
+import { bytes, ms, quantile, table, times, verdict } from '../support.js';
+
+const TURNS = 2;
+const WARM_UP_MS = 3000;
+const ROUND_MS = 8000;
+
+/** Rounds of the one long run that shows whether memory grows. */
+const SOAK_ROUNDS = 5;
+
+async function startBareServer() {
+  const port = await freePort();
+  const server = await startProgram(
+    process.execPath,
+    ['bench/relay/bare-server.js', port],
+    /listening/,
+  );
+  return { ...server, url: `ws://127.0.0.1:${port}` };
+}
+
+const CONTENDERS = [
+  ['The relay', startRelay, 'plugin'],
+  ['A bare loop, the same peers', startBareServer, 'plugin'],
+  ['A bare loop, peers by hand', startBareServer, 'by hand'],
+];
+
+async function startScript(name, ...args) {
+  const script = fork(`bench/relay/${name}.js`, args);
+  const failed = once(script, 'exit').then(
+    ([code]) => code && Promise.reject(new Error(`${name} failed.`)),
+  );
+  const reply = async () => (await Promise.race([once(script, 'message'), failed]))[0];
+  await reply();
+  return { kill: () => script.kill('SIGKILL'), call: (...call) => (script.send(call), reply()) };
+}
+
+/** One room at a time: the heartbeats of an idle one would disturb the one being measured. */
+async function inRoom([, startServer, peers], count, work) {
+  const running = [];
+  const start = async (starting) => running[running.push(await starting) - 1];
+  try {
+    const server = await start(startServer());
+    const host = await start(startScript('host', peers, server.url));
+    const children = await start(startScript('children', peers, server.url, count));
+    /** Runs the feed for as long as `during` takes, and gives the latencies. */
+    const feed = async (during) => {
+      await host.call('start');
+      await during();
+      return children.call('converge', await host.call('stop'));
+    };
+    await feed(() => sleep(WARM_UP_MS));
+    return await work({ server, host, children, feed });
+  } finally {
+    await Promise.all(running.map((one) => one.kill()));
+  }
+}
+
+async function speedRows(count) {
+  const latencies = CONTENDERS.map(() => []);
+  for (let turn = 0; turn < TURNS; turn++) {
+    for (const [index, contender] of CONTENDERS.entries()) {
+      latencies[index].push(
+        await inRoom(contender, count, ({ feed }) => feed(() => sleep(ROUND_MS))),
+      );
+    }
+  }
+  const results = latencies.map((turns) =>
+    [0.5, 0.99].map((share) => quantile(turns.flat(), share)),
+  );
+  return results.map(([p50, p99], index) => {
+    const ratio = results[0][1] / p99;
+    const target = count === 1000 ? `at most 1.5×: ${verdict(ratio <= 1.5)}` : '';
+    return [
+      count.toLocaleString('en'),
+      CONTENDERS[index][0],
+      ms(p50),
+      ms(p99),
+      ...(index ? [times(ratio), target] : ['', '']),
+    ];
+  });
+}
+
+const costRow = (count) =>
+  inRoom(CONTENDERS[0], count, async ({ server, host, children, feed }) => {
+    const memory = [];
+    for (let round = 0; round < SOAK_ROUNDS; round++) {
+      await feed(() => sleep(ROUND_MS));
+      memory.push(1024 * Number(execFileSync('ps', ['-o', 'rss=', '-p', server.pid()])));
+    }
+    const before = await host.call('uploaded');
+    let recovery;
+    await feed(async () => {
+      await server.kill();
+      await server.start();
+      const restartedAt = now();
+      recovery = (await children.call('reach', restartedAt)) - restartedAt;
+    });
+    const upload = (await host.call('uploaded')) - before;
+    return [count.toLocaleString('en'), memory.map(bytes).join(', '), ms(recovery), bytes(upload)];
+  });
+
+export async function run() {
+  const speed = [...(await speedRows(100)), ...(await speedRows(1000))];
+  const cost = [await costRow(100), await costRow(1000)];
+  return {
+    report: [
+      table(['Children', 'Through', 'p50', 'p99', "The relay's p99 over it", 'Target'], speed),
+      table(
+        [
+          'Children',
+          "The relay's memory, every 8 s",
+          'All in sync after a restart',
+          "The host's upload for that",
+        ],
+        cost,
+      ),
+    ].join('\n\n'),
+  };
+}

@@ -1,0 +1,38 @@
+// What an entry adds to a production app: linked, minified and gzipped, with its dependencies and
+// without its peers.
+import { readFile } from 'node:fs/promises';
+import { gzipSync } from 'node:zlib';
+import linker from '@angular/compiler-cli/linker/babel';
+import { transformAsync } from '@babel/core';
+import { build } from 'esbuild';
+
+/** Turns partial declarations into what the Angular CLI ships. */
+const link = {
+  name: 'angular-linker',
+  setup(bundler) {
+    bundler.onLoad({ filter: /fesm2022.*\.mjs$/ }, async ({ path }) => {
+      const options = { filename: path, plugins: [linker], configFile: false, babelrc: false };
+      return { contents: (await transformAsync(await readFile(path, 'utf8'), options)).code };
+    });
+  },
+};
+
+/** @param external more packages to leave out */
+export async function bundleSize(contents, external = []) {
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: '.' },
+    external: ['@angular/*', '@ngxs/*', 'rxjs', ...external],
+    define: { ngDevMode: 'false', ngJitMode: 'false' },
+    plugins: [link],
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    write: false,
+  });
+  return gzipSync(outputFiles[0].contents, { level: 9 }).length;
+}
+
+/** @param entry such as `/client`, or nothing for the main entry */
+export function allOf(entry = '') {
+  return `export * from './dist/ngxs-message-plugin/fesm2022/ngxs-message-plugin${entry.replace('/', '-')}.mjs';`;
+}
