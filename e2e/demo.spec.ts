@@ -86,3 +86,35 @@ test('another browser joins the desk by its link', async ({ page, browser }) => 
   );
   await guest.close();
 });
+
+test('the widget needs no Angular, and the inspector shows its note as text', async ({ page }) => {
+  const text = '<img src=x onerror="document.title=1">';
+  const widget = page.frameLocator('iframe[title=Widget]');
+  await expect(widget.getByLabel('Quote')).toHaveText(/\w+ [\d.]+/);
+  await page.getByRole('button', { name: 'Inspect' }).click();
+  const inspector = page.getByRole('region', { name: 'Inspector' });
+  const detail = inspector.getByLabel('Message', { exact: true });
+  await expect(detail.locator('.jsondiffpatch-modified').first()).toBeVisible();
+
+  await page.getByRole('button', { name: 'Pause' }).click();
+  await widget.getByLabel('Note', { exact: true }).fill(text);
+  await widget.getByRole('button', { name: 'Pin' }).click();
+  await expect(widget.getByLabel('Pinned note')).toHaveText(text);
+  await expect(detail).toContainText('<img src=x');
+  await inspector.getByRole('button', { name: /received\s*actions/ }).click();
+  await expect(detail).toContainText('[Note] Pin');
+  await expect(page.locator('img')).toHaveCount(0);
+
+  const scripts = await widget
+    .locator('body')
+    .evaluate(() =>
+      Promise.all(
+        performance
+          .getEntriesByType('resource')
+          .map(async ({ name }) => (await fetch(name)).text()),
+      ),
+    );
+  expect(scripts.join()).toContain('[Note] Pin');
+  expect(scripts.join()).not.toContain('ɵfac');
+  expect(scripts.join()).not.toContain('\\u0275fac');
+});

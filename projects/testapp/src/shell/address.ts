@@ -1,6 +1,5 @@
 import { type Panel, PANELS } from '../panels/panels';
-
-export const query = new URLSearchParams(location.search);
+import { query } from '../transport';
 
 /** The one panel that this window shows. The desk has none. */
 export const ownPanel = Object.values<Panel>(PANELS).find(

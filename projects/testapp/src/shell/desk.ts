@@ -1,7 +1,8 @@
-import { Component, effect, inject } from '@angular/core';
-import { DomSanitizer } from '@angular/platform-browser';
+import { Component, effect, inject, signal } from '@angular/core';
+import { DomSanitizer, type SafeResourceUrl } from '@angular/platform-browser';
 import { dispatch, select } from '@ngxs/store';
 import { SyncConnection } from 'ngxs-message-plugin';
+import { Inspector } from '../inspector/inspector';
 import { Counter } from '../panels/counter';
 import { PANELS } from '../panels/panels';
 import { MarketState, SetPaused, Tick } from '../state/market.state';
@@ -13,7 +14,7 @@ const TICK_MS = 200;
 
 @Component({
   selector: 'app-desk',
-  imports: [Counter, Dock, ModeBar],
+  imports: [Counter, Dock, Inspector, ModeBar],
   templateUrl: './desk.html',
   styleUrl: './desk.css',
 })
@@ -21,9 +22,9 @@ export class Desk {
   protected readonly panels = PANELS;
   protected readonly paused = select(MarketState.paused);
   protected readonly setPaused = dispatch(SetPaused);
-  protected readonly accountUrl = inject(DomSanitizer).bypassSecurityTrustResourceUrl(
-    addressOf({ panel: PANELS.account.name }),
-  );
+  protected readonly isInspecting = signal(false);
+  protected readonly accountUrl = frameUrl({ panel: PANELS.account.name });
+  protected readonly widgetUrl = frameUrl({ widget: '1' });
 
   constructor() {
     const { role } = inject(SyncConnection);
@@ -35,4 +36,8 @@ export class Desk {
       onCleanup(() => clearInterval(timer));
     });
   }
+}
+
+function frameUrl(query: Record<string, string>): SafeResourceUrl {
+  return inject(DomSanitizer).bypassSecurityTrustResourceUrl(addressOf(query));
 }

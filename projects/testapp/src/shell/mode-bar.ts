@@ -1,7 +1,7 @@
 import { Component, effect, inject } from '@angular/core';
 import { SyncConnection } from 'ngxs-message-plugin';
+import { mode } from '../transport';
 import { addressOf } from './address';
-import { mode } from './mode';
 
 /** Switches between the transports, and offers what there is to try with each. */
 @Component({
