@@ -4,7 +4,7 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-const tests = ['**/*.spec.ts', '**/test/**', 'e2e/**'];
+const tests = ['**/*.spec.ts', '**/test/**', 'e2e/**', 'consumers/*.ts'];
 
 export default defineConfig(
   globalIgnores(['dist', '.angular', 'test-results']),

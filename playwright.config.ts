@@ -1,9 +1,12 @@
 import { defineConfig } from '@playwright/test';
-import { CHROMIUM_ARGS, chromiumPath, redisPath } from './scripts/programs.js';
+import { CHROMIUM_ARGS, chromiumPath, firefoxPath, redisPath } from './scripts/programs.js';
 
 // The workers read this file too, and inherit the answer.
 const executablePath = (process.env['CHROMIUM_PATH'] = await chromiumPath());
-if (!process.env['TEST_WORKER_INDEX']) process.env['REDIS_SERVER_PATH'] = redisPath() ?? '';
+if (!process.env['TEST_WORKER_INDEX']) {
+  process.env['REDIS_SERVER_PATH'] = redisPath() ?? '';
+  process.env['FIREFOX_PATH'] = firefoxPath() ?? '';
+}
 
 export default defineConfig({
   testDir: 'e2e',

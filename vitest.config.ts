@@ -12,7 +12,10 @@ export default defineConfig({
     testTimeout: 20_000,
     projects: [
       // No DOM and no Angular here, which is how the core has to run.
-      { extends: true, test: { name: 'core', include: [`${library}/core/**/*.spec.ts`] } },
+      {
+        extends: true,
+        test: { name: 'core', include: [`${library}/{core,schematics}/**/*.spec.ts`] },
+      },
       {
         extends: true,
         test: {

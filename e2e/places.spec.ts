@@ -38,6 +38,14 @@ for (const kind of ['Worker', 'SharedWorker']) {
   });
 }
 
+test('a worker with no framework joins through addPort', async ({ context }) => {
+  const host = await openTab(context, HOST);
+  await host.evaluate(() =>
+    app.ports.addPort(new Worker('/client-worker.entry.js', { type: 'module' })),
+  );
+  await shows(host, { data: 'the worker has 10', errors: [] });
+});
+
 test('two apps join through a hand-made port', async ({ context }) => {
   const host = await openTab(context, HOST);
   await host.evaluate(async (action) => {

@@ -1,4 +1,5 @@
-import { spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
+import { promisify } from 'node:util';
 import { type Browser, expect, type Page, test as base } from '@playwright/test';
 import { SECRET, tokenFor } from '../projects/ngxs-message-relay/test/tokens';
 import { RELAY_COMMAND, startRedis, startRelay } from '../scripts/processes.js';
@@ -154,4 +155,30 @@ test('the command explains itself, and its mistakes', async ({ run }) => {
     status: 1,
     stderr: expect.stringContaining('already in use'),
   });
+});
+
+test('a Node script is a child through the relay, and exits once it has closed', async ({
+  run,
+  open,
+}) => {
+  const { url } = await run(startRelay());
+  const host = await open(true, { url });
+  await host.evaluate(
+    (action) => app.dispatch({ ...action, value: new Map([[1n, new Date(0)]]) }),
+    put(0),
+  );
+  const script = `
+    import { createClient } from 'ngxs-message-plugin/client';
+    import { webSocketTransport } from 'ngxs-message-plugin/websocket';
+    const client = createClient({ messageHandler: webSocketTransport({ url: '${url}', room: 'desk' }) });
+    await client.dispatch(${JSON.stringify(add(3))});
+    console.log(client.status, client.getSnapshot().count, client.getSnapshot().data);
+    client.close();`;
+  const { stdout } = await promisify(execFile)(
+    process.execPath,
+    ['--input-type=module', '-e', script],
+    { env: {} },
+  );
+  expect(stdout).toBe('synced 3 Map(1) { 1n => 1970-01-01T00:00:00.000Z }\n');
+  await shows(host, { count: 3, peers: [] });
 });

@@ -1,24 +1,32 @@
-// Writes the installable package dist/ngxs-message-relay.
-import { chmod, copyFile } from 'node:fs/promises';
+// Builds what runs in Node: the package dist/ngxs-message-relay, and the schematics of the plugin.
+import { chmod, cp } from 'node:fs/promises';
 import { build } from 'rolldown';
 import { dts } from 'rolldown-plugin-dts';
 
-const source = 'projects/ngxs-message-relay';
-const target = 'dist/ngxs-message-relay';
-const shared = { platform: 'node', external: /^[^./]/, checks: { bundlerTimings: false } };
+function bundle(input, output, plugins = []) {
+  const checks = { bundlerTimings: false };
+  return build({ input, output, plugins, checks, platform: 'node', external: /^[^./]/ });
+}
 
-await build({
-  ...shared,
-  input: { index: `./${source}/src/index.ts`, cli: `./${source}/src/cli.ts` },
-  output: { dir: target, cleanDir: true, chunkFileNames: 'relay.js' },
-});
-await build({
-  ...shared,
-  input: `./${source}/src/index.ts`,
-  plugins: [dts({ dtsOnly: true })],
-  output: { dir: target },
-});
-await chmod(`${target}/cli.js`, 0o755);
-await copyFile(`${source}/package.json`, `${target}/package.json`);
-await copyFile('docs/relay.md', `${target}/README.md`);
-await copyFile('LICENSE', `${target}/LICENSE`);
+async function buildRelay(source, dir) {
+  const index = `${source}/src/index.ts`;
+  await bundle(
+    { index, cli: `${source}/src/cli.ts` },
+    { dir, cleanDir: true, chunkFileNames: 'relay.js' },
+  );
+  await bundle(index, { dir }, [dts({ dtsOnly: true })]);
+  await chmod(`${dir}/cli.js`, 0o755);
+  for (const file of ['package.json', 'README.md']) await cp(`${source}/${file}`, `${dir}/${file}`);
+  await cp('LICENSE', `${dir}/LICENSE`);
+}
+
+async function buildSchematics(source, dir) {
+  await cp(source, dir, { recursive: true, filter: (path) => !path.endsWith('.ts') });
+  await bundle(`${source}/ng-add/index.ts`, { file: `${dir}/ng-add/index.cjs`, format: 'cjs' });
+}
+
+await buildRelay('./projects/ngxs-message-relay', 'dist/ngxs-message-relay');
+await buildSchematics(
+  './projects/ngxs-message-plugin/schematics',
+  'dist/ngxs-message-plugin/schematics',
+);

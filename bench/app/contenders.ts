@@ -100,8 +100,8 @@ export const CONTENDERS: Record<string, Contender> = {
     inPlace((root, patch: Operation[]) => applyPatch(root, patch)),
   ),
   'webext-redux': posting(
-    (before, after) => deepDiff(before, after),
-    (root, difference) => deepPatch(root, difference),
+    (before, after) => deepDiff.default(before, after),
+    (root, difference) => deepPatch.default(root, difference),
   ),
   floor: posting(
     (_, __, { change, minimal }) => ({ change, minimal }),

@@ -1,9 +1,11 @@
 declare module 'webext-redux/lib/strategies/deepDiff/diff' {
-  export default function diff(before: unknown, after: unknown): unknown;
+  const exported: { default(before: unknown, after: unknown): unknown };
+  export default exported;
 }
 
 declare module 'webext-redux/lib/strategies/deepDiff/patch' {
-  export default function patch<T>(before: T, difference: unknown): T;
+  const exported: { default<T>(before: T, difference: unknown): T };
+  export default exported;
 }
 
 declare module 'redux-state-sync/dist/syncState.umd.js' {

@@ -9,6 +9,11 @@ export function launchChromium() {
   return launch({ executablePath: process.env['CHROMIUM_PATH'], args });
 }
 
+/** Playwright drives only its own build of Firefox. */
+export function launchFirefox() {
+  return launch({ browser: 'firefox', executablePath: process.env['FIREFOX_PATH'] });
+}
+
 export async function shows(context: Page | Frame, expected: Record<string, unknown>) {
   const view = () => context.evaluate(() => ('app' in window ? app.view() : {}));
   await expect.poll(() => view().catch(() => ({})), { intervals: [50] }).toMatchObject(expected);

@@ -12,6 +12,7 @@ async function buildFixture(name: string) {
     entryPoints: ['*.entry.ts', 'index.html'],
     alias: {
       'ngxs-message-plugin': `${BUILT}.mjs`,
+      'ngxs-message-plugin/client': `${BUILT}-client.mjs`,
       'ngxs-message-plugin/websocket': `${BUILT}-websocket.mjs`,
       // An alias resolves from the fixture's folder, so the library gets the fixture's versions.
       ...Object.fromEntries(['@angular/core', '@ngxs/store', 'rxjs'].map((peer) => [peer, peer])),

@@ -1,5 +1,6 @@
 import {
   checkOptions,
+  createTransport,
   isObject,
   isTransportFactory,
   ofType,
@@ -75,7 +76,7 @@ export function transportFor(options: ClientOptions): Transport {
     );
   }
   if (isTransportFactory(messageHandler))
-    return messageHandler.createTransport('child', systemClock);
+    return createTransport(messageHandler, 'child', systemClock);
   if ('messages$' in messageHandler) return adaptCustomTransport(messageHandler, systemClock);
   const ports = new PortTransport();
   ports.add(messageHandler);

@@ -21,11 +21,13 @@ export type {
 export { isMessage } from './protocol/guards';
 export { envelop, type Message, type PortSignal } from './protocol/messages';
 export {
+  createTransport,
   isTransportFactory,
   type Peer,
   type Transport,
   type TransportFactory,
   type TransportListener,
+  type TransportMaker,
 } from './protocol/transport';
 export { logError, logTraffic } from './log';
 export { checkOptions, DELAY, invalid, ofType, type Rule, TIMEOUT } from './options';

@@ -1,6 +1,6 @@
-import { isMessage, type Message } from '../core';
+import { isMessage } from '../core';
 
 /** Whether an event is this library's, for `message` listeners that want to skip those. */
-export function isMessageType(event: MessageEvent): event is MessageEvent<Message> {
+export function isMessageType(event: MessageEvent): boolean {
   return isMessage(event.data);
 }

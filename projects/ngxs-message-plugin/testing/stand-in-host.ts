@@ -1,4 +1,12 @@
-import { Host, logError, type Peer, type State, systemClock } from '../core';
+import {
+  createTransport,
+  Host,
+  isTransportFactory,
+  logError,
+  type Peer,
+  type State,
+  systemClock,
+} from '../core';
 import type { TestTransport } from './test-network';
 
 /** An action that a child has sent. Its dispatch stays pending until it is answered. */
@@ -22,9 +30,12 @@ export class StandInHost<S extends object = Record<string, unknown>> {
   private onChange?: () => void;
 
   constructor(transport: TestTransport, state: S) {
+    if (!isTransportFactory(transport)) {
+      throw new TypeError('A StandInHost takes network.transport(), and then its state.');
+    }
     this.current = state;
     this.host = new Host({
-      transport: transport.createTransport('host', systemClock),
+      transport: createTransport(transport, 'host', systemClock),
       clock: systemClock,
       debounce: 0,
       observer: { status: () => undefined, peers: () => undefined, error: logError },

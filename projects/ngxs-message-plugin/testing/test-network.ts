@@ -1,5 +1,6 @@
 import {
   checkOptions,
+  type Clock,
   type Message,
   type Peer,
   type Rule,
@@ -69,7 +70,7 @@ export class TestNetwork {
     const end: End = { peer: { ...identity, id: `peer-${this.ends.size + 1}` }, isUp: true };
     this.ends.set(end.peer.id, end);
     return {
-      createTransport: (role, clock) => {
+      createTransport: (role: 'host' | 'child', clock: Clock) => {
         if (end.role)
           throw new Error('That transport is in use. Call network.transport() for each app.');
         end.role = role;

@@ -1,4 +1,4 @@
-import { SyncError, type TransportFactory } from '../core';
+import { SyncError, type TransportFactory, type TransportMaker } from '../core';
 import { MAX_ROOM_LENGTH } from './relay-protocol';
 import { RelayTransport } from './relay-transport';
 
@@ -23,7 +23,9 @@ export function webSocketTransport(options: WebSocketOptions): TransportFactory 
   if (!['undefined', 'string', 'function'].includes(typeof token)) {
     throw invalid('token', 'a string, or a function that gives one');
   }
-  return { createTransport: (role, clock) => new RelayTransport(options, role, clock) };
+  return {
+    createTransport: (role, clock) => new RelayTransport(options, role, clock),
+  } satisfies TransportMaker;
 }
 
 function invalid(option: string, expected: string): SyncError {

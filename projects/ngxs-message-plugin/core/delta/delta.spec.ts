@@ -212,18 +212,19 @@ describe('the short ways of the diff', () => {
   it('keep the one row that did not change, and an object inside a row that did', () => {
     const inner = {};
     const before = [...table(0), { id: -1, a: 0, b: 0, c: 0, inner }];
-    const { result } = sync(before, [
+    const { base, result }: any = sync(before, [
       before[0],
       ...table(1).slice(1),
       { id: -1, a: 1, b: 1, c: 1, inner },
     ]);
-    expect(result[0]).toBe(before[0]);
-    expect(result[200].inner).toBe(inner);
+    expect(result[0]).toBe(base[0]);
+    expect(result[200].inner).toBe(base[200].inner);
   });
 
   it('keep moved rows whose ids are not distinct', () => {
     const before = [1, 2].map((value) => ({ id: 0, value }));
-    expect(sync(before, [before[1], before[0]]).result[0]).toBe(before[1]);
+    const { base, result }: any = sync(before, [before[1], before[0]]);
+    expect(result[0]).toBe(base[1]);
   });
 
   it('follow a large dictionary through edits, new keys and removals', () => {

@@ -50,9 +50,25 @@ export interface TransportListener {
   error(error: SyncError): void;
 }
 
-/** A transport that needs no Angular, as the `messageHandler` option and the client take it. */
+/**
+ * One of this package's transports, to pass as `messageHandler`. What is inside is private: a
+ * transport of your own is a `MessageCommunicationService`.
+ */
 export interface TransportFactory {
-  createTransport(role: 'host' | 'child', clock: Clock): Transport;
+  readonly createTransport: (...internal: never[]) => unknown;
+}
+
+export function createTransport(
+  factory: TransportFactory,
+  role: 'host' | 'child',
+  clock: Clock,
+): Transport {
+  return (factory as TransportMaker).createTransport(role, clock);
+}
+
+/** What a `TransportFactory` is inside. */
+export interface TransportMaker {
+  readonly createTransport: (role: 'host' | 'child', clock: Clock) => Transport;
 }
 
 export function isTransportFactory(value: unknown): value is TransportFactory {

@@ -6,7 +6,7 @@ import {
   type Provider,
   type Type,
 } from '@angular/core';
-import { isTransportFactory } from '../../core';
+import { createTransport, isTransportFactory } from '../../core';
 import type { Settings } from '../config';
 import { zonelessClock } from '../zoneless-clock';
 import { BroadcastTransport } from './broadcast-transport';
@@ -31,7 +31,8 @@ export function provideTransport(settings: Settings): Provider {
     const side = role === 'host' ? role : 'child';
     return {
       provide,
-      useFactory: () => new TransportService(messageHandler.createTransport(side, zonelessClock())),
+      useFactory: () =>
+        new TransportService(createTransport(messageHandler, side, zonelessClock())),
     };
   }
   if (typeof messageHandler !== 'function') return messageHandler;

@@ -1,0 +1,97 @@
+import { callRule, Tree } from '@angular-devkit/schematics';
+import { firstValueFrom } from 'rxjs';
+import { describe, expect, it } from 'vitest';
+import { ngAdd } from '.';
+
+const APP = { projectType: 'application', root: '', sourceRoot: 'src' };
+const STORE = `import { NgxsModule, provideStore } from '@ngxs/store';\n`;
+
+async function run(files: Record<string, string>, options = {}, projects: object = { shop: APP }) {
+  const tree = Tree.empty();
+  tree.create('angular.json', JSON.stringify({ version: 1, projects }));
+  for (const [name, text] of Object.entries(files)) tree.create(`src/${name}`, text);
+  const said: string[] = [];
+  const context: any = { logger: { info: (line: string) => void said.push(line) } };
+  await firstValueFrom(callRule(ngAdd({ role: 'auto', ...options }), tree, context) as any);
+  return { said, text: String(tree.read(`src/${Object.keys(files)[0]}`)) };
+}
+
+describe('ng add', () => {
+  it.each([
+    ['auto', 'provideStore()', `provideStore([], withNgxsMessagePlugin('auto'))`],
+    ['host', 'provideStore([A], {})', 'provideStore([A], {}, withNgxsMessagePlugin(true))'],
+    [
+      'child',
+      'provideStore(\n  [A],\n  b(), // why\n)',
+      'provideStore(\n  [A],\n  b(),\n  withNgxsMessagePlugin(false), // why\n)',
+    ],
+    [
+      'auto',
+      '[NgxsModule.forRoot([A]), B]',
+      '[NgxsModule.forRoot([A]), NgxsMessagePluginModule.forAuto(), B]',
+    ],
+    [
+      'child',
+      'importProvidersFrom(NgxsModule.forRoot())',
+      'importProvidersFrom(NgxsModule.forRoot(), NgxsMessagePluginModule.forChild())',
+    ],
+  ])('adds the role %s to %j, once', async (role, before, after) => {
+    const { text } = await run(
+      { 'app/app.ts': STORE + before, 'app.spec.ts': STORE + before },
+      { role },
+    );
+    const [name] = /\w*MessagePlugin\w*/.exec(after)!;
+    expect(text).toBe(`${STORE}import { ${name} } from 'ngxs-message-plugin';\n${after}`);
+    expect(await run({ 'app.ts': text })).toEqual({
+      text,
+      said: [expect.stringContaining('already')],
+    });
+  });
+
+  it.each([
+    `import { provideStore as store } from "@ngxs/store";\nstore([])`,
+    `import * as ngxs from '@ngxs/store';\nngxs.provideStore([])`,
+    `${STORE}import { withNgxsMessagePlugin } from 'ngxs-message-plugin';\n// withNgxsMessagePlugin(true)\nprovideStore([])`,
+  ])('finds the store, and imports the plugin once, in %j', async (source) => {
+    const { text } = await run({ 'main.ts': source });
+    expect(text).toContain(`([], withNgxsMessagePlugin('auto'))`);
+    expect(text.match(/from 'ngxs-message-plugin'/g)).toHaveLength(1);
+  });
+
+  it('keeps a byte order mark and Windows line ends', async () => {
+    const { text } = await run({
+      'main.ts': `\ufeff${STORE}provideStore(\n  [],\n)`.replaceAll('\n', '\r\n'),
+    });
+    expect(text).toMatch(/^\ufeffimport[^]*\[\],\r\n {2}withNgxsMessagePlugin/);
+    expect(text).not.toMatch(/[^\r]\n/);
+  });
+
+  it.each([
+    [
+      { 'main.ts': `import { provideStore } from '@ngrx/store';\nprovideStore()` },
+      'Found no NGXS store under src',
+    ],
+    [
+      { 'a.ts': `${STORE}provideStore()`, 'b.ts': `${STORE}provideStore()` },
+      '/src/a.ts and /src/b.ts',
+    ],
+    [{ 'main.ts': `${STORE}const root = NgxsModule.forRoot();` }, 'Cannot tell'],
+  ])('says what to do by hand (%#)', async (files, problem) => {
+    await expect(run(files)).rejects.toThrow(
+      new RegExp(`${problem}[^]*add withNgxsMessagePlugin\\('auto'\\)`),
+    );
+  });
+
+  it('asks which of several applications is meant', async () => {
+    const [files, projects] = [
+      { 'main.ts': `${STORE}provideStore()` },
+      { shop: APP, admin: { ...APP, sourceRoot: 'admin' } },
+    ];
+    await expect(run(files, {}, projects)).rejects.toThrow(
+      '--project. This workspace has: shop, admin',
+    );
+    expect((await run(files, { project: 'shop' }, projects)).text).toContain(
+      'withNgxsMessagePlugin',
+    );
+  });
+});
