@@ -75,8 +75,9 @@ export function transportFor(options: ClientOptions): Transport {
       typeof window === 'undefined' ? undefined : seekWindow({ window, origins, channel }),
     );
   }
-  if (isTransportFactory(messageHandler))
+  if (isTransportFactory(messageHandler)) {
     return createTransport(messageHandler, 'child', systemClock);
+  }
   if ('messages$' in messageHandler) return adaptCustomTransport(messageHandler, systemClock);
   const ports = new PortTransport();
   ports.add(messageHandler);

@@ -71,8 +71,9 @@ export class TestNetwork {
     this.ends.set(end.peer.id, end);
     return {
       createTransport: (role: 'host' | 'child', clock: Clock) => {
-        if (end.role)
+        if (end.role) {
           throw new Error('That transport is in use. Call network.transport() for each app.');
+        }
         end.role = role;
         return this.network.connect(end.peer, clock);
       },

@@ -22,7 +22,7 @@ export class RelayTransport implements Transport {
   maxSize = Infinity;
 
   private socket?: RelaySocket;
-  /** This child has asked for a snapshot, and has heard nothing from a host since. */
+  /** This child has asked for a snapshot, and no frame has come since. It may be downloading. */
   private isAsking = false;
 
   constructor(
@@ -87,7 +87,7 @@ export class RelayTransport implements Transport {
     peers: RoomPeers,
     listener: TransportListener,
   ): void {
-    if (header.op !== 'pong') this.isAsking = false;
+    this.isAsking = false;
     switch (header.op) {
       case 'welcome':
         this.maxSize = header.maxFrameBytes;

@@ -90,6 +90,24 @@ it.each([
   expect(lines.host.uploaded - before).toBeLessThan(1.5 * value.length);
 });
 
+it('asks again when its hello is lost, though a host with views tells strangers nothing', async () => {
+  const { url } = await startRelay();
+  const host = await startApp(true, { ...via(url), filter: (state) => state });
+  await (await startApp(false, via(url))).connection.whenSynced();
+  const { send } = WebSocket.prototype;
+  let lost = 0;
+  vi.spyOn(WebSocket.prototype, 'send').mockImplementation(function (
+    this: WebSocket,
+    frame: any,
+    options: any,
+  ) {
+    if (!String(frame).includes('"hello"') || lost++ > 0) send.call(this, frame, options);
+  });
+  await (await startApp(false, via(url))).connection.whenSynced();
+  expect(host.connection.peers()).toHaveLength(2);
+  expect(lost).toBeGreaterThan(1);
+});
+
 it('tells a second host, and lets it in when the first has gone', async () => {
   const { relay, host, child } = await pair();
   const second = await startApp(true, via(relay.url));

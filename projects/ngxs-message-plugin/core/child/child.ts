@@ -1,10 +1,7 @@
 import type { Election } from '../election/election';
-import { firstTime } from '../first-time';
 import { Job } from '../job';
 import { decodeAction, encodeAction } from '../protocol/action-codec';
 import {
-  BEAT_MS,
-  BEATS_UNTIL_ABSENT,
   type Endpoint,
   type EndpointOptions,
   type Outcome,
@@ -18,7 +15,8 @@ import { SyncError, toSyncError } from '../sync-error';
 import { backoff } from './backoff';
 import { Mirror } from './mirror';
 import { Outbox } from './outbox';
-import { answerRecall, Succession } from './succession';
+import { Pulse } from './pulse';
+import { type Legacy, Succession } from './succession';
 
 export interface ChildStore {
   write(state: State): void;
@@ -35,9 +33,6 @@ interface FollowedHost extends Address {
   readonly session: number;
 }
 
-const BEATS_UNTIL_PING = 2;
-const BEATS_UNTIL_SEEK = 3;
-
 /** A patch that was only overtaken gets this long to arrive before it counts as lost. */
 const GAP_GRACE_MS = 50;
 
@@ -46,20 +41,15 @@ export class Child implements Endpoint {
   private readonly wire: Wire;
   private readonly mirror: Mirror;
   private readonly outbox: Outbox;
-  private readonly beat: Job;
+  private readonly pulse: Pulse;
   private readonly request: Job;
-
-  private readonly isNewWinner = firstTime();
+  private readonly succession: Succession;
 
   private host?: FollowedHost;
-  private succession?: Succession;
   /** Rises with each session and each recall. It tells a fresh snapshot from a delayed one. */
   private attempt = 0;
-  /** Beats since the host last spoke, or since the child began to look for one. */
-  private silence = 0;
   /** Requests for a snapshot that have not been answered. */
   private requests = 0;
-  private pongDueAt = 0;
   private obstacle?: SyncError;
   private written?: State;
 
@@ -73,7 +63,18 @@ export class Child implements Endpoint {
       obstacle: () => this.obstacle,
       mirrored: (action, outcome) => this.showMirrored(action, outcome),
     });
-    this.beat = new Job(clock, () => this.checkOnHost());
+    this.succession = new Succession({
+      clock,
+      wire: this.wire,
+      mirror: this.mirror,
+      clones: !!transport.clones,
+      fence: () => {
+        // This also voids the snapshots that are still on their way.
+        this.attempt++;
+        this.loseHost();
+      },
+    });
+    this.pulse = new Pulse(clock, () => this.checkOnHost());
     this.request = new Job(clock, () => this.requestSnapshot());
   }
 
@@ -82,14 +83,14 @@ export class Child implements Endpoint {
   }
 
   private get hasLiveHost(): boolean {
-    return !!this.host && this.silence < BEATS_UNTIL_SEEK;
+    return !!this.host && !this.pulse.isDoubtful;
   }
 
   private get status(): SyncStatus {
-    if (!this.wire.isOpen || this.obstacle || this.silence >= BEATS_UNTIL_ABSENT) {
+    if (!this.wire.isOpen || this.obstacle || this.pulse.isAbsent) {
       return 'disconnected';
     }
-    if (!this.host) return this.written && !this.succession ? 'disconnected' : 'connecting';
+    if (!this.host) return this.written && !this.succession.hasWon ? 'disconnected' : 'connecting';
     return this.requests > 0 && this.mirror.behind ? 'connecting' : 'synced';
   }
 
@@ -106,12 +107,12 @@ export class Child implements Endpoint {
         this.showStatus();
       },
       paused: (link) => {
-        if (link === this.host?.link) this.silence = BEATS_UNTIL_ABSENT;
+        if (link === this.host?.link) this.pulse.markAbsent();
         this.showStatus();
       },
       unlinked: (link) => link === this.host?.link && this.loseHost(),
     });
-    this.beat.within(BEAT_MS);
+    this.pulse.start();
     this.loseHost();
     this.outbox.flush();
   }
@@ -124,20 +125,9 @@ export class Child implements Endpoint {
     this.showStatus();
   }
 
-  /** Having won the election, gathers the latest state. In term 0 there is none. */
-  succeed(election: Election, done: (legacy: { term: number; state?: State }) => void): void {
-    const { wire, mirror } = this;
-    this.succession = new Succession({
-      clock: this.options.clock,
-      wire,
-      mirror,
-      election,
-      leaveHost: () => this.fence(),
-      done: () => {
-        const { term } = mirror.position;
-        done({ term, state: term > 0 ? mirror.state : undefined });
-      },
-    });
+  /** Having won the election, gathers the latest state. */
+  succeed(election: Election, done: (legacy: Legacy) => void): void {
+    this.succession.begin(election, done);
     if (!this.host) this.succession.hurry();
   }
 
@@ -145,10 +135,9 @@ export class Child implements Endpoint {
   retire(): void {
     this.leaveHost();
     this.wire.close();
-    this.succession?.cancel();
-    this.succession = undefined;
+    this.succession.cancel();
     this.outbox.pause();
-    this.beat.cancel();
+    this.pulse.stop();
     this.request.cancel();
     // Hosts may come and go unseen from now on, so this state can no longer be ranked.
     this.mirror.forgetPosition();
@@ -184,9 +173,9 @@ export class Child implements Endpoint {
     if (host?.id === sender.id && host.link === sender.link) {
       this.hearHost(message, host);
     } else if (message.type === 'recall') {
-      this.handOver(message, sender);
+      this.succession.answer(message, sender);
     } else if (message.type === 'handover') {
-      this.succession?.take(message, sender.id);
+      this.succession.take(message, sender.id);
     } else if (message.type === 'snapshot') {
       // A host that is answering is never given up for another.
       if (!this.hasLiveHost) this.join(message, sender);
@@ -198,10 +187,11 @@ export class Child implements Endpoint {
 
   private hearHost(message: ProtocolMessage, host: FollowedHost): void {
     const { session } = host;
-    if ('session' in message && message.session !== undefined && message.session !== session)
+    if ('session' in message && message.session !== undefined && message.session !== session) {
       return;
-    const wasSilent = this.silence >= BEATS_UNTIL_SEEK;
-    this.silence = 0;
+    }
+    const wasSilent = this.pulse.isDoubtful;
+    this.pulse.reset();
 
     switch (message.type) {
       case 'bye':
@@ -214,7 +204,7 @@ export class Child implements Endpoint {
         break;
       case 'patch':
         this.mirror.takePatch(message);
-        if (this.options.clock.now() >= this.pongDueAt) this.pong(host);
+        if (this.pulse.owesPong) this.pong(host);
         break;
       case 'results':
         this.mirror.expect(message.seq);
@@ -232,11 +222,11 @@ export class Child implements Endpoint {
 
   private join(snapshot: BodyOf<'snapshot'>, sender: Address): void {
     const { attempt, session, state } = snapshot;
-    if (attempt !== this.attempt || this.succession?.isRecalling) return;
+    if (attempt !== this.attempt || this.succession.isRecalling) return;
     if (!this.mirror.restart(snapshot, state)) return;
     this.leaveHost();
     this.attempt++;
-    this.silence = 0;
+    this.pulse.reset();
     this.outbox.closeSession();
     this.outbox.openSession(session);
     this.host = { ...sender, session };
@@ -245,23 +235,6 @@ export class Child implements Endpoint {
     this.options.observer.peers([this.wire.peerAt(sender)]);
     this.catchUp();
     this.outbox.flush();
-  }
-
-  private handOver(recall: BodyOf<'recall'>, winner: Address): void {
-    // Elections are among tabs on a shared channel. Over a link, only the host has a say.
-    if (winner.link) return;
-    if (this.isNewWinner(winner.id)) this.fence();
-    try {
-      this.wire.send(answerRecall(recall, this.mirror, !!this.options.transport.clones), winner);
-    } catch (cause) {
-      this.wire.report(toSyncError(cause, 'limit', 'The next host cannot be given the state'));
-    }
-  }
-
-  /** Shuts out the old host, snapshots that are still on their way included. */
-  private fence(): void {
-    this.attempt++;
-    this.loseHost();
   }
 
   private showMirrored(action: WireAction, outcome: Outcome): void {
@@ -298,12 +271,10 @@ export class Child implements Endpoint {
   }
 
   private checkOnHost(): void {
-    this.beat.within(BEAT_MS);
-    this.silence++;
-    if (this.silence >= BEATS_UNTIL_PING) this.ping();
+    if (this.pulse.isQuiet) this.ping();
     if (this.host && !this.hasLiveHost) this.sayHello();
     if (!this.hasLiveHost) this.options.transport.seek?.();
-    if (!this.written && this.silence === BEATS_UNTIL_ABSENT && !this.obstacle) {
+    if (!this.written && this.pulse.isAbsent && !this.obstacle) {
       const message =
         'No host has answered yet. Check that one is running, with the same transport and channel name.';
       this.wire.report(new SyncError('no-host', message));
@@ -327,10 +298,9 @@ export class Child implements Endpoint {
     if (this.host) this.wire.send({ type: 'ping', session: this.host.session }, this.host);
   }
 
-  /** Patches stand in for heartbeats. Each child has its own pace, so that not all answer at once. */
   private pong(host: FollowedHost): void {
     const { session } = host;
-    this.pongDueAt = this.options.clock.now() + BEAT_MS + ((session * 97) % BEAT_MS);
+    this.pulse.ponged(session);
     this.wire.send({ type: 'pong', session, seen: this.outbox.seen }, host);
   }
 
@@ -349,11 +319,11 @@ export class Child implements Endpoint {
 
   private loseHost(): void {
     this.leaveHost();
-    this.silence = 0;
+    this.pulse.reset();
     this.requests = 0;
     this.obstacle = undefined;
     this.request.now();
-    this.succession?.hurry();
+    this.succession.hurry();
     this.outbox.closeSession();
   }
 

@@ -1,8 +1,11 @@
 import type { Clock } from '../clock';
 import type { Election } from '../election/election';
+import { firstTime } from '../first-time';
 import { Job } from '../job';
+import type { State } from '../protocol/endpoint';
 import type { BodyOf, Position } from '../protocol/messages';
-import type { Wire } from '../protocol/wire';
+import type { Address, Wire } from '../protocol/wire';
+import { toSyncError } from '../sync-error';
 import { encode } from '../values/encode';
 import type { Mirror } from './mirror';
 
@@ -27,75 +30,105 @@ function isAhead(a: Position, b: Position): boolean {
   return a.term > b.term || (a.term === b.term && a.seq > b.seq);
 }
 
-/** Every other child's side of the steps above. */
-export function answerRecall(
-  recall: Position,
-  { position, state }: Mirror,
-  clones: boolean,
-): BodyOf<'handover'> {
-  const latest = isAhead(position, recall) && { state: encode(state, clones) };
-  return { type: 'handover', ...position, ...latest };
-}
-
 export interface SuccessionOptions {
   readonly clock: Clock;
   readonly wire: Wire;
   readonly mirror: Mirror;
-  readonly election: Election;
-  readonly leaveHost: () => void;
-  readonly done: () => void;
+  readonly clones: boolean;
+  /** Shuts out the old host. */
+  readonly fence: () => void;
 }
 
-/** The winner's side of the steps above. */
+/** What a new host starts from. In term 0 no tab had a state. */
+export interface Legacy {
+  readonly term: number;
+  readonly state?: State;
+}
+
+interface Win {
+  readonly election: Election;
+  readonly done: (legacy: Legacy) => void;
+  readonly answered: Set<string>;
+  waiting?: readonly string[];
+  rounds: number;
+}
+
+/** A child's part in the steps above, as the winner or as one of the others. */
 export class Succession {
   private readonly round: Job;
-  private readonly answered = new Set<string>();
-  private waiting?: readonly string[];
-  private rounds = 0;
-  private over = false;
+  private readonly isNewWinner = firstTime();
+  private win?: Win;
 
   constructor(private readonly options: SuccessionOptions) {
-    this.round = new Job(options.clock, () => this.recall());
-    this.round.within(LAST_WORDS_MS);
+    this.round = new Job(options.clock, () => this.win && this.recall(this.win));
+  }
+
+  get hasWon(): boolean {
+    return this.win !== undefined;
   }
 
   get isRecalling(): boolean {
-    return this.rounds > 0;
+    return !!this.win?.rounds;
+  }
+
+  begin(election: Election, done: Win['done']): void {
+    this.win = { election, done, answered: new Set(), rounds: 0 };
+    this.round.within(LAST_WORDS_MS);
   }
 
   /** There is no old host to wait for. */
   hurry(): void {
-    if (!this.isRecalling) this.round.soon();
-  }
-
-  take({ term, seq, state }: BodyOf<'handover'>, from: string): void {
-    const { mirror } = this.options;
-    if (state && isAhead({ term, seq }, mirror.position)) mirror.restart({ term, seq }, state);
-    this.answered.add(from);
-    this.finishIfAnswered();
+    if (this.hasWon && !this.isRecalling) this.round.soon();
   }
 
   cancel(): void {
-    this.over = true;
+    this.win = undefined;
     this.round.cancel();
   }
 
-  private recall(): void {
-    const { wire, mirror, election, leaveHost, done } = this.options;
-    if (this.rounds++ === MAX_ROUNDS) return done();
+  answer(recall: Position, winner: Address): void {
+    const { wire, mirror, clones, fence } = this.options;
+    // Elections are among tabs on a shared channel. Over a link, only the host has a say.
+    if (winner.link) return;
+    if (this.isNewWinner(winner.id)) fence();
+    const { position, state } = mirror;
+    try {
+      const latest = isAhead(position, recall) && { state: encode(state, clones) };
+      wire.send({ type: 'handover', ...position, ...latest }, winner);
+    } catch (cause) {
+      wire.report(toSyncError(cause, 'limit', 'The next host cannot be given the state'));
+    }
+  }
+
+  take({ term, seq, state }: BodyOf<'handover'>, from: string): void {
+    const { win, options } = this;
+    if (!win) return;
+    const { mirror } = options;
+    if (state && isAhead({ term, seq }, mirror.position)) mirror.restart({ term, seq }, state);
+    win.answered.add(from);
+    this.finishIfAnswered(win);
+  }
+
+  private recall(win: Win): void {
+    const { wire, mirror, fence } = this.options;
+    if (win.rounds++ === MAX_ROUNDS) return this.finish(win);
     this.round.within(ROUND_MS);
-    if (this.rounds === 1) leaveHost();
+    if (win.rounds === 1) fence();
     wire.broadcast({ type: 'recall', ...mirror.position });
-    election.waiting((addresses) => {
-      this.waiting = addresses;
-      this.finishIfAnswered();
+    win.election.waiting((addresses) => {
+      win.waiting = addresses;
+      this.finishIfAnswered(win);
     });
   }
 
-  private finishIfAnswered(): void {
-    const { wire, done } = this.options;
+  private finishIfAnswered(win: Win): void {
     const isSettled = (address: string): boolean =>
-      address === wire.address || this.answered.has(address);
-    if (!this.over && this.waiting?.every(isSettled)) done();
+      address === this.options.wire.address || win.answered.has(address);
+    if (win === this.win && win.waiting?.every(isSettled)) this.finish(win);
+  }
+
+  private finish({ done }: Win): void {
+    const { position, state } = this.options.mirror;
+    done({ term: position.term, state: position.term > 0 ? state : undefined });
   }
 }

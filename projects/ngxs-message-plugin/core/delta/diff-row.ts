@@ -29,8 +29,9 @@ export function diffRow(left: Dictionary, right: Dictionary): Delta | undefined 
   if (count < keys.length) return NOT_A_ROW;
   if (!changed) return undefined;
   // A row that is mostly new is shorter whole, unless that would cost a reference inside it.
-  if (changed.length >= FEW_CHANGES && changed.length > count / 2 && !holdsObject)
+  if (changed.length >= FEW_CHANGES && changed.length > count / 2 && !holdsObject) {
     return replaced(right);
+  }
 
   const delta: ObjectDelta = {};
   for (const key of changed) delta[key] = replaced(right[key]);

@@ -170,8 +170,9 @@ export class Host implements Endpoint {
   private serve(message: Exclude<FromChild, { type: 'hello' }>, sender: Address): void {
     const session = this.roster.at(sender);
     if (session?.id !== message.session) {
-      if (message.type !== 'leave')
+      if (message.type !== 'leave') {
         this.wire.send({ type: 'bye', session: message.session }, sender);
+      }
       return;
     }
     if (message.type === 'leave') return this.roster.close(session);

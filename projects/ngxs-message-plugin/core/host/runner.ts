@@ -39,9 +39,9 @@ export class Runner {
     const { store, roster, wire } = this.options;
     const settle = (verdict: Verdict): void => {
       if (verdict.status === 'refused') wire.report(verdict.error);
-      if (roster.has(session))
+      if (roster.has(session)) {
         this.add(session, Object.assign({ id }, this.endingFor(session, verdict)));
-      else if (verdict.status === 'failed') store.orphaned(verdict.error);
+      } else if (verdict.status === 'failed') store.orphaned(verdict.error);
     };
     try {
       store.run(decodeAction(action), session.peer, settle);
@@ -57,8 +57,9 @@ export class Runner {
     if (audience.length === 0) return;
     try {
       const action = encodeAction(plain, { clones }, 'was not mirrored');
-      for (const session of audience)
+      for (const session of audience) {
         this.add(session, { action, ...this.endingFor(session, outcome) });
+      }
     } catch (error) {
       wire.report(error as SyncError);
     }

@@ -36,8 +36,9 @@ export function localNames(file: ts.SourceFile, from: string): Map<string, strin
     const bindings = importClause?.namedBindings;
     if (bindings && ts.isNamespaceImport(bindings)) names.set(bindings.name.text, '');
     if (!bindings || !ts.isNamedImports(bindings)) continue;
-    for (const { name, propertyName } of bindings.elements)
+    for (const { name, propertyName } of bindings.elements) {
       names.set(name.text, (propertyName ?? name).text);
+    }
   }
   return names;
 }
@@ -49,8 +50,9 @@ function callsInto(from: string, file: ts.SourceFile): { name: string; call: ts.
   const visit = (node: ts.Node): void => {
     if (ts.isCallExpression(node)) {
       const [local, ...rest] = node.expression.getText().split(/\s*\.\s*/);
-      if (names.has(local))
+      if (names.has(local)) {
         calls.push({ name: [names.get(local), ...rest].filter(Boolean).join('.'), call: node });
+      }
     }
     ts.forEachChild(node, visit);
   };

@@ -59,8 +59,9 @@ export class RoleChanges implements RoleListener {
     this.become('host');
 
     if (inherited) this.store.dispatch({ type: TOOK_OVER });
-    for (const [action, settle] of this.endpoint.takeQueued())
+    for (const [action, settle] of this.endpoint.takeQueued()) {
       this.hostStore.runOwn(action, settle);
+    }
     this.gate.open();
   }
 
@@ -74,7 +75,8 @@ export class RoleChanges implements RoleListener {
     const kept = Object.entries(this.settled).filter(
       ([key]) => this.inheritedKeys.includes(key) && Object.hasOwn(added, key),
     );
-    if (kept.length > 0)
+    if (kept.length > 0) {
       this.store.reset({ ...this.hostStore.state(), ...Object.fromEntries(kept) });
+    }
   }
 }

@@ -36,8 +36,9 @@ export function seekWindow(options: HandshakeOptions): Handshake {
     const stopListening = listenForSignals(options, ({ type, to }, event) => {
       const source = event.source as Window;
       if (to !== knock || !known.has(source)) return;
-      if (type === 'offer' && event.ports.length > 0)
+      if (type === 'offer' && event.ports.length > 0) {
         consider(event.ports[0], source, event.origin);
+      }
       if (type === 'deny') {
         const message = `The host at ${event.origin} refused this window. Add ${window.origin} to the host's "origin" option.`;
         listener.blocked(new SyncError('forbidden', message));

@@ -30,8 +30,9 @@ export function listenForSignals(
 ): Stop {
   const onMessage = (event: MessageEvent<unknown>): void => {
     const { data } = event;
-    if (isMessage(data) && 'channel' in data && data.channel === channel)
+    if (isMessage(data) && 'channel' in data && data.channel === channel) {
       handle(data as Signal, event);
+    }
   };
   window.addEventListener('message', onMessage);
   return () => window.removeEventListener('message', onMessage);
