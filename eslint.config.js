@@ -31,6 +31,7 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      curly: ['error', 'multi-line'],
       // NGXS selectors are static methods, passed by reference.
       '@typescript-eslint/unbound-method': ['error', { ignoreStatic: true }],
     },

@@ -21,7 +21,7 @@ const OLDEST: Consumer[] = [
   { angular: '~21.0.0', ngxs: '21.0.0', from: 'tarball' },
   { angular: '~22.0.0', ngxs: '22.0.0', from: 'tarball' },
 ];
-const NEWEST: Consumer = { angular: '^22.0.0', ngxs: '^22.0.0', from: 'git', ssr: true };
+const FROM_GIT: Consumer = { angular: '~22.2.0', ngxs: '22.0.0', from: 'git', ssr: true };
 
 async function createApp(app: Scratch, { angular, ngxs, modules = false, ssr = false }: Consumer) {
   const flags = `--directory . --defaults --skip-git --skip-install --skip-tests --standalone=${!modules} --ssr=${ssr}`;
@@ -83,7 +83,7 @@ async function expectTabsToShare(context: BrowserContext, url: string) {
   expect(problems).toEqual([]);
 }
 
-for (const consumer of [NEWEST, ...OLDEST]) {
+for (const consumer of [FROM_GIT, ...OLDEST]) {
   test(`an app with ${JSON.stringify(consumer)}`, async ({ scratch, context }) => {
     const config = await createApp(scratch, consumer);
     const commit = String(execSync('git rev-parse HEAD')).trim();

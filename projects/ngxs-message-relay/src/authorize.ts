@@ -52,8 +52,9 @@ async function grantFor(join: JoinRequest, authorize: Authorize): Promise<Grant>
   try {
     const grant = await authorize(join);
     if (grant === true) return {};
-    if (typeof grant !== 'object' || !grant)
+    if (typeof grant !== 'object' || !grant) {
       throw new Refusal(CLOSE.forbidden, 'Access is denied.');
+    }
     // Claims that are not JSON fail here, rather than with each message.
     const claims = grant.claims && (JSON.parse(JSON.stringify(grant.claims)) as Claims);
     return { claims, expiresAt: grant.expiresAt };

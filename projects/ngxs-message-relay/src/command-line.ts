@@ -67,10 +67,12 @@ export function parseCommand(args: string[], env: NodeJS.ProcessEnv): Command | 
   const { values } = parseArgs({ args, options: { ...limitFlags, ...FLAGS } });
   const { port = '', host, redis, origin: origins, 'log-level': logLevel } = values;
   if (values.help) return undefined;
-  if (!/^\d+$/.test(port) || Number(port) > 65535)
+  if (!/^\d+$/.test(port) || Number(port) > 65535) {
     throw new Error('--port must be a number from 0 to 65535.');
-  if (!LOG_LEVELS.includes(logLevel))
+  }
+  if (!LOG_LEVELS.includes(logLevel)) {
     throw new Error(`--log-level must be one of: ${LOG_LEVELS.join(', ')}.`);
+  }
 
   const authorize = authorizeFor(values, env['RELAY_SECRET']);
   if (!authorize && !isLoopback(host)) {

@@ -107,8 +107,9 @@ export class Connection implements Line {
 
     const { member } = this;
     if (!member) throw malformed('Send "join" first, and wait for "welcome".');
-    if (!member.hasBudget())
+    if (!member.hasBudget()) {
       throw new Refusal(CLOSE.tooFast, 'The peer sent too many frames a second.');
+    }
     if (header.op === 'ping') {
       if (!this.isSlow) this.send(PONG);
     } else if (body) {

@@ -76,8 +76,9 @@ export class RedisCluster implements Cluster {
   private subscribe(channel: string): void {
     if (!this.subscriber.isReady) return;
     this.subscriber.subscribe(channel, this.hear, true).catch((error: Error) => {
-      if (this.subscriber.isReady)
+      if (this.subscriber.isReady) {
         this.log.error({ reason: error.message }, 'redis refused a channel');
+      }
     });
   }
 

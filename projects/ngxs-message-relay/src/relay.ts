@@ -67,8 +67,9 @@ export function createRelay(options: RelayOptions): Relay {
     const connection = new Connection(socket, request, rooms, settings);
     try {
       checkRequest(request, settings);
-      if (connections.size >= limits.maxConnections)
+      if (connections.size >= limits.maxConnections) {
         throw new Refusal(CLOSE.full, 'It has too many connections.');
+      }
     } catch (refusal) {
       return connection.fail(refusal);
     }

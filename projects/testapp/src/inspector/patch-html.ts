@@ -6,23 +6,27 @@ import type { Message } from 'ngxs-message-plugin';
 export function patchHtml(message: Message): string | undefined {
   if (!('delta' in message)) return undefined;
   try {
-    return format(inStockForm(JSON.parse((message.delta as { json: string }).json)) as Delta);
+    const html = format(asObjects(JSON.parse((message.delta as { json: string }).json)) as Delta);
+    // Angular sanitizes the result, and would warn of these attributes.
+    return html?.replace(/ data-key="[^"]*"/g, '');
   } catch {
     return undefined;
   }
 }
 
-/** Our forms for a reordering and for a `Map` or `Set` become objects, which the formatter knows. */
-function inStockForm(delta: unknown): unknown {
+/**
+ * The formatter knows neither our form for a reordering nor those for a `Map` or `Set`, and of an
+ * array it would list every index. As changes to an object, all of them read well.
+ */
+function asObjects(delta: unknown): unknown {
   if (typeof delta !== 'object' || !delta || Array.isArray(delta)) return delta;
   if ('$' in delta) return [0, delta];
-  const { _t: form, pieces, ...children } = delta as Record<string, unknown>;
-  const entries = Object.entries(
-    form === 'r' || pieces === undefined ? children : { ...children, pieces },
+  const { _t: form, ...parts } = delta as Record<string, unknown>;
+  if (form === 'r') {
+    return { 'new order': [0, parts['pieces']], edits: asObjects(parts['edits']) };
+  }
+  const label = (key: string): string => (form === 'a' ? key.replace(/^_/, 'old ') : key);
+  return Object.fromEntries(
+    Object.entries(parts).map(([key, part]) => [label(key), asObjects(part)]),
   );
-  return {
-    ...(form === 'a' && { _t: form }),
-    ...(form === 'r' && { 'new order': [0, pieces] }),
-    ...Object.fromEntries(entries.map(([key, child]) => [key, inStockForm(child)])),
-  };
 }

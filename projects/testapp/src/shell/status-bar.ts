@@ -54,6 +54,7 @@ const SHOWN_PATCHES = 24;
       align-items: end;
       gap: 1px;
       width: 72px;
+      overflow: hidden;
       height: 14px;
     }
     i {

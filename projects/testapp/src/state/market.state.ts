@@ -62,8 +62,9 @@ export class MarketState {
     const busy = Array.from({ length: TRADES_PER_TICK }, () =>
       Math.floor(instruments.length ** Math.random()),
     );
-    for (const id of new Set([market.selectedId, ...busy]))
+    for (const id of new Set([market.selectedId, ...busy])) {
       instruments[id] = trade(instruments[id]);
+    }
     const history = [...market.history.slice(1), instruments[market.selectedId].price];
     context.patchState({ instruments, history });
   }
