@@ -23,4 +23,4 @@ export declare class Refresh {
 
 export declare function findUser(
   cookie?: string,
-): Promise<{ id: string; desk: string } | undefined>;
+): Promise<{ id: string; desk: string; canHost: boolean } | undefined>;

@@ -36,3 +36,4 @@ export { randomId } from './random-id';
 export { SyncError, type SyncErrorCode, toSyncError } from './sync-error';
 export { define } from './values/collections';
 export { type Dictionary, isObject } from './values/kind';
+export { exceeds } from './values/payload';

@@ -23,3 +23,6 @@ export const MAX_EARLY_PATCHES = 256;
 
 /** Children that one host remembers. */
 export const MAX_CHILDREN = 10_000;
+
+/** Paths of unsendable values that are reported for one slice. */
+export const MAX_REPORTED_PATHS = 20;

@@ -13,7 +13,7 @@ const CODES = new Map<number, SyncErrorCode>([
 ]);
 
 /** What the app should hear of a closed socket. An expired token is simply replaced. */
-export function closeError(code: number, reason: string): SyncError | undefined {
+export function closeError(code = 0, reason = ''): SyncError | undefined {
   if (code === CLOSE.tokenExpired) return undefined;
   const message = reason
     ? `The relay closed the connection (${code}): ${reason}`

@@ -36,8 +36,3 @@ function withPayloads(node: unknown, payloads: readonly string[]): unknown {
   else for (const child of Object.values(node)) withPayloads(child, payloads);
   return node;
 }
-
-export function exceeds(frame: string, bytes: number): boolean {
-  // UTF-8 spends at most three bytes on each unit of a string, so few frames need counting.
-  return frame.length * 3 > bytes && new TextEncoder().encode(frame).length > bytes;
-}

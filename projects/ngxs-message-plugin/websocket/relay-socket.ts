@@ -19,6 +19,9 @@ const BEATS_UNTIL_PING = 2;
 const LEAST_PATIENCE = 4;
 const MOST_PATIENCE = 64;
 
+/** Nothing is downloading yet, and a fresh attempt finds a healed network sooner than an old one. */
+const MOST_CONNECT_PATIENCE = 8;
+
 /** Beats after which a connection counts as sound, and its predecessors' failures are forgotten. */
 const BEATS_UNTIL_STEADY = 10;
 
@@ -29,7 +32,7 @@ const LONGEST_DELAY_MS = 3000;
 
 /** A seat in a relay's room, kept over as many sockets as that takes. */
 export class RelaySocket {
-  private phase: 'down' | 'joining' | 'awaiting token' | 'joined' = 'down';
+  private phase: 'down' | 'connecting' | 'awaiting token' | 'joining' | 'joined' = 'down';
   private socket?: WebSocket;
   private readonly secret = randomId() + randomId();
   private readonly retry: Job;
@@ -66,11 +69,13 @@ export class RelaySocket {
         toSyncError(cause, 'config', 'Cannot open a WebSocket to "url"'),
       );
     }
-    this.phase = 'joining';
+    this.phase = 'connecting';
     this.silence = this.age = 0;
     this.beat.within(BEAT_MS);
-    // `close` follows each error. The WebSocket of Node's `ws` throws one that nobody hears.
-    socket.onerror = () => undefined;
+    // Some versions of Node fire no `close` for a socket that never opened. The handler stays for
+    // good, since the WebSocket of `ws` throws an error that nobody hears.
+    socket.onerror = () =>
+      socket === this.socket && this.phase === 'connecting' && this.lose(closeError());
     socket.onopen = () => void this.join(socket);
     socket.onmessage = ({ data }) => this.receive(data);
     socket.onclose = ({ code, reason }) => this.lose(closeError(code, reason));
@@ -129,8 +134,9 @@ export class RelaySocket {
       this.failures = 0;
       this.patience = LEAST_PATIENCE;
     }
-    if (++this.silence >= this.patience) {
-      this.patience = Math.min(2 * this.patience, MOST_PATIENCE);
+    const most = this.phase === 'connecting' ? MOST_CONNECT_PATIENCE : MOST_PATIENCE;
+    if (++this.silence >= Math.min(this.patience, most)) {
+      this.patience = Math.min(2 * this.patience, most);
       const culprit = this.phase === 'awaiting token' ? 'The "token" function' : 'The relay';
       this.lose(new SyncError('transport', `${culprit} does not answer. Connecting again.`));
     } else if (this.silence >= BEATS_UNTIL_PING) {

@@ -1,5 +1,6 @@
 import {
   type Clock,
+  exceeds,
   type Message,
   type Peer,
   type Stop,
@@ -7,7 +8,7 @@ import {
   type Transport,
   type TransportListener,
 } from '../core';
-import { exceeds, toFrame } from './frames';
+import { toFrame } from './frames';
 import type { FromRelay, Role } from './relay-protocol';
 import { RelaySocket } from './relay-socket';
 import { RoomPeers } from './room-peers';

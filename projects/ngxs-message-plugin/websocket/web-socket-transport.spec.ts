@@ -48,7 +48,9 @@ describe.each(['host', 'child'] as const)("when the %s's socket", (side) => {
     }
     expect(host.get(CounterState).handled.map(({ amount }) => amount)).toEqual(amounts);
     expect(child.state()).toEqual(host.state());
-    expect({ host, child }[side].errors).toMatchObject([{ code: 'transport' }]);
+    expect({ host, child }[side].errors.map(({ code }) => code)).toEqual(
+      Array(3).fill('transport'),
+    );
   });
 
   it('is half open, that is noticed, and a running action still ends', async () => {
@@ -121,9 +123,10 @@ it('tells a second host, and lets it in when the first has gone', async () => {
 describe("what is over the relay's frame limit", () => {
   const limits = { maxFrameBytes: 5000 };
 
-  it('fails its dispatch alone', async () => {
-    const { child } = await pair({}, { limits });
-    const [large, small] = [child.dispatch(new Put('x'.repeat(6000))), child.dispatch(new Add())];
+  it('fails its dispatch alone, also one from before the limit was known', async () => {
+    const { relay } = await pair({}, { limits });
+    const child = await startApp(false, via(relay.url));
+    const [large, small] = [child.dispatch(new Put('€'.repeat(2000))), child.dispatch(new Add())];
     expect(await large).toMatchObject([{ code: 'limit', mayHaveRun: false }]);
     expect(await small).toEqual(['next', 'complete']);
   });
@@ -187,8 +190,14 @@ describe('tokens', () => {
     expect(await child.dispatch(new Add())).toMatchObject([{ cause: { code: 'forbidden' } }]);
     expect(token).toHaveBeenCalledOnce();
 
+    token.mockResolvedValueOnce('wrong again');
     child.get(ChildHandler).init();
-    await eventually(() => child.connection.status()).toBe('synced');
+    await eventually(() => child.errors).toMatchObject([
+      { code: 'forbidden' },
+      { code: 'forbidden' },
+    ]);
+    child.get(ChildHandler).init();
+    await child.connection.whenSynced();
   });
 
   it('that cannot be fetched are reported, and fetched again', async () => {

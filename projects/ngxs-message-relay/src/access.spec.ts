@@ -1,8 +1,9 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { inspect } from 'node:util';
 import { UnsecuredJWT } from 'jose';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { eventually, startRelay } from '../test/relays';
 import { answerTo, idOf, join, refusal } from '../test/sockets';
 import { SECRET, tokenFor } from '../test/tokens';
@@ -139,6 +140,10 @@ describe('a signed token', () => {
     status = 200;
     expect(await answerTo(url, { token })).toBe('welcome');
     expect(await answerTo(url, { token: await tokenFor(CHILD) })).toMatchObject({ code: 4403 });
+    const rotated = await tokenFor(CHILD, generateKeyPairSync('ed25519').privateKey, 'EdDSA');
+    expect(await answerTo(url, { token: rotated }), 'it may be a new key').toMatchObject({
+      code: 1013,
+    });
   });
 });
 
@@ -168,13 +173,30 @@ describe('an authorize hook', () => {
     },
   );
 
-  it('that throws keeps the peer out, and its error in the log', async () => {
-    const error = new Error('The database is down');
+  it('that throws keeps the peer out, and its error in the log, less the token', async () => {
+    const token = 'open-sesame';
+    const error = Object.assign(new Error(`GET /check?${token} failed`), { request: { token } });
     const { url, logs } = await startRelay({ authorize: () => Promise.reject(error) });
-    expect(await answerTo(url)).toEqual({
+    expect(await answerTo(url, { token })).toEqual({
       code: 1013,
       reason: 'It cannot check access at the moment.',
     });
-    expect(logs).toMatchObject([{ level: 'error', err: error }]);
+    expect(logs).toMatchObject([{ level: 'error', err: { message: 'GET /check?[token] failed' } }]);
+    expect(inspect(logs, { depth: null })).not.toContain(token);
+  });
+
+  it('has its claims repeated before a host could forget them', async () => {
+    const { url } = await startRelay({
+      authorize: () => ({ claims: { readOnly: true } }),
+      limits: { silenceTimeout: 1e9 },
+    });
+    const [host, child] = [await join(url, { role: 'host' }), await join(url)];
+    await idOf(child, host);
+    await child.roundTrip();
+    await host.roundTrip();
+    const [now, before] = [performance.now.bind(performance), host.messages().length];
+    vi.spyOn(performance, 'now').mockImplementation(() => now() + 120_000);
+    await idOf(child, host);
+    expect(host.messages()[before].claims).toEqual({ readOnly: true });
   });
 });

@@ -58,8 +58,16 @@ async function grantFor(join: JoinRequest, authorize: Authorize): Promise<Grant>
     // Claims that are not JSON fail here, rather than with each message.
     const claims = grant.claims && (JSON.parse(JSON.stringify(grant.claims)) as Claims);
     return { claims, expiresAt: grant.expiresAt };
-  } catch (cause) {
-    if (cause instanceof Refusal) throw cause;
+  } catch (error) {
+    if (error instanceof Refusal) throw error;
+    const cause = withoutToken(error, join.token);
     throw new Refusal(CLOSE.unavailable, 'It cannot check access at the moment.', { cause });
   }
+}
+
+/** For the log. An HTTP client's error holds its whole request, so only the text is kept. */
+function withoutToken(error: unknown, token?: string): Error {
+  const hide = (text: string): string => (token ? text.replaceAll(token, '[token]') : text);
+  const { message, stack = '' } = error instanceof Error ? error : new Error(String(error));
+  return Object.assign(new Error(hide(message)), { stack: hide(stack) });
 }

@@ -12,13 +12,16 @@ import type { Rooms } from './rooms';
 /** Whoever has not joined yet may be anyone, and gets no more memory than a large token needs. */
 const MAX_JOIN_BYTES = 2 ** 16;
 
+/** A child's large frame counts as several, or a few a second could crowd out the other children. */
+const BYTES_PER_FRAME = 2 ** 13;
+
 const PONG = toFrame({ op: 'pong' });
 const AS_TEXT = { binary: false };
 
 /** One socket, from its `join` to its close, held to the limits. */
 export class Connection implements Line {
   private phase: 'new' | 'joining' | 'joined' | 'closed' = 'new';
-  private member?: { identity: Identity; seat: Seat; hasBudget: () => boolean };
+  private member?: { identity: Identity; seat: Seat; hasBudget: (cost: number) => boolean };
   private expiry?: NodeJS.Timeout;
   private bytesRead = 0;
   private activeAt = performance.now();
@@ -41,6 +44,7 @@ export class Connection implements Line {
     );
     // `ws` has closed the socket already, with the code that fits.
     socket.on('error', ({ message }) => this.end(false, { reason: message }, 'warn'));
+    socket.on('ping', (data) => this.isDrained && socket.pong(data));
     request.socket.on('data', this.checkJoinSize);
   }
 
@@ -50,6 +54,11 @@ export class Connection implements Line {
 
   get isSlow(): boolean {
     return this.socket.bufferedAmount > this.settings.limits.maxBufferedBytes;
+  }
+
+  /** Whatever is waiting answers a ping too, and pongs must not pile up for a peer that never reads. */
+  private get isDrained(): boolean {
+    return this.socket.bufferedAmount === 0;
   }
 
   send(frame: Buffer): void {
@@ -107,11 +116,12 @@ export class Connection implements Line {
 
     const { member } = this;
     if (!member) throw malformed('Send "join" first, and wait for "welcome".');
-    if (!member.hasBudget()) {
-      throw new Refusal(CLOSE.tooFast, 'The peer sent too many frames a second.');
+    const cost = member.identity.role === 'child' ? Math.ceil(frame.length / BYTES_PER_FRAME) : 1;
+    if (!member.hasBudget(cost)) {
+      throw new Refusal(CLOSE.tooFast, 'The peer sent too many frames or bytes a second.');
     }
     if (header.op === 'ping') {
-      if (!this.isSlow) this.send(PONG);
+      if (this.isDrained) this.send(PONG);
     } else if (body) {
       member.seat.forward(body, header.to);
     } else {

@@ -34,6 +34,12 @@ describe('the limit on', () => {
     expect(host.bodies().length).toBeLessThan(100);
   });
 
+  it('the rate counts a large frame of a child as many', async () => {
+    const { child } = await room({ maxChildRate: 10 });
+    for (let count = 0; count < 3; count++) child.send('x'.repeat(2 ** 20));
+    expect(await child.closed).toEqual(refusal(4429, 'bytes'));
+  });
+
   it('connections frees a place when one closes', async () => {
     const { url, child } = await room({ maxConnections: 2 });
     expect(await answerTo(url)).toEqual(refusal(4503, 'too many connections'));
@@ -74,7 +80,7 @@ describe('a peer that reads slowly', () => {
   });
 
   it('loses frames if it is the host, so that no child can have it cut off', async () => {
-    const { host, child } = await room({ maxBufferedBytes: 2 ** 20 });
+    const { host, child } = await room({ maxBufferedBytes: 2 ** 20, maxChildRate: 1e6 });
     host.socket.pause();
     for (let count = 0; count < 100; count++) child.send(CHUNK);
     await child.roundTrip();

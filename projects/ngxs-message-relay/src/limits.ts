@@ -3,7 +3,7 @@ export interface Limits {
   readonly maxFrameBytes: number;
   /** Bytes that may wait for one slow child before it is cut off. Default: 32 MiB. */
   readonly maxBufferedBytes: number;
-  /** Frames a second from one child. It may save up two seconds' worth. Default: 2,000. */
+  /** Frames a second from one child, where each 8 KiB count as one. Default: 2,000. */
   readonly maxChildRate: number;
   /** The same for a host, which answers all its children. Default: 50,000. */
   readonly maxHostRate: number;

@@ -44,6 +44,7 @@ export function createRelay(options: RelayOptions): Relay {
   const connections = new Set<Connection>();
   const socketOptions = {
     noServer: true,
+    autoPong: false,
     maxPayload: limits.maxFrameBytes,
     closeTimeout: CLOSE_TIMEOUT_MS,
     WebSocket: ExplainingSocket,

@@ -22,8 +22,8 @@ interface Member extends Identity {
   readonly line: Line;
 }
 
-/** A child whose relay died is never reported gone, so this memory needs a bound. */
-const MAX_INTRODUCED = 50_000;
+/** Far sooner than a host forgets a silent child, and with it that child's claims. */
+const REINTRODUCE_MS = 60_000;
 
 const REPLACED = new Refusal(CLOSE.replaced, 'The same peer has connected again.');
 const TOO_SLOW = new Refusal(
@@ -37,6 +37,7 @@ export class Room {
   private readonly children = new Map<string, Member>();
   /** The claims that the host's socket was last sent for each child, as JSON. */
   private readonly introduced = new Map<string, string>();
+  private introducedSince = 0;
 
   constructor(
     private readonly name: string,
@@ -107,9 +108,13 @@ export class Room {
   }
 
   private ifNews(id: string, claims: Claims = {}): Claims | undefined {
+    const now = performance.now();
+    if (now - this.introducedSince > REINTRODUCE_MS) {
+      this.introduced.clear();
+      this.introducedSince = now;
+    }
     const text = JSON.stringify(claims);
     if (this.introduced.get(id) === text) return undefined;
-    if (this.introduced.size >= MAX_INTRODUCED) this.introduced.clear();
     this.introduced.set(id, text);
     return claims;
   }

@@ -65,17 +65,19 @@ function keyOf({ secret, publicKey, jwksUrl }: TokenOptions): JWTVerifyGetKey {
 function remoteKeys(url: string): JWTVerifyGetKey {
   if (!URL.canParse(url)) throw new TypeError(`The JWKS URL "${url}" is not a URL.`);
   const keys = createRemoteJWKSet(new URL(url));
-  const tokenFaults = [
-    errors.JWKSNoMatchingKey,
-    errors.JWKSMultipleMatchingKeys,
-    errors.JOSENotSupported,
-  ];
-  return (header, token) =>
-    keys(header, token).catch((cause: unknown) => {
-      throw tokenFaults.some((Fault) => cause instanceof Fault)
-        ? cause
-        : new KeysUnavailable('', { cause });
-    });
+  return async (header, token) => {
+    // The set is not fetched again while it cools down, so a missing key may just be a new one.
+    const isCurrent = !keys.coolingDown;
+    try {
+      return await keys(header, token);
+    } catch (cause) {
+      const isTokenAtFault =
+        cause instanceof errors.JOSENotSupported ||
+        cause instanceof errors.JWKSMultipleMatchingKeys ||
+        (cause instanceof errors.JWKSNoMatchingKey && isCurrent);
+      throw isTokenAtFault ? cause : new KeysUnavailable('', { cause });
+    }
+  };
 }
 
 function explain(error: unknown): string {

@@ -60,6 +60,7 @@ export class Child implements Endpoint {
     this.outbox = new Outbox(clock, dispatchTimeout, {
       send: (message) => this.host && this.wire.send(message, this.host),
       isUp: () => this.hasLiveHost,
+      maxSize: () => transport.maxSize ?? Infinity,
       obstacle: () => this.obstacle,
       mirrored: (action, outcome) => this.showMirrored(action, outcome),
     });
@@ -154,14 +155,14 @@ export class Child implements Endpoint {
   }
 
   refresh(): void {
-    this.options.transport.revive?.();
+    if (this.wire.revive()) this.obstacle = undefined;
     if (this.wire.isOpen) this.request.now();
   }
 
   dispatch(action: PlainAction, settle: (outcome: Outcome) => void): void {
     let encoded: WireAction;
     try {
-      encoded = encodeAction(action, this.options.transport);
+      encoded = encodeAction(action, !!this.options.transport.clones);
     } catch (error) {
       return settle({ status: 'failed', error });
     }

@@ -4,6 +4,7 @@ import { MAX_PENDING_ACTIONS } from '../limits';
 import type { Outcome } from '../protocol/endpoint';
 import type { BodyOf, WireAction } from '../protocol/messages';
 import { SyncError, type SyncErrorCode } from '../sync-error';
+import { exceeds } from '../values/payload';
 import { backoff } from './backoff';
 import { type Dispatch, Ledger, type Moment } from './ledger';
 
@@ -11,6 +12,7 @@ export interface OutboxLine {
   send(message: BodyOf<'actions'>): void;
   /** While false, new actions stay queued, so that they can still go to another host. */
   isUp(): boolean;
+  maxSize(): number;
   /** Why there is no host, when that is known. */
   obstacle(): SyncError | undefined;
   readonly mirrored: (action: WireAction, outcome: Outcome) => void;
@@ -18,6 +20,8 @@ export interface OutboxLine {
 
 /** Time alone proves no silence: this tab may have slept through the answers. */
 const POLLS_UNTIL_TIMEOUT = 4;
+/** Bytes of a message besides its one action. */
+const ENVELOPE = 400;
 const EXPIRY_RESOLUTION_MS = 20;
 
 /** Takes each dispatch of a child from queued, through sent, to settled. */
@@ -114,7 +118,17 @@ export class Outbox {
 
   private sendQueued(): void {
     if (this.ledger && this.line.isUp()) {
-      for (const message of this.ledger.enter(this.queued.splice(0))) this.line.send(message);
+      // Once numbered, an action that the transport refuses would hold up all that follow.
+      const maxSize = this.line.maxSize();
+      const [fitting, tooLarge]: Dispatch[][] = [[], []];
+      for (const dispatch of this.queued.splice(0)) {
+        const { type, fields } = dispatch.action;
+        (exceeds(fields.json, maxSize - ENVELOPE - 3 * type.length) ? tooLarge : fitting).push(
+          dispatch,
+        );
+      }
+      for (const message of this.ledger.enter(fitting)) this.line.send(message);
+      this.fail(tooLarge, 'limit', `it is over the transport's limit of ${maxSize} bytes`, false);
     }
     this.pollsSinceSend = 0;
     this.pollLater();

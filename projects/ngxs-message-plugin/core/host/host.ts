@@ -33,6 +33,8 @@ export interface HostOptions extends EndpointOptions, ViewRules {
 /** Requests that piled up while the host was busy get one snapshot between them. */
 const SNAPSHOT_INTERVAL_MS = 200;
 
+const MAX_PARTING_SNAPSHOTS = 8;
+
 /** Owns the state: publishes it to the children, and runs their actions. */
 export class Host implements Endpoint {
   private readonly wire: Wire;
@@ -90,6 +92,7 @@ export class Host implements Endpoint {
     this.unwatch?.();
     this.beat.cancel();
     this.flush.now();
+    this.catchUpAbsent();
     this.wire.broadcast({ type: 'bye' });
     this.wire.close();
     this.roster.clear();
@@ -97,13 +100,21 @@ export class Host implements Endpoint {
   }
 
   refresh(): void {
-    this.options.transport.revive?.();
+    this.wire.revive();
     this.publisher.interrupt();
   }
 
   /** Shows an action that has ended here to the children that `hears` picks, after its effects. */
   mirror(action: PlainAction, outcome: Outcome, hears: (peer: Peer) => boolean): void {
     this.runner.mirror(action, outcome, hears);
+  }
+
+  /** A tab that hangs gets no patches if no other is there, yet it may be the next host. */
+  private catchUpAbsent(): void {
+    if (this.options.transport.linked || this.publisher.hasReaders) return;
+    for (const session of this.roster.all.slice(-MAX_PARTING_SNAPSHOTS)) {
+      this.refuseOnError(session.address, () => this.sendSnapshot(session));
+    }
   }
 
   private withSession(link: Peer, act: (session: Session) => void): void {

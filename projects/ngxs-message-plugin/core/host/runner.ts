@@ -1,10 +1,11 @@
+import { MAX_UNSEEN_MIRRORED } from '../limits';
 import { decodeAction, encodeAction } from '../protocol/action-codec';
 import type { Outcome, PlainAction } from '../protocol/endpoint';
 import type { Ending, WireAction, WireResult } from '../protocol/messages';
 import { encodeEnding } from '../protocol/result-codec';
 import type { Peer } from '../protocol/transport';
 import type { Wire } from '../protocol/wire';
-import { type SyncError, toSyncError } from '../sync-error';
+import { SyncError, toSyncError } from '../sync-error';
 import type { Roster } from './roster';
 import type { Session } from './session';
 
@@ -53,10 +54,15 @@ export class Runner {
 
   mirror(plain: PlainAction, outcome: Outcome, hears: (peer: Peer) => boolean): void {
     const { roster, wire, clones } = this.options;
-    const audience = roster.all.filter((session) => session.hasRoom && hears(session.peer));
+    const listeners = roster.all.filter((session) => hears(session.peer));
+    const audience = listeners.filter((session) => session.hasRoom);
+    if (audience.length < listeners.length) {
+      const message = `A child misses mirrored actions: it has not confirmed the last ${MAX_UNSEEN_MIRRORED}.`;
+      wire.report(new SyncError('limit', message));
+    }
     if (audience.length === 0) return;
     try {
-      const action = encodeAction(plain, { clones }, 'was not mirrored');
+      const action = encodeAction(plain, clones, 'was not mirrored');
       for (const session of audience) {
         this.add(session, { action, ...this.endingFor(session, outcome) });
       }

@@ -1,5 +1,5 @@
 import { diff } from '../delta/diff';
-import { MAX_DEPTH } from '../limits';
+import { MAX_DEPTH, MAX_REPORTED_PATHS } from '../limits';
 import type { State } from '../protocol/endpoint';
 import { SyncError } from '../sync-error';
 import { encode } from '../values/encode';
@@ -12,13 +12,10 @@ export interface Encoded<P = Payload> {
   readonly payload: P;
 }
 
-/** A large table of faulty rows should not bury every other report. */
-const MAX_REPORTED_PATHS = 100;
-
 /** Makes snapshots and patches. Sendable state, the usual case, is never searched for faults. */
 export class StateEncoder {
   private readonly clean = new WeakMap<object, number>();
-  private readonly reportedPaths = new Set<string>();
+  private readonly reportedPaths = new Map<string, Set<string>>();
 
   constructor(
     private readonly clones: boolean,
@@ -51,9 +48,13 @@ export class StateEncoder {
   private omitted({ code, path, reason }: Omission): void {
     // The same field of another row, or of this row after it moved, is the same fault.
     const pattern = path.replace(/\[\d+\]/g, '[]');
-    if (this.reportedPaths.has(pattern) || this.reportedPaths.size >= MAX_REPORTED_PATHS) return;
-    this.reportedPaths.add(pattern);
-    const message = `Children do not get the state at ${path}: it ${reason}. Keep only data in the state, or remove it with "filter".`;
+    const [slice] = /^.?[^.[]*/.exec(path) as RegExpExecArray;
+    const reported = this.reportedPaths.get(slice) ?? new Set();
+    if (reported.has(pattern) || reported.size >= MAX_REPORTED_PATHS) return;
+    this.reportedPaths.set(slice, reported.add(pattern));
+    const more =
+      reported.size === MAX_REPORTED_PATHS ? ' No more are reported for this slice.' : '';
+    const message = `Children do not get the state at ${path}: it ${reason}. Keep only data in the state, or remove it with "filter".${more}`;
     this.report(new SyncError(code, message, { path }));
   }
 }

@@ -3,16 +3,14 @@ import { SyncError, toSyncError } from '../sync-error';
 import { decode } from '../values/decode';
 import { encode } from '../values/encode';
 import { type Dictionary, kindOf } from '../values/kind';
-import { sizeOf } from '../values/payload';
 import { type Omission, prune } from '../values/prune';
 import type { PlainAction } from './endpoint';
 import type { WireAction } from './messages';
-import type { Transport } from './transport';
 
 /** Throws a `SyncError` rather than send a part of the action. */
 export function encodeAction(
   action: PlainAction,
-  { clones = false, maxSize = Infinity }: Pick<Transport, 'clones' | 'maxSize'>,
+  clones: boolean,
   fate = 'did not run',
 ): WireAction {
   const { type, fields, expectsHandler } = action;
@@ -22,9 +20,7 @@ export function encodeAction(
   };
 
   try {
-    const payload = encode(fields, clones, MAX_DEPTH);
-    if (sizeOf(payload) <= maxSize) return { type, fields: payload, expectsHandler };
-    throw new SyncError('limit', `It is over the transport's limit of ${maxSize} bytes.`);
+    return { type, fields: encode(fields, clones, MAX_DEPTH), expectsHandler };
   } catch (cause) {
     prune(fields, { clones, onOmit: refuse });
     const { code, message } = toSyncError(cause, 'not-serializable', 'It cannot be encoded');

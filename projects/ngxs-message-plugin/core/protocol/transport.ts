@@ -21,7 +21,7 @@ export interface Transport {
   readonly clones?: boolean;
   /** The origin of everyone on a shared channel, where the browser enforces one. */
   readonly origin?: string;
-  /** The largest message that it can carry, as far as it knows yet. */
+  /** The largest message that it can carry, in bytes, as far as it knows yet. */
   readonly maxSize?: number;
 
   /** No message is delivered from within `send`. */

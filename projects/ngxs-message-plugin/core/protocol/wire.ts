@@ -29,7 +29,7 @@ export interface Address {
 export class Wire {
   private id = '';
   private stop?: Stop;
-  private readonly isNews = firstTime();
+  private isNews = firstTime();
 
   constructor(
     private readonly transport: Transport,
@@ -49,7 +49,10 @@ export class Wire {
     this.id = randomId();
     this.stop = this.transport.open({
       message: (data, link) => this.receive(listener, data, link),
-      linked: () => this.isOpen && listener.linked?.(),
+      linked: () => {
+        this.beginAfresh();
+        if (this.isOpen) listener.linked?.();
+      },
       paused: (link) => this.isOpen && listener.paused?.(link),
       unlinked: (link) => this.isOpen && listener.unlinked?.(link),
       blocked: (error) => {
@@ -81,9 +84,21 @@ export class Wire {
     return link ?? (origin === undefined ? { id } : { id, origin });
   }
 
+  /** Has a transport that gave up try again, and returns whether it is one that can. */
+  revive(): boolean {
+    this.beginAfresh();
+    this.transport.revive?.();
+    return !!this.transport.revive;
+  }
+
   /** Reports a problem once, however often it recurs. */
   report(error: SyncError, key = error.message): void {
     if (this.isNews(key)) this.observer.error(error);
+  }
+
+  /** Where connections come and go, each outage and each refusal is news. */
+  private beginAfresh(): void {
+    if (this.transport.revive) this.isNews = firstTime();
   }
 
   private post(message: Message, links?: readonly Peer[]): SyncError | undefined {

@@ -33,3 +33,9 @@ export function sizeOf({ json, attachments = [] }: Payload): number {
     json.length,
   );
 }
+
+/** Whether a text is longer than that in UTF-8. */
+export function exceeds(text: string, bytes: number): boolean {
+  // Each unit of a string takes three bytes at most, so few texts need counting.
+  return text.length * 3 > bytes && new TextEncoder().encode(text).length > bytes;
+}

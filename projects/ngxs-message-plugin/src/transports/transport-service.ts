@@ -18,7 +18,7 @@ export class TransportService extends MessageCommunicationService {
       get maxSize() {
         return inner.maxSize;
       },
-      revive: () => inner.revive?.(),
+      revive: inner.revive?.bind(inner),
       send: (message, to) => inner.send(message, to),
       seek: () => inner.seek?.(),
       dispose: () => inner.dispose?.(),
