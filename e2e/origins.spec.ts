@@ -67,3 +67,14 @@ test("a partner's iframe has its own view and actions, and our popup has all", a
   await shows(partner, { count: 2, data: null });
   await shows(popup, { count: 2, data: 'secret' });
 });
+
+test('a refusal by a farther host does not disturb a child that has a nearer one', async ({
+  context,
+}) => {
+  const portal = await openTab(context, { role: true }, PARTNER);
+  const host = await openFrame(portal, { role: true });
+  const child = await openFrame(host, { role: false });
+  await dispatch(child, add());
+  await shows(portal, { errors: [expect.stringMatching(/^forbidden/)] });
+  await shows(child, { count: 1, errors: [] });
+});

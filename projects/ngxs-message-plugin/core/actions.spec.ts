@@ -179,3 +179,12 @@ describe("a handler's error", () => {
     expect(host.orphans).toEqual(['late']);
   });
 });
+
+it('reports a child that is too far behind for more mirrored actions', () => {
+  const { host } = connected();
+  for (let count = 0; count <= 10_000; count++) {
+    expect(host.errors).toHaveLength(0);
+    host.endpoint.mirror({ type: 'Tick', fields: {} }, { status: 'done' }, () => true);
+  }
+  expect(host.errors).toMatchObject([{ code: 'limit' }]);
+});

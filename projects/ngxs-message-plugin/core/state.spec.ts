@@ -244,3 +244,25 @@ it('keeps a child listed on patches alone, with no heartbeat between them', () =
   }
   expect(network.sent('heartbeat')).toEqual([]);
 });
+
+it('reports a fault in one slice, however many another has', () => {
+  const entities = Object.fromEntries(
+    Array.from({ length: 200 }, (_, id) => [`row${id}`, { run: () => id }]),
+  );
+  const { host } = connected({ entities, other: { run: () => 0 } });
+  expect(host.errors.slice(19)).toMatchObject([
+    { message: expect.stringContaining('No more') },
+    { path: 'other.run' },
+  ]);
+});
+
+it('leaves its last state to a tab that had hung', () => {
+  const { world, host, child, clock } = connected();
+  world.drop((_, from) => from === child.name);
+  clock.advance(7000);
+  host.set({ count: 1 });
+  expect(host.peers).toEqual([]);
+  host.endpoint.stop();
+  clock.advance(5);
+  expect(child.state).toEqual({ count: 1 });
+});

@@ -1,6 +1,7 @@
 import { locks } from 'node:worker_threads';
 import { inject, provideAppInitializer } from '@angular/core';
 import { provideStates, provideStore, Store } from '@ngxs/store';
+import { filter, firstValueFrom } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { type Config, NgxsMessagePluginModule } from '../index';
 import {
@@ -82,8 +83,35 @@ describe("tabs with the role 'auto'", () => {
     first.store.dispatch(new AddReport('kept'));
     first.destroy();
     await eventually(() => second.connection.role()).toBe('host');
+    document.dispatchEvent(new Event('freeze'));
+    expect(second.connection.role()).toBe('child');
+    document.dispatchEvent(new Event('resume'));
+    await eventually(() => second.connection.role()).toBe('host');
     second.loadLazily(provideStates([ReportsState]));
     expect(second.state().reports).toEqual(['kept']);
+  });
+
+  it('load the features that they inherit before they run an action of their own', async () => {
+    let finishLoading!: () => void;
+    const loading = new Promise<void>((resolve) => (finishLoading = resolve));
+    const feature = [provideStates([ReportsState])];
+    const config = {
+      knownActions: [AddReport],
+      lazyStates: [{ actions: AddReport, load: () => loading.then(() => feature) }],
+    };
+    const [first, second] = [await openTab(config), await openTab(config)];
+    first.loadLazily(feature);
+    first.store.dispatch(new AddReport('inherited'));
+    first.destroy();
+    await firstValueFrom(
+      second.connection.traffic$.pipe(filter(({ message }) => message.type === 'recall')),
+    );
+    const queued = second.dispatch(new AddReport('queued'));
+    await eventually(() => second.connection.role()).toBe('host');
+    const own = second.dispatch(new AddReport('own'));
+    finishLoading();
+    await Promise.all([queued, own]);
+    expect(second.state().reports).toEqual(['inherited', 'queued', 'own']);
   });
 
   it('can use a custom transport', async () => {

@@ -31,6 +31,7 @@ export class ActionRouter implements HandlerRouter {
   private readonly forwarder = inject(Forwarder);
   private readonly forms = inject(FormDrafts);
   private readonly isMirrored = matcherOf(this.settings.mirrorActions);
+  private readonly isLazy = matcherOf(this.settings.lazyStates?.flatMap(({ actions }) => actions));
   private readonly deposed = new Subject<void>();
 
   /** Who sent each action that this host runs for a child. */
@@ -64,7 +65,8 @@ export class ActionRouter implements HandlerRouter {
     handlers: readonly OwnedHandler[] = this.registry.handlersOf(type),
   ): boolean {
     if (this.locality.isLocalAction(type)) return true;
-    if (this.connection.isHost || handlers.length === 0 || this.isMirrored(type)) return false;
+    if (this.connection.isHost || handlers.length === 0) return false;
+    if (this.isMirrored(type) || this.isLazy(type)) return false;
     return handlers.every(({ path }) => this.locality.isLocalPath(path));
   }
 

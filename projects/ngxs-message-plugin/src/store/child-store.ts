@@ -33,7 +33,7 @@ export class NgxsChildStore implements ChildStore {
   write(state: State): void {
     const slices = Object.entries(state).filter(([key]) => !this.locality.isLocalSlice(key));
     this.received = Object.fromEntries(slices);
-    this.forms.synced = true;
+    this.forms.received = this.received;
     this.restore();
   }
 
@@ -41,10 +41,13 @@ export class NgxsChildStore implements ChildStore {
     this.feed.show(this.knownActions.restore(action), outcome);
   }
 
-  /** Leaves the state as it is, for this tab to own. */
-  release(): void {
+  /** Leaves the state as it is, for this tab to own. Returns the keys that came from a host. */
+  release(): string[] {
+    const keys = Object.keys(this.received);
     this.received = this.shared = {};
+    this.forms.received = undefined;
     this.covered.clear();
+    return keys;
   }
 
   private get current(): State {

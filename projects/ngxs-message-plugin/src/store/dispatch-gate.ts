@@ -28,12 +28,19 @@ export class DispatchGate implements NgxsPlugin {
     if (isFormAction(type) && !this.connection.isHost) {
       return this.injector.get(FormDrafts).track(action, () => pass(state));
     }
-    if (!this.opened || this.injector.get(ActionRouter).staysHere(type)) return pass(state);
+    if (!this.opened) return pass(state);
+    const router = this.injector.get(ActionRouter);
+    if (router.staysHere(type) || router.senders.has(action)) return pass(state);
 
     // What earlier plugins made of the state would be out of date by then, so it takes effect now.
     const store = this.injector.get(Store);
     if (state !== store.snapshot()) store.reset(state);
     return this.opened.pipe(mergeMap(() => pass(store.snapshot())));
+  }
+
+  /** Holds this tab's own actions until the next `open`. */
+  close(): void {
+    this.opened ??= new ReplaySubject<void>();
   }
 
   open(): void {

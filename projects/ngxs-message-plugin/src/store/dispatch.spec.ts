@@ -54,6 +54,16 @@ describe("a child's dispatch", () => {
     expect(await play(child)).toEqual(onHost);
   });
 
+  it('has an outcome of its own each time that one action object is dispatched', async () => {
+    let calls = 0;
+    const { child } = await startPair({ allowAction: () => ++calls === 1 });
+    const action = new Add();
+    expect(await Promise.all([child.dispatch(action), child.dispatch(action)])).toMatchObject([
+      ['next', 'complete'],
+      [{ code: 'forbidden' }],
+    ]);
+  });
+
   it('shows the effects to a listener on Actions', async () => {
     const { child } = await startPair();
     const counts: number[] = [];

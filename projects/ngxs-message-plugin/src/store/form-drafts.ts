@@ -1,7 +1,8 @@
 import { ErrorHandler, inject, Injectable, Injector } from '@angular/core';
 import { getValue, Store } from '@ngxs/store';
 import { finalize, type Observable, of, Subject } from 'rxjs';
-import { apply, diff, isObject, type State } from '../../core';
+import { apply, diff, isObject, type State, SyncError } from '../../core';
+import { ConnectionState } from '../connection-state';
 import { Forwarder } from './forwarder';
 import { Locality } from './locality';
 
@@ -26,13 +27,14 @@ export class FormDrafts {
   private readonly injector = inject(Injector);
   private readonly store = inject(Store);
   private readonly forwarder = inject(Forwarder);
+  private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
   /** For the path of each form, how many of its actions are under way. */
   private readonly pending = new Map<string, number>();
   private readonly valuesBefore = new WeakMap<object, unknown>();
 
-  /** Until the host's state is here, a form knows only its defaults, which must not replace that. */
-  synced = false;
+  /** The host's state. Until it is here a form knows only its defaults, which must not replace it. */
+  received?: State;
 
   /** Emits when a form may take the host's value again. */
   readonly released = new Subject<void>();
@@ -47,8 +49,7 @@ export class FormDrafts {
 
   forward(action: object): Observable<unknown> {
     const path = pathOf(action);
-    const isShared = this.synced && !this.locality.isLocalPath(path);
-    if (isShared && diff(this.valuesBefore.get(action), this.valueAt(path))) {
+    if (this.isOnHost(path) && diff(this.valuesBefore.get(action), this.valueAt(path))) {
       this.forwarder
         .forward(action)
         .pipe(finalize(this.hold(path)))
@@ -68,6 +69,15 @@ export class FormDrafts {
       result = graft(result, own, path.split('.'), pick) as State;
     }
     return result;
+  }
+
+  /** A host that lacks the slice would make a stub of it, which would then replace the child's. */
+  private isOnHost(path: string): boolean {
+    if (!this.received || this.locality.isLocalPath(path)) return false;
+    if (Object.hasOwn(this.received, path.split('.', 1)[0])) return true;
+    const message = `The form at "${path}" stays in this window, as the host does not send its state. Provide that on the host, or list it in "localStates".`;
+    this.connection.reportOnce(new SyncError('no-handler', message));
+    return false;
   }
 
   private valueAt(path: string): unknown {

@@ -30,7 +30,10 @@ export class LazyLoader {
 
   /** Nothing, when the action can run at once. A load that fails is tried again for the next. */
   loadFor(type: string): Promise<unknown> | undefined {
-    const needed = this.unloaded.filter(({ matches }) => matches(type));
+    return this.loadAll(this.unloaded.filter(({ matches }) => matches(type)));
+  }
+
+  loadAll(needed = this.unloaded): Promise<unknown> | undefined {
     if (needed.length === 0) return undefined;
     return Promise.all(needed.map((feature) => (feature.loading ??= this.load(feature))));
   }

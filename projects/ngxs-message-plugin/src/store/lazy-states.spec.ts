@@ -64,6 +64,15 @@ describe('a feature that only a child has loaded', () => {
     }
   });
 
+  it('keeps its form in the child, and says so', async () => {
+    const { child, bus } = await pairWithLazyChild();
+    await child.dispatch({ type: '[Forms] Update Form Value', payload: { path: 'reports.form' } });
+    expect(child.errors).toMatchObject([
+      { code: 'no-handler', message: expect.stringContaining('reports.form') },
+    ]);
+    expect(bus.log.map(({ type }) => type)).not.toContain('actions');
+  });
+
   it('is no fault when it is an event that nobody handles', async () => {
     const { host, child } = await startPair();
     await child.dispatch({ type: 'Clicked' });

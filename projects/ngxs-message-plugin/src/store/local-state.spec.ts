@@ -1,5 +1,5 @@
 import { Injectable } from '@angular/core';
-import { Action, State, type StateContext } from '@ngxs/store';
+import { Action, provideStates, State, type StateContext } from '@ngxs/store';
 import { describe, expect, it } from 'vitest';
 import { eventually, startApp, startPair } from '../../test/apps';
 import { Add, CounterState, Put } from '../../test/counter';
@@ -70,6 +70,16 @@ describe('an action that a local and a shared state both handle', () => {
     expect(child.state()).toMatchObject({ ui: 'login', user: null });
     expect(host.state()).toMatchObject({ ui: 'home', user: null });
     expect([host.get(UserState).logouts, child.get(UserState).logouts]).toEqual([1, 0]);
+  });
+
+  it('reaches a lazy shared state that the child has not loaded, if that lists it', async () => {
+    const lazyStates = [{ actions: Logout, load: async () => provideStates([UserState]) }];
+    const { child } = await startPair(
+      { localStates: [UiState], lazyStates },
+      { states: [UiState] },
+    );
+    await child.dispatch(new Logout());
+    expect(child.state()).toEqual({ ui: 'login', user: null });
   });
 
   it("leaves a child's local state alone when the host dispatches it", async () => {

@@ -16,6 +16,7 @@ export class Locality {
   private readonly settings = inject(SETTINGS);
   private readonly slices = new Set(this.settings.localStates?.map(nameOfState));
   private readonly isListed = matcherOf(this.settings.localActions);
+  private readonly handled = new Set<string>();
   private hasRouterPlugin = false;
 
   /** Learns from a handler that is being registered. */
@@ -26,10 +27,15 @@ export class Locality {
       this.slices.add(ROUTER_SLICE);
     }
     const [slice, ...nested] = path.split('.');
+    this.handled.add(slice);
     if (!this.slices.has(slice) && nested.some((name) => this.slices.has(name))) {
       const message = `The state "${path}" is nested, and "localStates" takes top-level ones. List "${slice}", or move it out.`;
       throw new SyncError('config', message);
     }
+  }
+
+  hasHandlers(slice: string): boolean {
+    return this.handled.has(slice);
   }
 
   isLocalSlice(key: string): boolean {

@@ -104,20 +104,22 @@ export function indexPendingDispatches(store: Store): void {
   const dispatcher = operations?._dispatcher;
   if (!dispatcher?._actionResults || !dispatcher.getActionResultStream) return;
 
-  const pending = new Map<unknown, ReplaySubject<ActionContext>>();
+  // One action object may be pending several times, and each dispatch has its own result.
+  const pending = new Map<unknown, ReplaySubject<ActionContext>[]>();
   dispatcher.getActionResultStream = (action) => {
-    const result = pending.get(action) ?? new ReplaySubject<ActionContext>();
-    pending.set(action, result);
+    const result = new ReplaySubject<ActionContext>();
+    if (!pending.get(action)?.push(result)) pending.set(action, [result]);
     return result;
   };
   dispatcher._actionResults.subscribe({
     next(context) {
-      const result = pending.get(context.action);
-      pending.delete(context.action);
+      const line = pending.get(context.action);
+      const result = line?.shift();
+      if (line?.length === 0) pending.delete(context.action);
       result?.next(context);
       result?.complete();
     },
-    complete: () => pending.forEach((result) => result.complete()),
+    complete: () => [...pending.values()].flat().forEach((result) => result.complete()),
   });
 }
 

@@ -10,6 +10,7 @@ export function seekWindow(options: HandshakeOptions): Handshake {
   return (ports, listener) => {
     const knock = randomId();
     let taken: { port: MessagePort; source: Window } | undefined;
+    let refusal: SyncError | undefined;
 
     // A window in between may go, as the iframe that opened a popup may, and the host still be there.
     const known = new Set<Window>();
@@ -17,17 +18,26 @@ export function seekWindow(options: HandshakeOptions): Handshake {
 
     const current = (): typeof taken => (taken && ports.has(taken.port) ? taken : undefined);
 
+    /** A farther window's refusal counts only if no nearer one has answered by the next knock. */
+    function refuse(message: string, source: Window): void {
+      if (current()) return;
+      const error = new SyncError('forbidden', message);
+      if (rankOf(source) === 0) listener.blocked(error);
+      else refusal = error;
+    }
+
     function consider(port: MessagePort, source: Window, origin: string): void {
       const earlier = current();
       if (!isAllowed(origins, origin)) {
         hangUp(port);
         const message = `Refused a host at ${origin}. If it is yours, add it to the child's "origin" option.`;
-        listener.blocked(new SyncError('forbidden', message));
+        refuse(message, source);
       } else if (earlier && rankOf(earlier.source) < rankOf(source)) {
         hangUp(port);
       } else {
         // The offer is from a nearer host, or from a new document in the old one's window.
         taken = { port, source };
+        refusal = undefined;
         ports.add(port, { source, origin });
         if (earlier) ports.remove(earlier.port);
       }
@@ -41,7 +51,7 @@ export function seekWindow(options: HandshakeOptions): Handshake {
       }
       if (type === 'deny') {
         const message = `The host at ${event.origin} refused this window. Add ${window.origin} to the host's "origin" option.`;
-        listener.blocked(new SyncError('forbidden', message));
+        refuse(message, source);
       }
     });
 
@@ -49,6 +59,8 @@ export function seekWindow(options: HandshakeOptions): Handshake {
       seek() {
         const hasPortByHand = ports.size > (current() ? 1 : 0);
         if (hasPortByHand) return;
+        if (refusal && !current()) listener.blocked(refusal);
+        refusal = undefined;
         for (const relative of relativesOf(window)) known.add(relative);
         const relatives = [...known].filter(({ closed }) => !closed);
         for (const relative of relatives) {
