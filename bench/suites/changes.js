@@ -1,6 +1,6 @@
 /* global bench */
 import { drawChart } from '../chart.js';
-import { runHeats, warmUp } from '../heats.js';
+import { findHopeless, runHeats, warmUp } from '../heats.js';
 import { bytes, inBrowser, median, ms, quantile, table, times, verdict } from '../support.js';
 
 const ONE_ROW = { speed: 20, floor: 5 };
@@ -75,20 +75,24 @@ export const run = () =>
     await warmUp(page, names);
     const rows = [];
     for (const change of changes.filter((name) => name.match(process.env.CHANGES ?? ''))) {
-      const samples = await runHeats(page, { change, size: 10_000 }, names);
-      const results = Object.fromEntries(names.map((name) => [name, summarize(samples[name])]));
+      const hopeless = await findHopeless(page, change, names);
+      const able = names.filter((name) => !hopeless.has(name));
+      const samples = await runHeats(page, { change, size: 10_000 }, able);
+      const results = Object.fromEntries(able.map((name) => [name, summarize(samples[name])]));
       const speeds = Object.fromEntries(
         names.map((name) => [name, results['whole state'].total / results[name]?.total]),
       );
-      rows.push({ change, results, speeds });
+      rows.push({ change, results, speeds, hopeless });
     }
 
     const grid = (title, cell) =>
       table(
         [title, ...names],
-        rows.map(({ change, results }) => [
+        rows.map(({ change, results, hopeless }) => [
           change,
-          ...names.map((name) => (results[name] ? cell(results[name]) : 'wrong')),
+          ...names.map((name) =>
+            results[name] ? cell(results[name]) : hopeless.has(name) ? 'too slow' : 'wrong',
+          ),
         ]),
       );
     const report = [

@@ -13,7 +13,7 @@ const CHANGES = [
 export const run = () =>
   inBrowser(async (open) => {
     const page = await open();
-    const measure = (heat) => runHeats(page, heat, ['plugin', 'whole state']);
+    const measure = (heat) => runHeats(page, heat, ['plugin', 'whole state'], 11);
     await warmUp(page, ['plugin', 'whole state']);
     const rows = [];
     for (const change of CHANGES) {
