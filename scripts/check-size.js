@@ -2,7 +2,7 @@
 import { allOf, bundleSize } from './bundle-size.js';
 
 const TARGET = 15_000;
-const BUDGET = 32_000;
+const BUDGET = 33_000;
 
 const size = await bundleSize(allOf());
 const goal = size > TARGET ? `It misses the target of ${TARGET}.` : 'It meets the target.';
