@@ -87,7 +87,8 @@ export class RoleChanges implements RoleListener {
     const kept = Object.entries(this.settled).filter(
       ([key]) => this.inherited.has(key) && Object.hasOwn(added, key),
     );
-    if (kept.length > 0)
+    if (kept.length > 0) {
       this.store.reset({ ...this.hostStore.state(), ...Object.fromEntries(kept) });
+    }
   }
 }
