@@ -16,12 +16,12 @@ test('in Firefox, a popup and an iframe share the store of their host', async ()
   const host = await openTab(browser, { role: true });
   await host.evaluate((src) => {
     document.body.append(Object.assign(document.createElement('iframe'), { src }));
-    window.open(src, '', 'popup');
+    window.open(`${src}#popup`, '', 'popup');
   }, CHILD);
   await shows(host, { peers: [OWN, OWN] });
   const frame = await host.waitForFrame((one) => one !== host.mainFrame());
   const popup = (await (
-    await browser.waitForTarget((one) => one.type() === 'page' && one.url() === CHILD)
+    await browser.waitForTarget((one) => one.url().endsWith('#popup'))
   ).page())!;
   for (const child of [frame, popup]) {
     await shows(child, { status: 'synced' });
