@@ -12,6 +12,16 @@ const ROUND_MS = 8000;
 /** Rounds of the one long run that shows whether memory grows. */
 const SOAK_ROUNDS = 5;
 
+const REPORT_HEAP = '--expose-gc --import ./bench/relay/report-heap.js';
+
+async function liveMemoryOf({ lines, signal }) {
+  lines.length = 0;
+  signal('SIGUSR2');
+  const answer = () => lines.find((line) => line.startsWith('live '));
+  while (!answer()) await sleep(20);
+  return Number(answer().split(' ')[1]);
+}
+
 async function startBareServer() {
   const port = await freePort();
   const server = await startProgram(
@@ -23,7 +33,7 @@ async function startBareServer() {
 }
 
 const CONTENDERS = [
-  ['The relay', startRelay, 'plugin'],
+  ['The relay', () => startRelay([], { NODE_OPTIONS: REPORT_HEAP }), 'plugin'],
   ['A bare loop, the same peers', startBareServer, 'plugin'],
   ['A bare loop, peers by hand', startBareServer, 'by hand'],
 ];
@@ -87,9 +97,14 @@ async function speedRows(count) {
 const costRow = (count) =>
   inRoom(CONTENDERS[0], count, async ({ server, host, children, feed }) => {
     const memory = [];
+    let resident = 0;
     for (let round = 0; round < SOAK_ROUNDS; round++) {
       await feed(() => sleep(ROUND_MS));
-      memory.push(1024 * Number(execFileSync('ps', ['-o', 'rss=', '-p', server.pid()])));
+      resident = Math.max(
+        resident,
+        1024 * Number(execFileSync('ps', ['-o', 'rss=', '-p', server.pid()])),
+      );
+      memory.push(await liveMemoryOf(server));
     }
     const before = await host.call('uploaded');
     let recovery;
@@ -100,7 +115,13 @@ const costRow = (count) =>
       recovery = (await children.call('reach', restartedAt)) - restartedAt;
     });
     const upload = (await host.call('uploaded')) - before;
-    return [count.toLocaleString('en'), memory.map(bytes).join(', '), ms(recovery), bytes(upload)];
+    return [
+      count.toLocaleString('en'),
+      memory.map(bytes).join(', '),
+      bytes(resident),
+      ms(recovery),
+      bytes(upload),
+    ];
   });
 
 export async function run() {
@@ -112,7 +133,8 @@ export async function run() {
       table(
         [
           'Children',
-          "The relay's memory, every 8 s",
+          "The relay's live memory, every 8 s",
+          'Most resident',
           'All in sync after a restart',
           "The host's upload for that",
         ],
