@@ -19,7 +19,9 @@ export function patchHtml(message: Message): string | undefined {
  * array it would list every index. As changes to an object, all of them read well.
  */
 function asObjects(delta: unknown): unknown {
-  if (typeof delta !== 'object' || !delta || Array.isArray(delta)) return delta;
+  // The formatter draws a move with a script, which has no place here.
+  if (Array.isArray(delta)) return delta[2] === 3 ? [0, `moved to ${String(delta[1])}`] : delta;
+  if (typeof delta !== 'object' || !delta) return delta;
   if ('$' in delta) return [0, delta];
   const { _t: form, ...parts } = delta as Record<string, unknown>;
   if (form === 'r') {
