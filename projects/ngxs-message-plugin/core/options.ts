@@ -9,10 +9,10 @@ const MAX_DELAY = 2 ** 31 - 1;
 const isDelay = (value: unknown): boolean =>
   typeof value === 'number' && value >= 0 && value <= MAX_DELAY;
 
-export const DELAY: Rule = [isDelay, 'from 0 to 2147483647 ms'];
+export const DELAY: Rule = [isDelay, `from 0 to ${MAX_DELAY} ms`];
 export const TIMEOUT: Rule = [
   (value) => isDelay(value) && value !== 0,
-  'above 0, up to 2147483647 ms',
+  `above 0, up to ${MAX_DELAY} ms`,
 ];
 
 export function ofType(type: 'string' | 'boolean' | 'function'): Rule {

@@ -273,8 +273,10 @@ export class Child implements Endpoint {
 
   private checkOnHost(): void {
     if (this.pulse.isQuiet) this.ping();
-    if (this.host && !this.hasLiveHost) this.sayHello();
-    if (!this.hasLiveHost) this.options.transport.seek?.();
+    if (!this.hasLiveHost) {
+      if (this.host) this.sayHello();
+      this.options.transport.seek?.();
+    }
     if (!this.written && this.pulse.isAbsent && !this.obstacle) {
       const message =
         'No host has answered yet. Check that one is running, with the same transport and channel name.';

@@ -76,7 +76,7 @@ export class Outbox {
 
   /** The line is up again: repeats what it may have lost, and sends what is queued. */
   resume(): void {
-    if (this.ledger?.size) for (const message of this.ledger.retry()) this.line.send(message);
+    this.resend();
     this.flush();
   }
 
@@ -123,9 +123,8 @@ export class Outbox {
       const [fitting, tooLarge]: Dispatch[][] = [[], []];
       for (const dispatch of this.queued.splice(0)) {
         const { type, fields } = dispatch.action;
-        (exceeds(fields.json, maxSize - ENVELOPE - 3 * type.length) ? tooLarge : fitting).push(
-          dispatch,
-        );
+        if (exceeds(fields.json, maxSize - ENVELOPE - 3 * type.length)) tooLarge.push(dispatch);
+        else fitting.push(dispatch);
       }
       for (const message of this.ledger.enter(fitting)) this.line.send(message);
       this.fail(tooLarge, 'limit', `it is over the transport's limit of ${maxSize} bytes`, false);
@@ -140,6 +139,10 @@ export class Outbox {
     this.pollsSinceSend++;
     this.pollLater();
     this.expire();
+    this.resend();
+  }
+
+  private resend(): void {
     if (this.ledger?.size) for (const message of this.ledger.retry()) this.line.send(message);
   }
 

@@ -196,7 +196,7 @@ export class Host implements Endpoint {
         this.wire.send({ type: 'heartbeat', seq: session.feed.seq }, sender);
         return;
       case 'pong':
-        // A child asks again for the results of its own actions, but cannot miss mirrored ones.
+        // A child asks again for the results of its own actions, but not for mirrored ones.
         if (session.isMissingResults(message.seen)) this.runner.acknowledge(session);
         return;
       case 'actions':

@@ -114,7 +114,9 @@ export class Publisher {
     const audiences = new Map<number, Peer[]>();
     for (const feed of feeds) {
       if (feed === this.common) return this.wire.broadcast(messageAt(feed.seq));
-      if (!audiences.get(feed.seq)?.push(...feed.links)) audiences.set(feed.seq, feed.links);
+      const audience = audiences.get(feed.seq) ?? [];
+      audience.push(...feed.links);
+      audiences.set(feed.seq, audience);
     }
     for (const [seq, links] of audiences) this.wire.broadcast(messageAt(seq), links);
   }
