@@ -1,33 +1,10 @@
 import { execFile, spawnSync } from 'node:child_process';
 import { promisify } from 'node:util';
-import { type Browser, expect, type Page, test as base } from '@playwright/test';
+import { expect, type Page } from '@playwright/test';
 import { SECRET, tokenFor } from '../projects/ngxs-message-relay/test/tokens';
 import { RELAY_COMMAND, startRedis, startRelay } from '../scripts/processes.js';
-import { add, dispatch, openTab, OWN, PARTNER, put, shows } from './support/windows';
-
-type Server = Awaited<ReturnType<typeof startRelay>>;
-
-const test = base.extend<{
-  /** Ends a server when the test does. */
-  run: (starting: Promise<Server>) => Promise<Server>;
-  /** Opens an app in a browser context of its own, which shares nothing with any other. */
-  open: (role: boolean, relay: object, more?: object, origin?: string) => Promise<Page>;
-}>({
-  async run({ browser: _ }, use) {
-    const servers: Server[] = [];
-    await use(async (starting) => servers[servers.push(await starting) - 1]);
-    await Promise.all(servers.map((server) => server.kill()));
-  },
-  async open({ browser }, use) {
-    const contexts: Awaited<ReturnType<Browser['newContext']>>[] = [];
-    await use(async (role, relay, more, origin) => {
-      const context = await browser.newContext();
-      contexts.push(context);
-      return openTab(context, { role, relay: { room: 'desk', ...relay }, ...more }, origin);
-    });
-    await Promise.all(contexts.map((context) => context.close()));
-  },
-});
+import { test } from './support/servers';
+import { add, dispatch, OWN, PARTNER, put, shows } from './support/windows';
 
 /** Dispatches all the while that `disturb` runs, and checks that each ran once and in order. */
 async function expectUnharmed(host: Page, child: Page, disturb: () => Promise<unknown>) {

@@ -52,9 +52,9 @@ export async function startRedis() {
 }
 
 /** The built relay, as its users run it. */
-export async function startRelay(flags = [], env = {}) {
+export async function startRelay(flags = [], env = {}, command = RELAY_COMMAND) {
   const port = await freePort();
-  const args = [RELAY_COMMAND, '--port', String(port), ...flags];
+  const args = [command, '--port', String(port), ...flags];
   const server = await startProgram(process.execPath, args, /"listening"/, { env });
   return { ...server, url: `ws://127.0.0.1:${port}` };
 }

@@ -1,19 +1,19 @@
 import { resolve } from 'node:path';
 import { build } from 'esbuild';
+import { released } from '../../scripts/released.js';
 import { serve } from '../../scripts/serve.js';
 
-const BUILT = resolve('dist/ngxs-message-plugin/fesm2022/ngxs-message-plugin');
-
-/** Bundles a fixture app with the built library. Angular compiles it in the browser. */
-async function buildFixture(name: string) {
-  const outdir = resolve('dist/e2e', name);
+/** Bundles a fixture app with a built library. Angular compiles it in the browser. */
+async function buildFixture(name: string, packages = 'dist', subfolder = '') {
+  const built = resolve(packages, 'ngxs-message-plugin/fesm2022/ngxs-message-plugin');
+  const outdir = resolve('dist/e2e', name, subfolder);
   await build({
     absWorkingDir: resolve('e2e', name),
     entryPoints: ['*.entry.ts', 'index.html'],
     alias: {
-      'ngxs-message-plugin': `${BUILT}.mjs`,
-      'ngxs-message-plugin/client': `${BUILT}-client.mjs`,
-      'ngxs-message-plugin/websocket': `${BUILT}-websocket.mjs`,
+      'ngxs-message-plugin': `${built}.mjs`,
+      'ngxs-message-plugin/client': `${built}-client.mjs`,
+      'ngxs-message-plugin/websocket': `${built}-websocket.mjs`,
       // An alias resolves from the fixture's folder, so the library gets the fixture's versions.
       ...Object.fromEntries(['@angular/core', '@ngxs/store', 'rxjs'].map((peer) => [peer, peer])),
     },
@@ -27,6 +27,7 @@ async function buildFixture(name: string) {
 }
 
 export default async function setUp() {
+  await buildFixture('fixture', released(), 'released');
   const folders = {
     DEMO_URL: 'dist/testapp',
     FIXTURE_URL: await buildFixture('fixture'),

@@ -1,0 +1,115 @@
+// During a deploy, windows and relays of the last release meet those of this build.
+import { type BrowserContext, expect, type Page } from '@playwright/test';
+import { RELAY_COMMAND, startRedis, startRelay } from '../scripts/processes.js';
+import { released } from '../scripts/released.js';
+import { test } from './support/servers';
+import { add, dispatch, FAIL, openPopup, openTab, OWN, put, shows, WAIT } from './support/windows';
+
+type Version = 'old' | 'new';
+
+/** Both have one origin, and so share channels and locks. */
+const APPS = { old: `${OWN}/released`, new: OWN };
+const PAIRS: [Version, Version][] = [
+  ['old', 'new'],
+  ['new', 'old'],
+];
+
+function relayOf(version: Version, ...flags: string[]) {
+  const command = version === 'old' ? `${released()}/ngxs-message-relay/cli.js` : RELAY_COMMAND;
+  return startRelay(flags, {}, command);
+}
+
+const dataOf = (page: Page) => page.evaluate(() => app.store.snapshot().data);
+
+async function expectToWorkTogether(host: Page, child: Page) {
+  const rows = Array.from({ length: 100 }, (_, id) => ({ id, at: new Date(id) }));
+  const odd = [undefined, NaN, -0, 10n ** 30n, /a/g, new Uint8Array([1]), { $: 1 }];
+  for (const value of [{ rows }, { rows: rows.toReversed(), odd }, { rows: rows.slice(1) }]) {
+    expect(await dispatch(child, put(value))).toBe('done');
+    expect([await dataOf(host), await dataOf(child)]).toEqual([value, value]);
+  }
+  expect(await dispatch(child, FAIL)).toMatchObject({ name: 'LimitError', limit: 3 });
+
+  const cancelled = dispatch(child, WAIT);
+  await shows(host, { handled: 1 });
+  await host.evaluate((action) => void app.dispatch(action), WAIT);
+  expect(await cancelled).toBe('cancelled');
+
+  await dispatch(host, add(2));
+  await dispatch(child, add(3));
+  for (const page of [host, child]) {
+    await shows(page, { count: 5, status: 'synced', errors: [], unhandled: [] });
+  }
+}
+
+async function openTabsOf(context: BrowserContext, ...versions: Version[]) {
+  const tabs = [];
+  for (const version of versions) {
+    tabs.push(await openTab(context, { role: 'auto', preset: 'logout' }, APPS[version]));
+    await shows(tabs.at(-1)!, { status: 'synced' });
+  }
+  return tabs;
+}
+
+for (const [first, second] of PAIRS) {
+  test.describe(`${first} host and ${second} child`, () => {
+    for (const messageHandler of ['port', 'broadcast']) {
+      test(`work together on '${messageHandler}'`, async ({ context }) => {
+        const host = await openTab(context, { role: true, messageHandler }, APPS[first]);
+        const child = await openPopup(host, { role: false, messageHandler }, APPS[second]);
+        await expectToWorkTogether(host, child);
+      });
+    }
+
+    for (const relay of ['old', 'new'] as const) {
+      test(`work together through the ${relay} relay`, async ({ run, open }) => {
+        const { url } = await run(relayOf(relay));
+        await expectToWorkTogether(
+          await open(true, { url }, {}, APPS[first]),
+          await open(false, { url }, {}, APPS[second]),
+        );
+      });
+    }
+
+    test('work together through a relay each, over one Redis', async ({ run, open }) => {
+      test.skip(!process.env['REDIS_SERVER_PATH'], 'There is no redis-server.');
+      const redis = await run(startRedis());
+      const near = await run(relayOf(first, '--redis', redis.url));
+      const far = await run(relayOf(second, '--redis', redis.url));
+      await expectToWorkTogether(
+        await open(true, { url: near.url }, {}, APPS[first]),
+        await open(false, { url: far.url }, {}, APPS[second]),
+      );
+    });
+
+    test('share a Blob, and errors that change', async ({ context }) => {
+      const [host, child] = await openTabsOf(context, first, second);
+      for (const text of ['one', 'two']) {
+        await child.evaluate((text) => {
+          const errors = [new DOMException(text, 'AbortError'), new AggregateError([text], text)];
+          return app.dispatch({ type: '[Data] Put', value: { blob: new Blob([text]), errors } });
+        }, text);
+        const seen = await child.evaluate(async () => {
+          const { blob, errors } = app.store.snapshot().data;
+          return [await blob.text(), ...errors.map(String)];
+        });
+        expect(seen).toEqual([text, `AbortError: ${text}`, `AggregateError: ${text}`]);
+      }
+      for (const page of [host, child]) await shows(page, { errors: [] });
+    });
+
+    test('take over from each other, and back', async ({ context }) => {
+      const [a, b, c, d] = await openTabsOf(context, first, second, first, second);
+      await dispatch(d, add(1));
+      await a.close();
+      await shows(b, { role: 'host', count: 1, peers: [OWN, OWN] });
+      await dispatch(c, add(2));
+      await b.close();
+      await shows(c, { role: 'host', count: 3, peers: [OWN] });
+      await dispatch(d, add(4));
+      await dispatch(c, { type: '[Session] Logout' });
+      await shows(d, { succeeded: expect.arrayContaining(['[Session] Logout']) });
+      for (const tab of [c, d]) await shows(tab, { count: 7, user: null, errors: [] });
+    });
+  });
+}
