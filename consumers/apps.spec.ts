@@ -124,6 +124,7 @@ test('the peer ranges start at the versions that are tested, in the tarball and 
   const rangeOf = (peer: 'angular' | 'ngxs') =>
     OLDEST.map((one) => `^${one[peer].replace('~', '')}`).join(' || ');
   expect(packed.peerDependencies).toMatchObject({
+    '@angular/common': rangeOf('angular'),
     '@angular/core': rangeOf('angular'),
     '@ngxs/store': rangeOf('ngxs'),
   });

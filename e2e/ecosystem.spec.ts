@@ -5,6 +5,7 @@ import {
   openPopup,
   openTab,
   openTabs,
+  put,
   reload,
   shows,
   view,
@@ -68,6 +69,21 @@ for (const inOrder of [(name: string) => [name, 'message'], (name: string) => ['
       await shows(host, { count: 2 });
       await host.close();
       await shows(child, { role: 'host', count: 2 });
+    });
+
+    test("storage-plugin: a logout leaves the session in no tab, and in no tab's storage", async ({
+      context,
+    }) => {
+      const setup = { plugins: [...inOrder('storeAll'), 'logout'] };
+      const [first, second, third] = await openTabs(context, 3, setup, NGXS_21);
+      for (const tab of [first, second, third]) await dispatch(tab, put('token'));
+      for (const tab of [second, third]) await reload(tab);
+      await dispatch(first, { type: 'Log out' });
+      await reload(third);
+      for (const tab of [second, third]) await shows(tab, { status: 'synced', data: null });
+      await first.close();
+      await shows(second, { role: 'host', data: null });
+      expect(await second.evaluate(() => sessionStorage.getItem('@@STATE'))).not.toContain('token');
     });
 
     for (const [latency, debounce] of [

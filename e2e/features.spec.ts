@@ -21,7 +21,10 @@ test('the host loads a feature that a child has opened', async ({ context }) => 
 test('a host that cannot load it says so in both tabs', async ({ context }) => {
   const [host, child] = await openTabs(context, 2);
   await child.evaluate(() => app.loadReports());
-  await dispatch(child, { type: '[Reports] Add', title: 'Sales' });
+  expect(await dispatch(child, { type: '[Reports] Add', title: 'Sales' })).toMatchObject({
+    code: 'no-handler',
+    mayHaveRun: false,
+  });
   for (const tab of [host, child]) {
     await shows(tab, { errors: [expect.stringMatching(/^no-handler: .*lazyStates/)] });
   }

@@ -1,8 +1,10 @@
 import { expect, test } from '@playwright/test';
+import { CHROMIUM_ARGS } from '../scripts/programs.js';
 import {
   add,
   dispatch,
   FAIL,
+  FILE,
   openFrame,
   openPopup,
   openTab,
@@ -77,4 +79,76 @@ test('a refusal by a farther host does not disturb a child that has a nearer one
   await dispatch(child, add());
   await shows(portal, { errors: [expect.stringMatching(/^forbidden/)] });
   await shows(child, { count: 1, errors: [] });
+});
+
+const SANDBOX = { sandbox: 'allow-scripts allow-popups allow-popups-to-escape-sandbox' };
+const refusal = (advice: RegExp) => ({ count: 0, errors: [expect.stringMatching(advice)] });
+
+test("a sandboxed iframe is refused until the host follows the error's advice", async ({
+  context,
+}) => {
+  const strict = await openTab(context, { role: true });
+  await shows(await openFrame(strict, { role: false }, OWN, SANDBOX), { status: 'disconnected' });
+  await shows(strict, refusal(/at null\. .*add it to the host's "origin"/));
+
+  const host = await openTab(context, { role: true, origin: 'null' });
+  const frame = await openFrame(host, { role: false }, OWN, SANDBOX);
+  expect(await dispatch(frame, add(2))).toBe('done');
+  await shows(host, { count: 2, peers: ['null'], errors: [] });
+});
+
+test("'null' does not admit an opaque frame that another window holds", async ({ context }) => {
+  const host = await openTab(context, { role: true, origin: 'null' });
+  await dispatch(host, add(2));
+  const partner = await openFrame(host, { role: true, broadcastChannelName: 'its own' }, PARTNER);
+  const nested = await openFrame(partner, { role: false }, OWN, SANDBOX);
+  await shows(nested, { status: 'disconnected', count: 0 });
+  await shows(host, {
+    peers: [],
+    errors: [expect.stringContaining("only the host's own iframes")],
+  });
+});
+
+test("'null' does not make a child on the web trust an opaque window that opened it", async ({
+  context,
+}) => {
+  const site = await openTab(context, { role: true, broadcastChannelName: 'its own' }, PARTNER);
+  const opaque = await openFrame(site, { role: true, origin: '*' }, PARTNER, SANDBOX);
+  await dispatch(opaque, add(2));
+  const child = await openPopup(opaque, { role: false, origin: [OWN, 'null'] });
+  await shows(child, refusal(/Refused a host at null/));
+});
+
+test('an app on file: starts in every role, and syncs with its own windows', async ({
+  context,
+}) => {
+  const host = await openTab(context, { role: true }, FILE);
+  const popup = await openPopup(host, { role: false }, FILE);
+  const frame = await openFrame(host, { role: false }, FILE);
+  await dispatch(popup, add(2));
+  for (const window of [host, popup, frame]) await shows(window, { count: 2, errors: [] });
+
+  const tab = await openTab(context, { role: 'auto' }, FILE);
+  await dispatch(tab, add());
+  await shows(tab, { role: 'host', count: 1 });
+});
+
+test('where files share an origin, as in Electron, that does not admit a sandboxed frame', async ({
+  playwright,
+  launchOptions,
+}) => {
+  const args = [...CHROMIUM_ARGS, '--allow-file-access-from-files'];
+  await using browser = await playwright.chromium.launch({ ...launchOptions, args });
+  const host = await openTab(await browser.newContext(), { role: true }, FILE);
+  const nested = await openFrame(
+    await openPopup(host, { role: false }, FILE),
+    { role: false },
+    FILE,
+  );
+  await dispatch(nested, add(2));
+  await shows(await openFrame(host, { role: false }, FILE, SANDBOX), {
+    status: 'disconnected',
+    count: 0,
+  });
+  await shows(host, { count: 2, peers: ['file://', 'file://'] });
 });

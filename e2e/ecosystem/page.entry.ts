@@ -8,6 +8,7 @@ import { withNgxsReduxDevtoolsPlugin } from '@ngxs/devtools-plugin';
 import { NgxsFormDirective, withNgxsFormPlugin } from '@ngxs/form-plugin';
 import { withNgxsLoggerPlugin } from '@ngxs/logger-plugin';
 import { StorageOption, withNgxsStoragePlugin } from '@ngxs/storage-plugin';
+import { withNgxsPlugin } from '@ngxs/store';
 import { harnessOf, pluginFor, providersFor } from '../fixture/harness';
 import { slowChannel } from './slow-channel';
 import { CartState, ProfileState, VotesState } from './states';
@@ -33,10 +34,15 @@ const connection = {
 };
 Object.assign(window, { __REDUX_DEVTOOLS_EXTENSION__: { connect: () => connection } });
 
+function logout(state: unknown, action: any, next: any) {
+  return next(action.type === 'Log out' ? {} : state, action);
+}
+
 const FEATURES: Record<string, () => any> = {
   message: () => pluginFor(setup),
   storage: () => withNgxsStoragePlugin({ keys: ['count'] }),
   storeAll: () => withNgxsStoragePlugin({ keys: '*', storage: StorageOption.SessionStorage }),
+  logout: () => withNgxsPlugin(logout),
   form: () => withNgxsFormPlugin(),
   logger: () => withNgxsLoggerPlugin({ logger }),
   devtools: () => withNgxsReduxDevtoolsPlugin(),

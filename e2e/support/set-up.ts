@@ -1,4 +1,6 @@
+import { readFile, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { released } from '../../scripts/released.js';
 import { serve } from '../../scripts/serve.js';
@@ -9,13 +11,15 @@ async function buildFixture(name: string, packages = 'dist', subfolder = '') {
   const outdir = resolve('dist/e2e', name, subfolder);
   await build({
     absWorkingDir: resolve('e2e', name),
-    entryPoints: ['*.entry.ts', 'index.html'],
+    entryPoints: ['*.entry.ts', '*.html'],
     alias: {
       'ngxs-message-plugin': `${built}.mjs`,
       'ngxs-message-plugin/client': `${built}-client.mjs`,
       'ngxs-message-plugin/websocket': `${built}-websocket.mjs`,
       // An alias resolves from the fixture's folder, so the library gets the fixture's versions.
-      ...Object.fromEntries(['@angular/core', '@ngxs/store', 'rxjs'].map((peer) => [peer, peer])),
+      ...Object.fromEntries(
+        ['@angular/common', '@angular/core', '@ngxs/store', 'rxjs'].map((peer) => [peer, peer]),
+      ),
     },
     loader: { '.html': 'copy' },
     bundle: true,
@@ -26,6 +30,19 @@ async function buildFixture(name: string, packages = 'dist', subfolder = '') {
   return outdir;
 }
 
+/** A `file:` page may load no module, so this one has its script inside. */
+async function asOneFile(folder: string) {
+  const script = (await readFile(`${folder}/page.entry.js`, 'utf8')).replace(
+    /<(?=\/script|!--)/gi,
+    '\\x3c',
+  );
+  await writeFile(
+    `${folder}/file.html`,
+    `<meta charset="utf-8"><app-root></app-root><script type="module">${script}</script>`,
+  );
+  return pathToFileURL(`${folder}/file.html`).href;
+}
+
 export default async function setUp() {
   await buildFixture('fixture', released(), 'released');
   const folders = {
@@ -33,9 +50,11 @@ export default async function setUp() {
     FIXTURE_URL: await buildFixture('fixture'),
     ECOSYSTEM_URL: await buildFixture('ecosystem'),
   };
+  process.env['FILE_URL'] = await asOneFile(folders.FIXTURE_URL);
   const servers = [];
   for (const [name, folder] of Object.entries(folders)) {
-    const server = await serve(folder);
+    // A sandboxed frame has no origin, and loads even its own scripts across origins.
+    const server = await serve(folder, { 'Access-Control-Allow-Origin': '*' });
     process.env[name] = server.url;
     servers.push(server);
   }

@@ -9,6 +9,7 @@ export type Context = Page | Frame;
 export const OWN = process.env['FIXTURE_URL']!;
 /** The same server as another site, which Chromium runs in a process of its own. */
 export const PARTNER = OWN?.replace('127.0.0.1', 'localhost');
+export const FILE = process.env['FILE_URL']!;
 
 export const add = (amount = 1) => ({ type: '[Counter] Add', amount });
 export const put = (value: unknown) => ({ type: '[Data] Put', value });
@@ -17,7 +18,8 @@ export const WAIT = { type: '[Counter] Wait' };
 
 /** @param setup the role, and any options */
 export function urlOf(setup: object, origin = OWN) {
-  return `${origin}/?${new URLSearchParams({ setup: JSON.stringify(setup) })}`;
+  const page = origin === FILE ? FILE : `${origin}/`;
+  return `${page}?${new URLSearchParams({ setup: JSON.stringify(setup) })}`;
 }
 
 export async function booted<T extends Context>(context: T) {
@@ -37,10 +39,10 @@ export async function openPopup(opener: Context, setup: object, origin?: string)
   return booted(await opened);
 }
 
-export async function openFrame(parent: Context, setup: object, origin?: string) {
+export async function openFrame(parent: Context, setup: object, origin?: string, attributes = {}) {
   const element = await parent.evaluateHandle(
-    (src) => document.body.appendChild(Object.assign(document.createElement('iframe'), { src })),
-    urlOf(setup, origin),
+    (given) => document.body.appendChild(Object.assign(document.createElement('iframe'), given)),
+    { ...attributes, src: urlOf(setup, origin) },
   );
   return booted((await element.contentFrame())!);
 }

@@ -7,12 +7,19 @@ export {
   type Traffic,
   type TransportFactory,
 } from './core';
-export type { ActionMatcher, Config, LazyStates, SyncRole } from './src/config';
-export { ChildHandler, HostHandler } from './src/handlers';
-export { isMessageType } from './src/is-message-type';
-export { NgxsMessagePluginModule } from './src/ngxs-message-plugin.module';
-export { withNgxsMessagePlugin } from './src/providers';
-export { SyncConnection } from './src/sync-connection';
-export { ALLOWED_ORIGIN, KNOWN_ACTION, KNOWN_ACTIONS } from './src/tokens';
-export { MessageCommunicationService } from './src/transports/message-communication.service';
-export { MessagePortService } from './src/transports/message-port.service';
+export {
+  type Config,
+  KNOWN_ACTION,
+  KNOWN_ACTIONS,
+  type LazyStates,
+  type SyncRole,
+} from './src/context';
+export type { ActionMatcher } from './src/ngxs';
+export type { MessagePluginFeature } from './src/setup/features';
+export { ChildHandler, HostHandler } from './src/setup/handlers';
+export { isMessageType } from './src/setup/is-message-type';
+export { MessageCommunicationService } from './src/setup/message-communication.service';
+export { ALLOWED_ORIGIN, MessagePortService } from './src/setup/message-port.service';
+export { NgxsMessagePluginModule } from './src/setup/ngxs-message-plugin.module';
+export { withNgxsChild, withNgxsHost, withNgxsMessagePlugin } from './src/setup/providers';
+export { SyncConnection } from './src/setup/sync-connection';

@@ -1,4 +1,16 @@
 import {
+  adaptCustomTransport,
+  BroadcastTransport,
+  type CustomTransport,
+  DEFAULT_CHANNEL,
+  defaultOrigins,
+  ORIGINS,
+  parseOrigins,
+  type PortLike,
+  PortTransport,
+  seekWindow,
+} from '../browser';
+import {
   checkOptions,
   createTransport,
   isObject,
@@ -11,12 +23,6 @@ import {
   type Transport,
   type TransportFactory,
 } from '../core';
-import { DEFAULT_CHANNEL } from '../src/defaults';
-import { BroadcastTransport } from '../src/transports/broadcast-transport';
-import { adaptCustomTransport, type CustomTransport } from '../src/transports/custom-transport';
-import { ORIGINS, ownOrigin, parseOrigins } from '../src/transports/origins';
-import { type PortLike, PortTransport } from '../src/transports/port-transport';
-import { seekWindow } from '../src/transports/seek-window';
 
 export interface ClientOptions {
   /**
@@ -70,7 +76,7 @@ export function transportFor(options: ClientOptions): Transport {
   const { messageHandler = 'port', broadcastChannelName: channel = DEFAULT_CHANNEL } = options;
   if (messageHandler === 'broadcast') return new BroadcastTransport(channel);
   if (messageHandler === 'port') {
-    const origins = parseOrigins(options.origin ?? ownOrigin() ?? []);
+    const origins = parseOrigins(options.origin ?? defaultOrigins());
     return new PortTransport(
       typeof window === 'undefined' ? undefined : seekWindow({ window, origins, channel }),
     );

@@ -1,5 +1,7 @@
+import { DEFAULT_DISPATCH_TIMEOUT, watchPage } from '../browser';
 import {
   Child,
+  fieldsOf,
   logError,
   logTraffic,
   SyncError,
@@ -7,8 +9,6 @@ import {
   SyncWaiters,
   systemClock,
 } from '../core';
-import { DEFAULT_DISPATCH_TIMEOUT } from '../src/defaults';
-import { watchPage } from '../src/page-lifecycle';
 import { checkClientOptions, type ClientOptions, transportFor } from './client-options';
 
 /** A child with no framework. Its functions need no `this`, so they can be passed around. */
@@ -74,11 +74,11 @@ export function createClient<State = Record<string, unknown>>(
 
   function dispatch(action: object): Promise<'done' | 'cancelled'> {
     return new Promise((resolve, reject) => {
-      child.dispatch({ type: typeOf(action), fields: { ...action } }, (outcome) =>
+      child.dispatch({ type: typeOf(action), fields: fieldsOf(action) }, (outcome) =>
         // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a handler may throw anything
         outcome.status === 'failed' ? reject(outcome.error) : resolve(outcome.status),
       );
-      if (isClosed) child.abandon();
+      if (isClosed) child.outbox.abandon();
     });
   }
 
@@ -87,7 +87,7 @@ export function createClient<State = Record<string, unknown>>(
     waiters.update('disconnected', new SyncError('closed', 'The client is closed.'));
     unwatchPage();
     child.stop();
-    child.abandon();
+    child.outbox.abandon();
     transport.dispose?.();
   }
 

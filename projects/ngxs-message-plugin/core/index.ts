@@ -1,13 +1,14 @@
 export { Child, type ChildStore } from './child/child';
 export { type Clock, type Stop, systemClock } from './clock';
-export { apply } from './delta/apply';
-export { diff } from './delta/diff';
-export { Candidate, type RoleListener } from './election/candidate';
+export { advice } from './advice';
+export { Candidate, type RoleListener, type Unsent } from './election/candidate';
 export type { Election } from './election/election';
+export type { Inheritance } from './election/takeover';
 export { Job } from './job';
 export { firstTime } from './first-time';
 export { Host, type HostStore } from './host/host';
-export type { Verdict } from './host/runner';
+export type { Verdict } from './host/action-runner';
+export { fieldsOf } from './protocol/action-codec';
 export type {
   Endpoint,
   EndpointOptions,
@@ -18,6 +19,7 @@ export type {
   SyncStatus,
   Traffic,
 } from './protocol/endpoint';
+export { BEAT_MS } from './protocol/endpoint';
 export { isMessage } from './protocol/guards';
 export { envelop, type Message, type PortSignal } from './protocol/messages';
 export {
@@ -29,7 +31,7 @@ export {
   type TransportListener,
   type TransportMaker,
 } from './protocol/transport';
-export { logError, logTraffic } from './log';
+export { logError, logTraffic, logWarning } from './log';
 export { checkOptions, DELAY, invalid, ofType, type Rule, TIMEOUT } from './options';
 export { SyncWaiters } from './sync-waiters';
 export { randomId } from './random-id';
@@ -37,3 +39,7 @@ export { SyncError, type SyncErrorCode, toSyncError } from './sync-error';
 export { define } from './values/collections';
 export { type Dictionary, isObject } from './values/kind';
 export { exceeds } from './values/payload';
+export { findInstances, type Instance } from './values/instances';
+export { oncePerPath } from './values/path';
+export { areEqual, reuse } from './values/reuse';
+export { sameSlices, withSlicesOf } from './values/slices';

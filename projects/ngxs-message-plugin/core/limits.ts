@@ -12,6 +12,9 @@ export const MAX_MESSAGE_SIZE = 128 * 2 ** 20;
 /** Actions or results in one message. */
 export const MAX_BATCH = 1000;
 
+/** Platform objects that travel ahead of one message. With more, they all stay inside it. */
+export const MAX_ATTACHMENTS = 10_000;
+
 /** Dispatches of one child that have not settled. */
 export const MAX_PENDING_ACTIONS = 100_000;
 

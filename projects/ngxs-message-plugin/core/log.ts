@@ -3,8 +3,12 @@ import type { SyncError } from './sync-error';
 
 const PREFIX = '[ngxs-message-plugin]';
 
+export function logWarning(...parts: unknown[]): void {
+  console.warn(PREFIX, ...parts);
+}
+
 export function logError({ message, cause }: SyncError): void {
-  console.warn(PREFIX, message, ...(cause ? [cause] : []));
+  logWarning(message, ...(cause ? [cause] : []));
 }
 
 /** The `debug` option. Signs of life would bury everything else. */

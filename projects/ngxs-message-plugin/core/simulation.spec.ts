@@ -2,7 +2,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { Simulation } from '../test/simulation';
 import { TakeoverSimulation } from '../test/takeover-simulation';
 import { Mirror } from './child/mirror';
-import { Succession } from './child/succession';
+import { Takeover } from './election/takeover';
 import { Session } from './host/session';
 
 const { SEED, SCHEDULES = '1000' } = process.env;
@@ -55,9 +55,9 @@ describe.skipIf(SEED)('the simulation itself', () => {
   });
 
   it('goes red when a successor ignores what the other tabs have', () => {
-    const { take } = Succession.prototype;
-    vi.spyOn(Succession.prototype, 'take').mockImplementation(function (
-      this: Succession,
+    const { take } = Takeover.prototype;
+    vi.spyOn(Takeover.prototype, 'take').mockImplementation(function (
+      this: Takeover,
       answer,
       from,
     ) {

@@ -5,7 +5,7 @@ import {
   type ProviderToken,
 } from '@angular/core';
 import { createApplication } from '@angular/platform-browser';
-import { Actions, getActionTypeFromInstance, provideStore, Store } from '@ngxs/store';
+import { Actions, getActionTypeFromInstance, NGXS_PLUGINS, provideStore, Store } from '@ngxs/store';
 import { Subject } from 'rxjs';
 import { expect } from 'vitest';
 import {
@@ -72,8 +72,8 @@ export interface AppOptions {
 
 export function startApp(role: any, config: Config, options: AppOptions = {}) {
   const { states = [CounterState, DataState], providers = [], developmentMode = true } = options;
-  const plugin = withNgxsMessagePlugin(role, config);
-  return bootstrap([provideStore(states, { developmentMode }, plugin), providers]);
+  const sync = withNgxsMessagePlugin(role, config);
+  return bootstrap([provideStore(states, { developmentMode }, sync), providers]);
 }
 
 /** The plainest custom transport: JSON only, delivered at once, and to the sender too. */
@@ -118,4 +118,27 @@ export function actionsOf(app: App) {
 
 export function eventually<T>(read: () => T) {
   return expect.poll(read, { interval: 5, timeout: 8000 });
+}
+
+/** Fills with each value that a slice has from now on. */
+export function valuesOf(app: App, slice: string) {
+  const seen: unknown[] = [];
+  app.store.select((state: any) => state[slice]).subscribe((value) => seen.push(value));
+  return seen;
+}
+
+/** An NGXS plugin, to go among an app's providers. */
+export function plugin(useValue: (state: any, action: any, next: any) => unknown) {
+  return { provide: NGXS_PLUGINS, useValue, multi: true };
+}
+
+/** Does something with the flag that a production build turns off. */
+export async function inProduction<T>(work: () => Promise<T>) {
+  const { ngDevMode } = globalThis as any;
+  Object.assign(globalThis, { ngDevMode: false });
+  try {
+    return await work();
+  } finally {
+    Object.assign(globalThis, { ngDevMode });
+  }
 }

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Candidate, type Outcome, SyncError } from '../core';
+import { Candidate, type Outcome, SyncError, type Unsent } from '../core';
 import { type Random, seededRandom } from './random';
 import { VirtualElection } from './virtual-election';
 import { TestChild, TestHost, World } from './world';
@@ -89,9 +89,10 @@ export class TakeoverSimulation {
       host: host.endpoint,
       election: this.election,
       observer: child.observer,
+      clock,
       roles: {
-        child: () => (tab.isHost = false),
-        host: (inherited) => this.promote(tab, inherited),
+        steppedDown: () => (tab.isHost = false),
+        host: ({ state }, unsent) => this.promote(tab, state, unsent),
       },
     });
     const tab: Tab = { name, child, host, endpoint, isHost: false, witnessed: [] };
@@ -121,14 +122,14 @@ export class TakeoverSimulation {
     tab.endpoint.stop();
   }
 
-  private promote(tab: Tab, inherited: any) {
+  private promote(tab: Tab, inherited: any, unsent: readonly Unsent[]) {
     this.check(![...this.awake].some(({ isHost }) => isHost), 'there are two hosts');
     tab.isHost = true;
     if (inherited) this.seen.takeovers++;
     if (inherited?.effects.length > tab.witnessed.length) this.seen['successor behind']++;
     tab.host.set(inherited ?? {});
     this.witness(tab, tab.host.state);
-    for (const [{ fields }, settle] of tab.child.endpoint.takeQueued()) {
+    for (const [{ fields }, settle] of unsent) {
       this.seen['queued action']++;
       tab.host.handle(fields, settle);
     }

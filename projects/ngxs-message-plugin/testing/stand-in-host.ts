@@ -1,3 +1,4 @@
+import { zoneAwareClock } from '../browser';
 import {
   createTransport,
   Host,
@@ -5,7 +6,6 @@ import {
   logError,
   type Peer,
   type State,
-  systemClock,
 } from '../core';
 import type { TestTransport } from './test-network';
 
@@ -35,8 +35,8 @@ export class StandInHost<S extends object = Record<string, unknown>> {
     }
     this.current = state;
     this.host = new Host({
-      transport: createTransport(transport, 'host', systemClock),
-      clock: systemClock,
+      transport: createTransport(transport, 'host', zoneAwareClock),
+      clock: zoneAwareClock,
       debounce: 0,
       observer: { status: () => undefined, peers: () => undefined, error: logError },
       store: {

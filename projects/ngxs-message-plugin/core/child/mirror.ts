@@ -1,18 +1,33 @@
 import { apply } from '../delta/apply';
-import { diff } from '../delta/diff';
 import { MAX_EARLY_PATCHES } from '../limits';
 import type { State } from '../protocol/endpoint';
 import type { BodyOf, Position } from '../protocol/messages';
-import { type SyncError, toSyncError } from '../sync-error';
+import { SyncError, toSyncError } from '../sync-error';
 import { decode } from '../values/decode';
 import { kindOf } from '../values/kind';
+import { oncePerPath } from '../values/path';
 import type { Payload } from '../values/payload';
+import { type Omission, prune } from '../values/prune';
+import { reuse } from '../values/reuse';
 
 const NOTHING_YET = -1;
 
+type Snapshot = Pick<BodyOf<'snapshot'>, 'term' | 'seq' | 'state' | 'dropped'>;
+
 /** A child's copy of the host's state. It only ever holds a state that the host really had. */
 export class Mirror {
+  /** Every slice that a host has sent, also those that it has dropped since. */
+  readonly slices = new Set<string>();
+
+  /** What patches apply to. It has a symbol in the place of each value that cannot be read here. */
   private current: State = {};
+  private readable: State = {};
+  /** There once a value could not be read. */
+  private clean?: WeakMap<object, number>;
+  private readonly onOmit = oncePerPath(({ code, path, reason }: Omission, postscript) => {
+    const message = `This child does not get the state at ${path}: it ${reason}.${postscript}`;
+    this.report(new SyncError(code, message, { path }));
+  });
   private term = 0;
   private applied = NOTHING_YET;
   private announced = NOTHING_YET;
@@ -22,7 +37,7 @@ export class Mirror {
   constructor(private readonly report: (error: SyncError) => void) {}
 
   get state(): State {
-    return this.current;
+    return this.readable;
   }
 
   get seq(): number {
@@ -40,9 +55,9 @@ export class Mirror {
   }
 
   /** Starts on a new host's series. Returns false, and changes nothing, if it is unreadable. */
-  restart({ term, seq }: Position, snapshot: Payload): boolean {
-    if (!this.load(seq, snapshot)) return false;
-    this.term = term;
+  restart(snapshot: Snapshot): boolean {
+    if (!this.load(snapshot)) return false;
+    this.term = snapshot.term;
     this.early.clear();
     return true;
   }
@@ -54,8 +69,9 @@ export class Mirror {
     this.early.clear();
   }
 
-  takeSnapshot(seq: number, snapshot: Payload): void {
-    if (seq < this.applied || !this.load(seq, snapshot)) return;
+  takeSnapshot(snapshot: Snapshot): void {
+    const { seq } = snapshot;
+    if (seq < this.applied || !this.load(snapshot)) return;
     for (const waiting of this.early.keys()) {
       if (waiting < seq) this.early.delete(waiting);
     }
@@ -75,27 +91,38 @@ export class Mirror {
     this.announced = Math.max(this.announced, seq);
   }
 
-  private load(seq: number, snapshot: Payload): boolean {
-    // Applied as a difference, so that unchanged parts keep their references.
-    const loaded = this.step(seq, 'snapshot', () => diff(this.current, decode(snapshot)));
+  private load({ seq, state, dropped = [] }: Snapshot): boolean {
+    if (!this.step(seq, 'snapshot', state, reuse)) return false;
     // Forgetting what was announced means that one corrupt number cannot keep a child resyncing.
-    if (loaded) this.announced = seq;
-    return loaded;
+    this.announced = seq;
+    for (const slice of dropped) this.slices.add(slice);
+    return true;
   }
 
   private applyWaiting(): void {
     for (let next; (next = this.early.get(this.applied));) {
       const { base, seq, delta } = next;
       this.early.delete(base);
-      if (!this.step(seq, 'patch', () => decode(delta))) return;
+      if (!this.step(seq, 'patch', delta, apply)) return;
     }
   }
 
-  private step(seq: number, what: string, readDelta: () => unknown): boolean {
+  private step(
+    seq: number,
+    what: string,
+    payload: Payload,
+    combine: (state: State, received: unknown) => unknown,
+  ): boolean {
     try {
-      const state = apply(this.current, readDelta());
+      const received = decode(payload, undefined, () => (this.clean ??= new WeakMap()));
+      const state = combine(this.current, received) as State;
       if (kindOf(state) !== 'object') throw new TypeError('the state is not an object');
-      this.current = state as State;
+      const { clean, onOmit } = this;
+      this.readable = clean
+        ? reuse(this.readable, prune(state, { clones: true, clean, onOmit }) as State)
+        : state;
+      this.current = state;
+      for (const slice of Object.keys(state)) this.slices.add(slice);
       this.applied = seq;
       return true;
     } catch (cause) {

@@ -6,7 +6,7 @@ import type { BodyOf, WireAction } from '../protocol/messages';
 import { SyncError, type SyncErrorCode } from '../sync-error';
 import { exceeds } from '../values/payload';
 import { backoff } from './backoff';
-import { type Dispatch, Ledger, type Moment } from './ledger';
+import { type Dispatch, SentActions, type Moment } from './sent-actions';
 
 export interface OutboxLine {
   send(message: BodyOf<'actions'>): void;
@@ -27,7 +27,7 @@ const EXPIRY_RESOLUTION_MS = 20;
 /** Takes each dispatch of a child from queued, through sent, to settled. */
 export class Outbox {
   private queued: Dispatch[] = [];
-  private ledger?: Ledger;
+  private sent?: SentActions;
   private polls = 0;
   private pollsSinceSend = 0;
   private readonly sending: Job;
@@ -45,11 +45,16 @@ export class Outbox {
   }
 
   get seen(): number {
-    return this.ledger?.seen ?? 0;
+    return this.sent?.seen ?? 0;
+  }
+
+  /** The host has started each dispatch so far. */
+  get allArrived(): boolean {
+    return this.queued.length === 0 && this.sent?.allArrived !== false;
   }
 
   private get size(): number {
-    return this.queued.length + (this.ledger?.size ?? 0);
+    return this.queued.length + (this.sent?.size ?? 0);
   }
 
   /** Dispatches made in one task leave together, at its end. */
@@ -87,13 +92,14 @@ export class Outbox {
   }
 
   openSession(session: number): void {
-    this.ledger = new Ledger(session, this.line.mirrored);
+    this.closeSession();
+    this.sent = new SentActions(session, this.line.mirrored);
   }
 
   /** What was sent cannot go to another host, as it might run twice. */
   closeSession(code: SyncErrorCode = 'host-lost', why = 'the host went away'): void {
-    const sent = this.ledger?.takeOverdue(() => true) ?? [];
-    this.ledger = undefined;
+    const sent = this.sent?.takeOverdue(() => true) ?? [];
+    this.sent = undefined;
     this.fail(sent, code, why, true);
   }
 
@@ -104,11 +110,11 @@ export class Outbox {
   }
 
   record(results: BodyOf<'results'>): void {
-    this.ledger?.record(results, this.now());
+    this.sent?.record(results, this.now());
   }
 
   settleUpTo(seq: number): void {
-    this.ledger?.settleUpTo(seq);
+    this.sent?.settleUpTo(seq);
   }
 
   /** Stops every timer, until the next `add` or `flush`. */
@@ -117,7 +123,7 @@ export class Outbox {
   }
 
   private sendQueued(): void {
-    if (this.ledger && this.line.isUp()) {
+    if (this.sent && this.line.isUp()) {
       // Once numbered, an action that the transport refuses would hold up all that follow.
       const maxSize = this.line.maxSize();
       const [fitting, tooLarge]: Dispatch[][] = [[], []];
@@ -126,7 +132,7 @@ export class Outbox {
         if (exceeds(fields.json, maxSize - ENVELOPE - 3 * type.length)) tooLarge.push(dispatch);
         else fitting.push(dispatch);
       }
-      for (const message of this.ledger.enter(fitting)) this.line.send(message);
+      for (const message of this.sent.enter(fitting)) this.line.send(message);
       this.fail(tooLarge, 'limit', `it is over the transport's limit of ${maxSize} bytes`, false);
     }
     this.pollsSinceSend = 0;
@@ -143,7 +149,7 @@ export class Outbox {
   }
 
   private resend(): void {
-    if (this.ledger?.size) for (const message of this.ledger.retry()) this.line.send(message);
+    if (this.sent?.size) for (const message of this.sent.retry()) this.line.send(message);
   }
 
   private pollLater(): void {
@@ -160,7 +166,7 @@ export class Outbox {
       return remaining <= 0 && now.polls - lastNews.polls >= POLLS_UNTIL_TIMEOUT;
     };
 
-    const sent = this.ledger?.takeOverdue(isOverdue) ?? [];
+    const sent = this.sent?.takeOverdue(isOverdue) ?? [];
     const waiting = this.queued.findIndex(({ since }) => !isOverdue(since));
     const unsent = this.queued.splice(0, waiting < 0 ? Infinity : waiting);
     if (soonest <= backoff(Infinity)) this.expiry.within(Math.max(soonest, EXPIRY_RESOLUTION_MS));

@@ -1,4 +1,4 @@
-import { isObject } from '../values/kind';
+import { fingerprintOf, idOf, NO_KEY } from '../values/row-key';
 
 /** For each index of the new list, the index of its counterpart in the old one, or `NEW`. */
 export type Sources = number[];
@@ -10,9 +10,6 @@ export interface Alignment {
 }
 
 export const NEW = -1;
-
-const NO_KEY = Symbol();
-const FINGERPRINT_VALUES = 32;
 
 /** How many items in a row may be inserted or removed before the walk leaves it to the lookup. */
 const LOOKAHEAD = 16;
@@ -129,25 +126,4 @@ function pairByKey(
 
 function itself(item: unknown): unknown {
   return item;
-}
-
-function idOf(item: unknown): unknown {
-  const id = isObject(item) ? item['id'] : undefined;
-  return id === undefined || typeof id === 'object' ? NO_KEY : id;
-}
-
-/** The first few values of a row with no `id`: enough to find it again after a refetch. */
-function fingerprintOf(item: unknown): unknown {
-  if (!isObject(item) || idOf(item) !== NO_KEY) return NO_KEY;
-  const values: unknown[] = [item];
-  let text = '';
-  for (const value of values) {
-    if (!isObject(value)) text += `${String(value)},`;
-    else if (value instanceof Date) text += `${value.getTime()},`;
-    else if (values.length < FINGERPRINT_VALUES && !ArrayBuffer.isView(value)) {
-      const children: unknown[] = Array.isArray(value) ? value : Object.values(value);
-      values.push(...children.slice(0, FINGERPRINT_VALUES));
-    }
-  }
-  return text;
 }

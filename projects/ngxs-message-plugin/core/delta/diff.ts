@@ -1,6 +1,6 @@
 import { DiffPatcher } from 'jsondiffpatch';
 import { MAX_DEPTH } from '../limits';
-import { isObject } from '../values/kind';
+import { type Dictionary, isObject } from '../values/kind';
 import { type Delta, replaced } from './delta';
 import { diffRow, NOT_A_ROW } from './diff-row';
 import { createFilters } from './filters';
@@ -38,7 +38,18 @@ function compare(
   function descend(left: unknown, right: unknown): Delta | undefined {
     if (Object.is(left, right)) return undefined;
     if (!isObject(left) || !isObject(right) || depth > MAX_DEPTH) return replaced(right);
+    depth++;
+    try {
+      return compareObjects(left, right);
+    } catch {
+      // One of the two may not be touched. If it is the new one, encoding will find that out.
+      return replaced(right);
+    } finally {
+      depth--;
+    }
+  }
 
+  function compareObjects(left: Dictionary, right: Dictionary): Delta | undefined {
     const simple = diffRow(left, right);
     if (simple === undefined || Array.isArray(simple)) return simple;
     if (simple !== NOT_A_ROW) {
@@ -58,12 +69,14 @@ function compare(
 
     const visit: Visit = { done: false, reentered: false };
     visits.set(right, visitsOfRight.set(left, visit));
-    depth++;
-    visit.delta = pipeline.diff(left, right) as Delta | undefined;
-    depth--;
-    visit.done = true;
-    if (visit.reentered && visit.delta) cycleChanged = true;
-    return visit.delta;
+    // This stands if the comparison throws.
+    visit.delta = replaced(right);
+    try {
+      return (visit.delta = pipeline.diff(left, right) as Delta | undefined);
+    } finally {
+      visit.done = true;
+      if (visit.reentered && visit.delta) cycleChanged = true;
+    }
   }
 
   const delta = descend(before, after);

@@ -1,7 +1,7 @@
 import type { Delta as StockDelta, DiffContext, Filter } from 'jsondiffpatch';
-import { type Binary, bytesOf } from '../values/binary';
 import { collectionOf } from '../values/collections';
-import { type CollectionKind, type Dictionary, type Kind, kindOf, tagOf } from '../values/kind';
+import { leavesAreEqual, sharedKind } from '../values/equality';
+import { type CollectionKind, type Dictionary, isDomException, type Kind } from '../values/kind';
 import { type Delta, type Diff, replaced } from './delta';
 import { diffCollection, diffObject } from './diff-keyed';
 import { diffList } from './diff-list';
@@ -27,7 +27,9 @@ export function createFilters(diff: Diff): Filter<DiffContext>[] {
     filter('collections', (context) => {
       if (!collectionOf(context.leftType)) return;
       const kind = context.leftType as CollectionKind;
-      finish(context, diffCollection(kind, context.left as object, context.right as object, diff));
+      const delta = diffCollection(kind, context.left as object, context.right as object, diff);
+      // Only its constructor can give a DOMException a name and a message.
+      finish(context, delta && isDomException(context.right) ? replaced(context.right) : delta);
     }),
     filter('leaves', (context) => {
       const equal = leavesAreEqual(context.leftType as Kind, context.left, context.right);
@@ -42,30 +44,4 @@ function filter(filterName: string, run: (context: DiffContext) => void): Filter
 
 function finish(context: DiffContext, delta: Delta | undefined): void {
   context.setResult(delta as StockDelta).exit();
-}
-
-function sharedKind(left: unknown, right: unknown): Kind | undefined {
-  const kind = kindOf(left);
-  if (kind === kindOf(right)) return kind;
-  return Array.isArray(left) && Array.isArray(right) ? 'sparse' : undefined;
-}
-
-function leavesAreEqual(kind: Kind, left: unknown, right: unknown): boolean {
-  switch (kind) {
-    case 'date':
-      return Object.is((left as Date).getTime(), (right as Date).getTime());
-    case 'regexp':
-      return String(left) === String(right);
-    case 'binary': {
-      const before = bytesOf(left as Binary);
-      const after = bytesOf(right as Binary);
-      return (
-        tagOf(left) === tagOf(right) &&
-        before.length === after.length &&
-        before.every((byte, index) => byte === after[index])
-      );
-    }
-    default:
-      return false;
-  }
 }

@@ -1,14 +1,31 @@
 import type { Child } from '../child/child';
-import type { Stop } from '../clock';
+import type { Clock, Stop } from '../clock';
 import type { Host } from '../host/host';
-import type { Endpoint, Observer, State } from '../protocol/endpoint';
+import { decodeAction } from '../protocol/action-codec';
+import {
+  BEAT_MS,
+  type Endpoint,
+  type Observer,
+  type Outcome,
+  type PlainAction,
+  type State,
+} from '../protocol/endpoint';
 import type { Election } from './election';
+import { type Inheritance, Takeover } from './takeover';
+
+/** A dispatch that never left, for the new host to run and settle. */
+export type Unsent = [action: PlainAction, settle: (outcome: Outcome) => void];
 
 export interface RoleListener {
-  /** Another tab is the host, or will be. */
-  child(): void;
-  /** @param inherited the latest state that any surviving tab had, unless this is the first host */
-  host(inherited?: State): void;
+  /** Another tab is the host. */
+  queued?(): void;
+  host(inheritance: Inheritance, unsent: readonly Unsent[]): void;
+  /** This tab is still the host, and what it writes now goes out with its last patch. */
+  steppingDown?(): void;
+  /** @param view what its children could see of its last state */
+  steppedDown(view: State): void;
+  /** Start-up is over, or has taken too long. This is called once. */
+  ready?(): void;
 }
 
 export interface CandidateOptions {
@@ -17,30 +34,47 @@ export interface CandidateOptions {
   readonly election: Election;
   readonly roles: RoleListener;
   readonly observer: Observer;
+  readonly clock: Clock;
 }
+
+/** The child's third beat ends the wait, so that it needs no timer of its own. */
+const START_UP_MS = 2.5 * BEAT_MS;
 
 /** A child that becomes the host when it wins the election, and a child again when it stops. */
 export class Candidate implements Endpoint {
   /** `alone` is a host with no transport: with no election it might not be the only one. */
   private phase: 'stopped' | 'child' | 'host' | 'alone' = 'stopped';
   private withdraw?: Stop;
+  private takeover?: Takeover;
+  private isQueued = false;
+  private isReady = false;
 
   constructor(private readonly options: CandidateOptions) {}
 
   start(): void {
     if (this.phase !== 'stopped') return;
-    const { child, host, election, roles, observer } = this.options;
+    const { child, host, election, roles, observer, clock } = this.options;
+    const { follower } = child;
+    const deadline = clock.now() + START_UP_MS;
+    const checkProgress = (): unknown => (this.hasJoined || clock.now() > deadline) && this.ready();
     this.phase = 'child';
+    if (!this.isReady) follower.onProgress = checkProgress;
     child.start();
-    this.withdraw = election.enter(child.address, {
-      queued: () => roles.child(),
-      won: () =>
-        child.succeed(election, ({ term, state }) => {
-          this.promote('host', () => host.start(term + 1), state);
-        }),
+    this.withdraw = election.enter(follower.wire.address, {
+      queued: () => {
+        this.isQueued = true;
+        roles.queued?.();
+        checkProgress();
+      },
+      won: () => {
+        this.takeover = new Takeover(follower, election, clock, (inheritance) => {
+          const { term, slices } = inheritance;
+          this.promote('host', () => host.start(term + 1, slices), inheritance);
+        });
+      },
       failed: (error) => {
         observer.error(error);
-        this.promote('alone', () => observer.status('synced'));
+        this.promote('alone', () => observer.status('synced'), { term: 0, slices: new Set() });
       },
     });
   }
@@ -49,21 +83,41 @@ export class Candidate implements Endpoint {
     const { phase, options } = this;
     if (phase === 'stopped' || phase === 'alone') return;
     this.phase = 'stopped';
+    this.takeover?.cancel();
+    if (phase === 'host') options.roles.steppingDown?.();
     // The last patch has to be on its way before the next host can begin.
     options[phase].stop();
     this.withdraw?.();
-    if (phase === 'host') options.roles.child();
+    if (phase === 'host') options.roles.steppedDown(options.host.commonView());
   }
 
   refresh(): void {
     if (this.phase === 'child' || this.phase === 'host') this.options[this.phase].refresh();
   }
 
-  private promote(phase: 'host' | 'alone', start: () => void, inherited?: State): void {
+  /** It has the host's state, with the first effects of all that it has dispatched, or never will. */
+  private get hasJoined(): boolean {
+    const { follower, outbox } = this.options.child;
+    const isInStep = follower.status === 'synced' && !follower.mirror.behind && outbox.allArrived;
+    return this.isQueued && (isInStep || !!follower.obstacle);
+  }
+
+  private promote(phase: 'host' | 'alone', start: () => void, inheritance: Inheritance): void {
     const { child, roles } = this.options;
     this.phase = phase;
     child.retire();
     start();
-    roles.host(inherited);
+    const unsent = child.outbox
+      .takeQueued()
+      .map(({ action, settle }): Unsent => [decodeAction(action), settle]);
+    roles.host(inheritance, unsent);
+    this.ready();
+  }
+
+  private ready(): void {
+    if (this.isReady) return;
+    this.isReady = true;
+    this.options.child.follower.onProgress = undefined;
+    this.options.roles.ready?.();
   }
 }

@@ -10,6 +10,8 @@ import type { Encoded } from './state-encoder';
  */
 export class Feed {
   readonly readers = new Set<Address>();
+  /** Every slice that this series has had. */
+  readonly slices = new Set<string>();
   private current?: { state: State; snapshot?: Payload };
   private number = 0;
 
@@ -31,15 +33,17 @@ export class Feed {
 
   advance({ state, payload }: Encoded<Payload | undefined>, seq: number): void {
     if (payload) this.number = seq;
-    this.current = { state, snapshot: payload ? undefined : this.current?.snapshot };
+    this.hold(state, payload ? undefined : this.current?.snapshot);
   }
 
-  /** Children that join together share one encoding. */
-  snapshot(make: (base?: State) => Encoded): Payload {
-    if (this.current?.snapshot) return this.current.snapshot;
-    const { state, payload } = make(this.base);
-    this.current = { state, snapshot: payload };
-    return payload;
+  /** The encoding of `base`, which children that join together share. */
+  get snapshot(): Payload | undefined {
+    return this.current?.snapshot;
+  }
+
+  hold(state: State, snapshot?: Payload): void {
+    this.current = { state, snapshot };
+    for (const slice of Object.keys(state)) this.slices.add(slice);
   }
 
   /** Leaves a gap in the series, so that whoever followed it asks for a snapshot. */

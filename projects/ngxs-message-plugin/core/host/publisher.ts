@@ -1,12 +1,25 @@
+import { droppedFrom } from '../protocol/dropped-slices';
 import type { State } from '../protocol/endpoint';
-import type { Body } from '../protocol/messages';
+import type { Body, BodyOf } from '../protocol/messages';
 import type { Peer, Transport } from '../protocol/transport';
 import type { Address, Wire } from '../protocol/wire';
 import { type SyncError, toSyncError } from '../sync-error';
 import type { Payload } from '../values/payload';
+import { sameSlices } from '../values/slices';
 import { Feed } from './feed';
 import { type Encoded, StateEncoder } from './state-encoder';
 import { viewOf, type ViewRules } from './view';
+
+export interface PublisherOptions extends ViewRules {
+  readonly transport: Transport;
+  readonly store: {
+    state(): State;
+    /** Each slice that the store is meant to have, with a value that it could have. */
+    defaults?(): State;
+  };
+  /** Sees each state that is sent. */
+  readonly inspect?: (state: State) => void;
+}
 
 /** A patch made in this round, which feeds with the same base and view can share. */
 interface Step {
@@ -27,12 +40,10 @@ export class Publisher {
 
   constructor(
     private readonly wire: Wire,
-    transport: Transport,
-    private readonly getState: () => State,
-    private readonly rules: ViewRules,
+    private readonly rules: PublisherOptions,
   ) {
-    this.encoder = new StateEncoder(!!transport.clones, (error) => wire.report(error));
-    if (!transport.linked || typeof rules.filter !== 'function') {
+    this.encoder = new StateEncoder(wire.clones, (error) => wire.report(error), rules.inspect);
+    if (!rules.transport.linked || typeof rules.filter !== 'function') {
       this.common = new Feed(wire.peerAt({ id: '*' }));
     }
   }
@@ -43,6 +54,15 @@ export class Publisher {
 
   get hasOneView(): boolean {
     return this.common !== undefined;
+  }
+
+  inherit(slices: Iterable<string>): void {
+    for (const slice of slices) this.common?.slices.add(slice);
+  }
+
+  /** Nothing at all, if the filter fails. */
+  commonView(): State {
+    return this.common ? this.viewOrNothing(this.getState(), this.common.viewer) : {};
   }
 
   feedFor(peer: Peer): Feed {
@@ -89,14 +109,10 @@ export class Publisher {
   }
 
   /** Throws a `SyncError` when the state cannot be sent at all. */
-  snapshot(feed: Feed): Payload {
-    try {
-      return feed.snapshot((base) =>
-        this.encoder.snapshot(base ?? viewOf(this.getState(), feed.viewer, this.rules)),
-      );
-    } catch (cause) {
-      throw explain(cause);
-    }
+  snapshot(feed: Feed): Pick<BodyOf<'snapshot'>, 'seq' | 'state' | 'dropped'> {
+    const state = feed.snapshot ?? this.encodeWhole(feed);
+    const slices = new Set([...feed.slices, ...this.wipedSlices(feed.viewer)]);
+    return { seq: feed.seq, state, dropped: droppedFrom(feed.base ?? {}, slices) };
   }
 
   announce(feeds: Iterable<Feed> = this.common ? [this.common] : this.followed): void {
@@ -107,6 +123,41 @@ export class Publisher {
     this.latest++;
     for (const feed of this.followed) feed.interrupt(this.latest);
     this.announce();
+  }
+
+  private getState(): State {
+    return this.rules.store.state();
+  }
+
+  private viewOrNothing(state: State, viewer: Peer): State {
+    try {
+      return viewOf(state, viewer, this.rules);
+    } catch {
+      return {};
+    }
+  }
+
+  /** The slices that a peer would see if the host still had them, as after a logout with no child. */
+  private wipedSlices(viewer: Peer): string[] {
+    const state = this.getState();
+    const defaults = this.rules.store.defaults?.() ?? {};
+    const wiped = Object.keys(defaults).filter((slice) => !Object.hasOwn(state, slice));
+    const view = wiped.length > 0 ? this.viewOrNothing({ ...defaults, ...state }, viewer) : {};
+    return wiped.filter((slice) => Object.hasOwn(view, slice));
+  }
+
+  private encodeWhole(feed: Feed): Payload {
+    const { base } = feed;
+    try {
+      const view = base ?? viewOf(this.getState(), feed.viewer, this.rules);
+      const { state, payload } = this.encoder.snapshot(view);
+      // A value has gone bad since it was sent, and one number cannot stand for two states.
+      if (base && state !== base) feed.interrupt(++this.latest);
+      feed.hold(state, payload);
+      return payload;
+    } catch (cause) {
+      throw explain(cause);
+    }
   }
 
   /** Sends one message to all the feeds that stand at the same number. */
@@ -132,13 +183,4 @@ export class Publisher {
 
 function explain(cause: unknown): SyncError {
   return toSyncError(cause, 'not-serializable', 'The host cannot encode its state');
-}
-
-function sameSlices(a: State, b: State): boolean {
-  const keys = Object.keys(a);
-  const others = Object.keys(b);
-  return (
-    keys.length === others.length &&
-    keys.every((key, index) => key === others[index] && Object.is(a[key], b[key]))
-  );
 }

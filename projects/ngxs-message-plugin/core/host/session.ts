@@ -1,7 +1,7 @@
 import { MAX_PENDING_ACTIONS, MAX_UNSEEN_MIRRORED } from '../limits';
 import { batches } from '../protocol/batches';
 import type { BodyOf, WireAction, WireResult } from '../protocol/messages';
-import { payloadsOfResult } from '../protocol/result-codec';
+import { payloadsOfResult } from '../protocol/payloads';
 import type { Peer } from '../protocol/transport';
 import type { Address } from '../protocol/wire';
 import { sizeOf } from '../values/payload';

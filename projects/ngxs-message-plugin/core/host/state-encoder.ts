@@ -1,8 +1,10 @@
+import { advice } from '../advice';
 import { diff } from '../delta/diff';
-import { MAX_DEPTH, MAX_REPORTED_PATHS } from '../limits';
+import { MAX_DEPTH } from '../limits';
 import type { State } from '../protocol/endpoint';
 import { SyncError } from '../sync-error';
 import { encode } from '../values/encode';
+import { oncePerPath } from '../values/path';
 import type { Payload } from '../values/payload';
 import { type Omission, prune } from '../values/prune';
 
@@ -14,13 +16,20 @@ export interface Encoded<P = Payload> {
 
 /** Makes snapshots and patches. Sendable state, the usual case, is never searched for faults. */
 export class StateEncoder {
-  private readonly clean = new WeakMap<object, number>();
-  private readonly reportedPaths = new Map<string, Set<string>>();
+  private clean = new WeakMap<object, number>();
+  private readonly onOmit: (omission: Omission) => void;
 
+  /** @param inspect sees each state that is sent */
   constructor(
     private readonly clones: boolean,
-    private readonly report: (error: SyncError) => void,
-  ) {}
+    report: (error: SyncError) => void,
+    private readonly inspect?: (state: State) => void,
+  ) {
+    this.onOmit = oncePerPath(({ code, path, reason }: Omission, postscript) => {
+      const message = `Children do not get the state at ${path}: it ${reason}.`;
+      report(new SyncError(code, message + advice('state-data') + postscript, { path }));
+    });
+  }
 
   snapshot(view: State): Encoded {
     return this.sendable(view, (state, maxDepth) => encode(state, this.clones, maxDepth));
@@ -35,26 +44,23 @@ export class StateEncoder {
   }
 
   private sendable<P>(view: State, make: (state: State, maxDepth?: number) => P): Encoded<P> {
+    const pruned = (): Encoded<P> => {
+      const { clones, clean, onOmit } = this;
+      const state = prune(view, { clones, clean, onOmit }) as State;
+      return { state, payload: make(state) };
+    };
+    this.inspect?.(view);
     try {
       // A delta is at least as deep as the state it touches, so this bound covers both.
       return { state: view, payload: make(view, MAX_DEPTH) };
     } catch {
-      const { clones, clean } = this;
-      const state = prune(view, { clones, clean, onOmit: (one) => this.omitted(one) }) as State;
-      return { state, payload: make(state) };
+      try {
+        return pruned();
+      } catch {
+        // What was clean may have gone bad since, as a buffer does when it is transferred.
+        this.clean = new WeakMap();
+        return pruned();
+      }
     }
-  }
-
-  private omitted({ code, path, reason }: Omission): void {
-    // The same field of another row, or of this row after it moved, is the same fault.
-    const pattern = path.replace(/\[\d+\]/g, '[]');
-    const [slice] = /^.?[^.[]*/.exec(path) as RegExpExecArray;
-    const reported = this.reportedPaths.get(slice) ?? new Set();
-    if (reported.has(pattern) || reported.size >= MAX_REPORTED_PATHS) return;
-    this.reportedPaths.set(slice, reported.add(pattern));
-    const more =
-      reported.size === MAX_REPORTED_PATHS ? ' No more are reported for this slice.' : '';
-    const message = `Children do not get the state at ${path}: it ${reason}. Keep only data in the state, or remove it with "filter".${more}`;
-    this.report(new SyncError(code, message, { path }));
   }
 }

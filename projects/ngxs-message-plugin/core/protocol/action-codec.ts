@@ -1,35 +1,61 @@
+import { advice } from '../advice';
 import { MAX_DEPTH } from '../limits';
 import { SyncError, toSyncError } from '../sync-error';
 import { decode } from '../values/decode';
 import { encode } from '../values/encode';
 import { type Dictionary, kindOf } from '../values/kind';
-import { type Omission, prune } from '../values/prune';
+import type { Payload } from '../values/payload';
+import { prune } from '../values/prune';
 import type { PlainAction } from './endpoint';
 import type { WireAction } from './messages';
 
-/** Throws a `SyncError` rather than send a part of the action. */
-export function encodeAction(
-  action: PlainAction,
-  clones: boolean,
-  fate = 'did not run',
-): WireAction {
-  const { type, fields, expectsHandler } = action;
-  const refuse = ({ code, path, reason }: Omission): never => {
-    const message = `Action "${type}" ${fate}: the value at ${path || 'its root'} ${reason}. Put only data in actions.`;
-    throw new SyncError(code, message, { path, mayHaveRun: false });
-  };
-
+/** An action's own fields, as they are now. One that throws is left for `encodeAction` to refuse. */
+export function fieldsOf(action: object): Dictionary {
   try {
-    return { type, fields: encode(fields, clones, MAX_DEPTH), expectsHandler };
-  } catch (cause) {
-    prune(fields, { clones, onOmit: refuse });
-    const { code, message } = toSyncError(cause, 'not-serializable', 'It cannot be encoded');
-    throw new SyncError(code, `Action "${type}" ${fate}. ${message}`, { mayHaveRun: false });
+    return { ...action };
+  } catch {
+    return action as Dictionary;
   }
 }
 
-export function decodeAction({ type, fields, expectsHandler }: WireAction): PlainAction {
-  const decoded = decode(fields, MAX_DEPTH);
+/** Throws a `SyncError` rather than send a part of the action. */
+export function encodeAction(
+  { type, fields, expectsHandler, states }: PlainAction,
+  clones: boolean,
+  fate = 'did not run',
+): WireAction {
+  let payload: Payload;
+  try {
+    payload = encode(fields, clones, MAX_DEPTH);
+  } catch {
+    const sendable = trim(fields, clones, `Action "${type}" ${fate}: the`);
+    try {
+      payload = encode(sendable, clones, MAX_DEPTH);
+    } catch (cause) {
+      const { code, message } = toSyncError(cause, 'not-serializable', 'It cannot be encoded');
+      throw new SyncError(code, `Action "${type}" ${fate}. ${message}`, { mayHaveRun: false });
+    }
+  }
+  const action = { type, fields: payload, expectsHandler };
+  return states ? Object.assign(action, { states }) : action;
+}
+
+/** Throws when the action is malformed, or when a part of it cannot be read here. */
+export function decodeAction({ type, fields, expectsHandler, states }: WireAction): PlainAction {
+  let isWhole = true;
+  const decoded = decode(fields, MAX_DEPTH, () => (isWhole = false)) as Dictionary;
   if (kindOf(decoded) !== 'object') throw new TypeError('its fields are not an object');
-  return { type, fields: decoded as Dictionary, expectsHandler };
+  return { type, fields: isWhole ? decoded : trim(decoded, true, 'The'), expectsHandler, states };
+}
+
+/** An error in an action loses what cannot be sent, as a thrown one does. Nothing else may. */
+function trim(fields: Dictionary, clones: boolean, opening: string): Dictionary {
+  return prune(fields, {
+    clones,
+    onOmit({ code, path, reason, isInError }) {
+      if (isInError) return;
+      const message = `${opening} value at ${path || 'its root'} ${reason}.${advice('action-data')}`;
+      throw new SyncError(code, message, { path, mayHaveRun: false });
+    },
+  }) as Dictionary;
 }

@@ -13,11 +13,14 @@ export interface PlainAction {
   readonly fields: Dictionary;
   /** The child has a handler for it, so it is a mistake if the host has none. */
   readonly expectsHandler?: boolean;
+  /** States that handle it in the child, and that the host may not have loaded. */
+  readonly states?: readonly string[];
 }
 
-/** How a dispatch ended. `unhandled`: it expected a handler, and the host has none. */
+/** How a dispatch ended. The host had no handler if `unhandled`, and none of the `skipped` states. */
 export type Outcome =
-  { status: 'done' | 'cancelled'; unhandled?: boolean } | { status: 'failed'; error: unknown };
+  | { status: 'done' | 'cancelled'; unhandled?: boolean; skipped?: readonly string[] }
+  | { status: 'failed'; error: unknown };
 
 export interface Traffic {
   readonly direction: 'sent' | 'received';

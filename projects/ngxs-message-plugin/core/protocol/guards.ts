@@ -1,7 +1,7 @@
 import { MAX_BATCH, MAX_MESSAGE_SIZE } from '../limits';
 import { SyncError } from '../sync-error';
 import { type Dictionary, isObject } from '../values/kind';
-import { type Payload, sizeOf } from '../values/payload';
+import { sizeOf } from '../values/payload';
 import {
   type Body,
   type BodyOf,
@@ -9,7 +9,7 @@ import {
   PROTOCOL_VERSION,
   type ProtocolMessage,
 } from './messages';
-import { payloadsOfResult } from './result-codec';
+import { payloadsOf } from './payloads';
 
 type Check = (value: unknown) => boolean;
 type Shape = Record<string, Check>;
@@ -39,15 +39,22 @@ function firstMisfit(value: object, shape: Shape): string | undefined {
   return undefined;
 }
 
+const isNames = optional(batchOf(isText));
+
 const isPayload = shaped({ json: isText, attachments: optional(Array.isArray) });
 
-const isAction = shaped({ type: isText, fields: isPayload, expectsHandler: optional(isFlag) });
+const isAction = shaped({
+  type: isText,
+  fields: isPayload,
+  expectsHandler: optional(isFlag),
+  states: isNames,
+});
 
 const ENDINGS = new Map<unknown, Check>([
-  ['done', shaped({ unhandled: optional(isFlag) })],
-  ['cancelled', shaped({})],
+  ['done', shaped({ unhandled: optional(isFlag), skipped: isNames })],
+  ['cancelled', shaped({ skipped: isNames })],
   ['failed', shaped({ error: isPayload, stack: optional(isText) })],
-  ['refused', shaped({ code: isName, reason: isText })],
+  ['refused', shaped({ code: isName, reason: isText, path: optional(isText) })],
 ]);
 
 const isResult: Check = (value) =>
@@ -57,7 +64,7 @@ const isResult: Check = (value) =>
 
 /** Typed so that a field added to a message does not compile until it is checked here. */
 const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type'>, Check> } = {
-  hello: { attempt: isCount, except: optional(isName) },
+  hello: { attempt: isCount, except: optional(isName), apart: optional(isFlag) },
   resync: { session: isCount },
   actions: {
     session: isCount,
@@ -70,7 +77,15 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
   ping: { session: isCount },
   pong: { session: isCount, seen: isCount },
   leave: { session: isCount },
-  snapshot: { attempt: isCount, session: isCount, term: isCount, seq: isCount, state: isPayload },
+  snapshot: {
+    attempt: isCount,
+    session: isCount,
+    term: isCount,
+    seq: isCount,
+    state: isPayload,
+    dropped: isNames,
+    apart: optional(isFlag),
+  },
   patch: { base: isCount, seq: isCount, delta: isPayload },
   heartbeat: { seq: isCount },
   results: {
@@ -84,7 +99,8 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
   bye: { session: optional(isCount) },
   rival: {},
   recall: { term: isCount, seq: isCount },
-  handover: { term: isCount, seq: isCount, state: optional(isPayload) },
+  handover: { term: isCount, seq: isCount, state: optional(isPayload), dropped: isNames },
+  attachment: { id: isCount, value: () => true },
 };
 
 const isEnvelope = shaped({
@@ -117,21 +133,5 @@ export function assertValid(message: Message): asserts message is ProtocolMessag
   const size = payloadsOf(message as ProtocolMessage).reduce((sum, one) => sum + sizeOf(one), 0);
   if (size > MAX_MESSAGE_SIZE) {
     throw new SyncError('limit', `Dropped a "${type}" message of over ${MAX_MESSAGE_SIZE} bytes.`);
-  }
-}
-
-function payloadsOf(body: Body): Payload[] {
-  switch (body.type) {
-    case 'snapshot':
-    case 'handover':
-      return body.state ? [body.state] : [];
-    case 'patch':
-      return [body.delta];
-    case 'actions':
-      return body.actions.map((action) => action.fields);
-    case 'results':
-      return body.results.flatMap(payloadsOfResult);
-    default:
-      return [];
   }
 }

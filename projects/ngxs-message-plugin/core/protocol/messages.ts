@@ -23,9 +23,13 @@ export interface Position {
   readonly seq: number;
 }
 
+export function isAhead(a: Position, b: Position): boolean {
+  return a.term > b.term || (a.term === b.term && a.seq > b.seq);
+}
+
 export type FromChild =
   /** Asks any host but `except` for a session. `attempt` rises each time one is taken up. */
-  | { type: 'hello'; attempt: number; except?: string }
+  | { type: 'hello'; attempt: number; except?: string; apart?: boolean }
   /** Asks for a fresh snapshot. */
   | { type: 'resync'; session: number }
   /**
@@ -55,6 +59,9 @@ export type FromHost =
       term: number;
       seq: number;
       state: Payload;
+      /** Slices that were sent before and are gone, for a child that was not there to see them go. */
+      dropped?: readonly string[];
+      apart?: boolean;
     }
   /** Turns the state numbered `base` into the one numbered `seq`. */
   | { type: 'patch'; base: number; seq: number; delta: Payload }
@@ -78,10 +85,17 @@ export type FromHost =
   /** To another host: both are alive on one channel. */
   | { type: 'rival' };
 
-/** Between children, when one has been elected. child/succession.ts has the steps. */
+/** Between children, when one has been elected. election/takeover.ts has the steps. */
 export type AmongChildren =
   | { type: 'recall'; term: number; seq: number }
-  | { type: 'handover'; term: number; seq: number; state?: Payload };
+  | { type: 'handover'; term: number; seq: number; state?: Payload; dropped?: readonly string[] };
+
+/** A platform object of the next message. Only for peers whose `hello` or `snapshot` says `apart`. */
+export interface Attachment {
+  type: 'attachment';
+  id: number;
+  value?: unknown;
+}
 
 /** Between windows, to set up a port; `close` travels on the port itself. */
 export type PortSignal =
@@ -92,18 +106,21 @@ export interface WireAction {
   readonly fields: Payload;
   /** The child has a handler for it, so it is a mistake if the host has none. */
   readonly expectsHandler?: boolean;
+  /** States that handle it in the child, and that the host may not have loaded. */
+  readonly states?: readonly string[];
 }
 
 export type Ending =
-  | { status: 'done' | 'cancelled'; unhandled?: boolean }
+  /** `unhandled`: the host has no handler for it. `skipped`: it lacks those of these `states`. */
+  | { status: 'done' | 'cancelled'; unhandled?: boolean; skipped?: readonly string[] }
   | { status: 'failed'; error: Payload; stack?: string }
   /** The host did not run the action. */
-  | { status: 'refused'; code: SyncErrorCode; reason: string };
+  | { status: 'refused'; code: SyncErrorCode; reason: string; path?: string };
 
 /** The end of the child's own action numbered `id`, or of a mirrored one from elsewhere. */
 export type WireResult = Ending & ({ readonly id: number } | { readonly action: WireAction });
 
-export type Body = FromChild | FromHost | AmongChildren;
+export type Body = FromChild | FromHost | AmongChildren | Attachment;
 export type BodyOf<Type extends Body['type']> = Extract<Body, { type: Type }>;
 export type ProtocolMessage = Message & Body;
 

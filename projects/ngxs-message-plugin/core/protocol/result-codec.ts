@@ -5,7 +5,7 @@ import { type Dictionary, kindOf, tagOf } from '../values/kind';
 import type { Payload } from '../values/payload';
 import { prune } from '../values/prune';
 import type { Outcome } from './endpoint';
-import type { Ending, WireResult } from './messages';
+import type { Ending } from './messages';
 
 export interface ResultOptions {
   readonly clones: boolean;
@@ -13,32 +13,24 @@ export interface ResultOptions {
   readonly sameOrigin: boolean;
 }
 
+/** Never throws: whatever a handler threw, its dispatch has to settle. */
 export function encodeEnding(outcome: Outcome, options: ResultOptions): Ending {
   if (outcome.status !== 'failed') return outcome;
   const { error } = outcome;
-  const stack = options.sameOrigin && error instanceof Error && error.stack;
-  return { status: 'failed', error: encodeError(error, options.clones), ...(stack && { stack }) };
-}
-
-export function payloadsOfResult(result: WireResult): Payload[] {
-  const fields = 'id' in result ? [] : [result.action.fields];
-  return result.status === 'failed' ? [...fields, result.error] : fields;
-}
-
-/** Never throws: whatever a handler threw, its dispatch has to settle. */
-function encodeError(error: unknown, clones: boolean): Payload {
+  const { clones, sameOrigin } = options;
   try {
+    const stack = sameOrigin && error instanceof Error && error.stack;
     const sendable = prune(kindOf(error) === 'object' ? fieldsOf(error as Dictionary) : error, {
       clones,
     });
-    if (sendable !== undefined || error === undefined) return encode(sendable, clones);
+    if (sendable !== undefined || error === undefined) {
+      return { status: 'failed', error: encode(sendable, clones), ...(stack && { stack }) };
+    }
   } catch {
-    // Too large, or a getter threw. The stand-in below says so.
+    // Too large, or it may not be touched. The stand-in below says so.
   }
-  return encode(
-    new Error(`The handler threw a value (${tagOf(error)}) that cannot be sent.`),
-    clones,
-  );
+  const standIn = new Error(`The handler threw a value (${tagOf(error)}) that cannot be sent.`);
+  return { status: 'failed', error: encode(standIn, clones) };
 }
 
 /** An error-like object, such as `HttpErrorResponse`, may inherit its name and message. */
@@ -55,21 +47,23 @@ export function decodeEnding(result: Ending, actionType: string): Outcome {
       const message = `Action "${actionType}" did not run. ${result.reason}`;
       return {
         status: 'failed',
-        error: new SyncError(result.code, message, { mayHaveRun: false }),
+        error: new SyncError(result.code, message, { mayHaveRun: false, path: result.path }),
       };
     }
     case 'failed':
       return { status: 'failed', error: decodeError(result.error, result.stack) };
     default:
-      return result.unhandled
-        ? { status: result.status, unhandled: true }
+      return result.unhandled || result.skipped
+        ? { status: result.status, unhandled: result.unhandled, skipped: result.skipped }
         : { status: result.status };
   }
 }
 
 function decodeError(payload: Payload, stack?: string): unknown {
   try {
-    const error = decode(payload);
+    let isWhole = true;
+    const decoded = decode(payload, undefined, () => (isWhole = false));
+    const error = isWhole ? decoded : prune(decoded, { clones: true });
     if (error instanceof Error) error.stack = stack ?? `${error.name}: ${error.message}`;
     return error;
   } catch (cause) {

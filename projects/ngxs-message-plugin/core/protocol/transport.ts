@@ -39,6 +39,8 @@ export interface Transport {
 export interface TransportListener {
   /** @param link who sent it, on a linked transport */
   message(data: unknown, link?: Peer): void;
+  /** A message came that the browser could not rebuild. */
+  unreadable(): void;
   /** A peer may be within reach now. */
   linked(): void;
   /** The link is down, and may come back. */

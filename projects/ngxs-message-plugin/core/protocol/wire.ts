@@ -1,7 +1,9 @@
+import { advice } from '../advice';
 import type { Stop } from '../clock';
 import { firstTime } from '../first-time';
 import { randomId } from '../random-id';
 import { SyncError, toSyncError } from '../sync-error';
+import { Attachments } from './attachments';
 import type { Observer } from './endpoint';
 import { assertValid, isMessage } from './guards';
 import {
@@ -13,7 +15,9 @@ import {
 } from './messages';
 import type { Peer, Transport, TransportListener } from './transport';
 
-export interface WireListener extends Partial<Omit<TransportListener, 'message' | 'error'>> {
+export interface WireListener extends Partial<
+  Omit<TransportListener, 'message' | 'unreadable' | 'error'>
+> {
   message(message: ProtocolMessage, link?: Peer): void;
   /** A message in another protocol version. It has been reported already. */
   mismatch(message: Message, error: SyncError, link?: Peer): void;
@@ -30,6 +34,9 @@ export class Wire {
   private id = '';
   private stop?: Stop;
   private isNews = firstTime();
+  private attachments?: Attachments;
+  /** An attachment that is unreadable is reported later, with its path. */
+  private hasMetAttachments = false;
 
   constructor(
     private readonly transport: Transport,
@@ -40,6 +47,11 @@ export class Wire {
     return this.id;
   }
 
+  /** Whether platform objects can be sent. */
+  get clones(): boolean {
+    return !!this.transport.clones;
+  }
+
   get isOpen(): boolean {
     return this.stop !== undefined;
   }
@@ -47,14 +59,22 @@ export class Wire {
   /** Each opening has a new address, so that nothing meant for an earlier one applies. */
   open(listener: WireListener): void {
     this.id = randomId();
+    if (this.clones) this.attachments = new Attachments();
     this.stop = this.transport.open({
       message: (data, link) => this.receive(listener, data, link),
+      unreadable: () => {
+        if (this.hasMetAttachments) return;
+        this.report(new SyncError('malformed', 'Dropped a message that could not be read.'));
+      },
       linked: () => {
         this.beginAfresh();
         if (this.isOpen) listener.linked?.();
       },
       paused: (link) => this.isOpen && listener.paused?.(link),
-      unlinked: (link) => this.isOpen && listener.unlinked?.(link),
+      unlinked: (link) => {
+        this.attachments?.forget(link);
+        if (this.isOpen) listener.unlinked?.(link);
+      },
       blocked: (error) => {
         this.report(error);
         listener.blocked?.(error);
@@ -71,11 +91,11 @@ export class Wire {
 
   /** Returns why the transport did not take the message, if it said so. */
   send(body: Body, to: Address): SyncError | undefined {
-    return this.post(envelop(body, this.id, to.id), to.link && [to.link]);
+    return this.post(body, to.id, to.link && [to.link]);
   }
 
   broadcast(body: Body, links?: readonly Peer[]): void {
-    this.post(envelop(body, this.id), links);
+    this.post(body, undefined, links);
   }
 
   /** On a shared channel nothing vouches for a sender, so its address is all that is known. */
@@ -101,14 +121,16 @@ export class Wire {
     if (this.transport.revive) this.isNews = firstTime();
   }
 
-  private post(message: Message, links?: readonly Peer[]): SyncError | undefined {
+  private post(body: Body, to?: string, links?: readonly Peer[]): SyncError | undefined {
     if (!this.isOpen) return undefined;
+    const light = this.attachments?.detach(body, (attachment) => this.post(attachment, to, links));
+    const message = envelop(light ?? body, this.id, to);
     try {
       this.transport.send(message, links);
     } catch (cause) {
       // To the protocol this is one more lost message.
       const failure = toSyncError(cause, 'transport', 'The transport failed to send a message');
-      this.report(failure);
+      if (body.type !== 'attachment') this.report(failure);
       return failure;
     }
     this.observer.traffic?.({ direction: 'sent', message });
@@ -118,10 +140,10 @@ export class Wire {
   private receive(listener: WireListener, data: unknown, link?: Peer): void {
     if (!this.isOpen) return;
     if (!isMessage(data)) {
-      const advice = 'Give the plugin a channel of its own, and parse any JSON text first.';
-      this.report(new SyncError('malformed', `Dropped a foreign message. ${advice}`));
+      this.report(new SyncError('malformed', `Dropped a foreign message.${advice('own-channel')}`));
       return;
     }
+    this.hasMetAttachments ||= data.type === 'attachment';
     if (data.from === this.id || (data.to !== undefined && data.to !== this.id)) return;
 
     this.observer.traffic?.({ direction: 'received', message: data });
@@ -132,6 +154,6 @@ export class Wire {
       if (data.ngxsMessage !== PROTOCOL_VERSION) listener.mismatch(data, error as SyncError, link);
       return;
     }
-    listener.message(data, link);
+    if (this.attachments?.attach(data, link ?? data.from) !== false) listener.message(data, link);
   }
 }

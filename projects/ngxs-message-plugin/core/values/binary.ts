@@ -1,4 +1,5 @@
 export type Binary = ArrayBuffer | ArrayBufferView;
+type ViewClass = new (buffer: ArrayBuffer) => ArrayBufferView;
 
 const VIEW_NAME = /^(DataView|Uint8ClampedArray|(Big)?(Int|Uint|Float)\d+Array)$/;
 
@@ -12,12 +13,13 @@ export function bytesOf(value: Binary): Uint8Array {
     : new Uint8Array(value);
 }
 
-export function fromBytes(typeName: string, bytes: Uint8Array): Binary {
+/** Nothing, for a type of view that this browser is too old to have. */
+export function fromBytes(typeName: string, bytes: Uint8Array): Binary | undefined {
   const buffer = bytes.buffer as ArrayBuffer;
   if (typeName === 'ArrayBuffer') return buffer;
   if (!VIEW_NAME.test(typeName)) throw new TypeError('unknown binary type');
-  const View = Reflect.get(globalThis, typeName) as new (buffer: ArrayBuffer) => ArrayBufferView;
-  return new View(buffer);
+  const View = Reflect.get(globalThis, typeName) as ViewClass | undefined;
+  return View && new View(buffer);
 }
 
 export function toBase64(bytes: Uint8Array): string {

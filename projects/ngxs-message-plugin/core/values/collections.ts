@@ -1,16 +1,25 @@
-import type { CollectionKind, Dictionary } from './kind';
+import { type CollectionKind, type Dictionary, isDomException, type Kind } from './kind';
 
 /** One way to take apart and rebuild every keyed kind, shared by the diff and the codec. */
 export interface Collection<T extends object = object> {
   keys(collection: T): unknown[];
   /** In the order of `keys`. A set has none. */
   values(collection: T): unknown[];
-  create(): T;
+  /** @param original what this is to be a copy of, where that is at hand */
+  create(original?: object): T;
   put(collection: T, key: unknown, value: unknown): void;
 }
 
 const ERROR_FIELDS = ['name', 'message', 'cause'];
-const ERROR_TYPES = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
+const ERROR_TYPES = [
+  AggregateError,
+  EvalError,
+  RangeError,
+  ReferenceError,
+  SyntaxError,
+  TypeError,
+  URIError,
+];
 
 /** Unlike assignment, this runs no setter, so a key such as `__proto__` stays a plain key. */
 export function define(target: object, key: unknown, value: unknown, enumerable = true): void {
@@ -24,7 +33,11 @@ function sparseKeys(array: object): string[] {
 
 /** Never the stack: it shows the sender's code to whoever receives the error. */
 function errorKeys(error: object): string[] {
-  const own = Object.keys(error).filter((key) => key !== 'stack' && !ERROR_FIELDS.includes(key));
+  const listed = Object.keys(error);
+  const own = Object.getOwnPropertyNames(error).filter(
+    (key) =>
+      key === 'errors' || (listed.includes(key) && key !== 'stack' && !ERROR_FIELDS.includes(key)),
+  );
   return [...ERROR_FIELDS.filter((key) => key in error), ...own];
 }
 
@@ -66,17 +79,38 @@ const sparse: Collection<unknown[]> = {
 const error: Collection<Error> = {
   keys: errorKeys,
   values: (source) => read(source, errorKeys(source)),
-  create: () => Object.defineProperty(new Error(), 'stack', { value: undefined, writable: true }),
+  create(original) {
+    const blank = isDomException(original)
+      ? new DOMException(original.message, original.name)
+      : new Error();
+    return Object.defineProperty(blank, 'stack', { value: undefined, writable: true });
+  },
   put(target, key, value) {
     const builtIn = key === 'name' && ERROR_TYPES.find((type) => type.name === value);
-    if (builtIn) Object.setPrototypeOf(target, builtIn.prototype);
-    define(target, key, value, !ERROR_FIELDS.includes(key as string));
+    if (builtIn && !isDomException(target))
+      Object.setPrototypeOf(target, builtIn.prototype as object);
+    const isHidden =
+      ERROR_FIELDS.includes(key as string) ||
+      (key === 'errors' && target instanceof AggregateError);
+    define(target, key, value, !isHidden);
   },
+};
+
+const array: Collection<unknown[]> = {
+  keys: (source) => [...source.keys()],
+  values: (source) => [...source],
+  create: () => [],
+  put: (target, _, value) => target.push(value),
 };
 
 const COLLECTIONS = new Map<unknown, Collection>(
   Object.entries({ object, map, set, sparse, error } satisfies Record<CollectionKind, Collection>),
 );
+
+/** Like `collectionOf`, for code that has no shorter way with arrays. */
+export function containerOf(kind?: Kind): Collection | undefined {
+  return kind === 'array' ? array : COLLECTIONS.get(kind);
+}
 
 export function collectionOf(kind: CollectionKind): Collection;
 export function collectionOf(kind: unknown): Collection | undefined;

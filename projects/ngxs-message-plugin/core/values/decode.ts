@@ -2,11 +2,20 @@ import { MAX_WIRE_DEPTH } from '../limits';
 import { SyncError } from '../sync-error';
 import { fromBase64, fromBytes } from './binary';
 import { collectionOf } from './collections';
-import { isObject } from './kind';
+import { isObject, UNREADABLE } from './kind';
 import type { Payload, Tagged } from './payload';
 
-/** The inverse of `encode`. The payload may be anyone's, so this throws on whatever is amiss. */
-export function decode({ json, attachments = [] }: Payload, maxDepth = MAX_WIRE_DEPTH): unknown {
+/**
+ * The inverse of `encode`. The payload may be anyone's, so this throws on whatever is amiss.
+ *
+ * A sound value that cannot be rebuilt in this context becomes a symbol. That keeps its place for
+ * later patches, and `prune` takes it out and names its path.
+ */
+export function decode(
+  { json, attachments = [] }: Payload,
+  maxDepth = MAX_WIRE_DEPTH,
+  onUnreadable?: () => void,
+): unknown {
   // Most messages are too short to be too deep, and hold plain JSON.
   if (json.length <= 2 * maxDepth && !/[$\\]/.test(json)) return JSON.parse(json);
   const containers: object[] = [];
@@ -28,7 +37,7 @@ export function decode({ json, attachments = [] }: Payload, maxDepth = MAX_WIRE_
     return node;
   }
 
-  function visitTagged({ $, v }: Tagged, depth: number): unknown {
+  function visitTagged({ $, v, dom }: Tagged, depth: number): unknown {
     switch ($) {
       case 'undefined':
         return undefined;
@@ -39,26 +48,36 @@ export function decode({ json, attachments = [] }: Payload, maxDepth = MAX_WIRE_
       case 'date':
         return new Date(Number(v));
       case 'regexp':
-        return new RegExp(...(v as [string, string]));
+        try {
+          return new RegExp(...(v as [string, string]));
+        } catch {
+          return unreadable();
+        }
       case 'binary': {
         const [typeName, data] = v as [string, unknown];
         const bytes = typeof data === 'string' ? fromBase64(data) : itemOf(attachments, data);
-        return fromBytes(typeName, bytes as Uint8Array);
+        return fromBytes(typeName, bytes as Uint8Array) ?? unreadable();
       }
       case 'native':
-        return itemOf(attachments, v);
+        return itemOf(attachments, v) ?? unreadable();
       case 'ref':
         return itemOf(containers, v);
     }
 
     const collection = collectionOf($);
     if (!collection || !Array.isArray(v)) throw new TypeError('unknown kind of value');
-    const result = collection.create();
+    const [, name, , message] = v as string[];
+    const result = collection.create(dom ? new DOMException(message, name) : undefined);
     enter(result, depth);
     for (let index = 0; index < v.length; index += 2) {
       collection.put(result, visit(v[index], depth + 1), visit(v[index + 1], depth + 1));
     }
     return result;
+  }
+
+  function unreadable(): symbol {
+    onUnreadable?.();
+    return Symbol(UNREADABLE);
   }
 
   function enter(container: object, depth: number): void {

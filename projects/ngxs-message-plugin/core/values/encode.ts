@@ -2,7 +2,7 @@ import { MAX_MESSAGE_SIZE, MAX_WIRE_DEPTH } from '../limits';
 import { SyncError } from '../sync-error';
 import { type Binary, bytesOf, toBase64 } from './binary';
 import { collectionOf } from './collections';
-import { type CollectionKind, type Dictionary, kindOf, tagOf } from './kind';
+import { type CollectionKind, type Dictionary, isDomException, kindOf, tagOf } from './kind';
 import { type Payload, sizeOf, type Tagged } from './payload';
 
 /**
@@ -46,7 +46,7 @@ export function encode(root: unknown, clones: boolean, maxDepth = MAX_WIRE_DEPTH
   }
 
   function visitArray(array: unknown[], depth: number): unknown[] {
-    let result = array;
+    let result = 'toJSON' in array ? [...array] : array;
     for (let index = 0; index < array.length; index++) {
       const item = visit(array[index], depth);
       if (item === array[index]) continue;
@@ -78,7 +78,9 @@ export function encode(root: unknown, clones: boolean, maxDepth = MAX_WIRE_DEPTH
     collection.keys(value).forEach((key, index) => {
       entries.push(visit(key, depth), kind === 'set' ? 0 : visit(values[index], depth));
     });
-    return tagged(kind, entries);
+    return kind === 'error' && isDomException(value)
+      ? { $: kind, v: entries, dom: true }
+      : tagged(kind, entries);
   }
 
   const json = JSON.stringify(visit(root, 0));

@@ -7,11 +7,15 @@ export type CollectionKind = 'object' | 'map' | 'set' | 'error' | 'sparse';
 export type Kind =
   CollectionKind | 'array' | 'primitive' | 'date' | 'regexp' | 'binary' | 'native' | 'unsendable';
 
+/** Describes the symbols that `decode` makes of what it cannot rebuild. */
+export const UNREADABLE = 'unreadable';
+
 const KIND_BY_TAG = new Map<string, Kind>([
   ['Object', 'object'],
   ['Map', 'map'],
   ['Set', 'set'],
   ['Error', 'error'],
+  ['DOMException', 'error'],
   ['Date', 'date'],
   ['RegExp', 'regexp'],
   ['ArrayBuffer', 'binary'],
@@ -23,16 +27,37 @@ export function isObject(value: unknown): value is Dictionary {
 
 /** The built-in type's name. Unlike `instanceof`, it also knows values from other windows. */
 export function tagOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice(8, -1);
+  try {
+    return Object.prototype.toString.call(value).slice(8, -1);
+  } catch {
+    return 'Proxy';
+  }
 }
 
-/** Sorts a value as structured clone would: an instance of a user's class is an `object`. */
+export function isDomException(value: unknown): value is DOMException {
+  return value instanceof DOMException || tagOf(value) === 'DOMException';
+}
+
+/** An error, or an object that stands for one, as Angular's `HttpErrorResponse` does. */
+export function isErrorLike(value: object): boolean {
+  const { name, message } = value as Dictionary;
+  const isNamedSo = typeof name === 'string' && /Error|Exception/.test(name);
+  return kindOf(value) === 'error' || (isNamedSo && typeof message === 'string');
+}
+
+/**
+ * Sorts a value as structured clone would: an instance of a user's class is an `object`. It throws
+ * for one that may not be touched, such as a revoked proxy or a window of another origin.
+ */
 export function kindOf(value: unknown): Kind {
   if (!isObject(value)) {
     return typeof value === 'function' || typeof value === 'symbol' ? 'unsendable' : 'primitive';
   }
   if (Array.isArray(value)) return hasHoles(value) ? 'sparse' : 'array';
-  if (Object.getPrototypeOf(value) === Object.prototype) return 'object';
+  const prototype: unknown = Object.getPrototypeOf(value);
+  if (prototype === Object.prototype) return 'object';
+  // Another origin's window passes for an empty object, until it is asked for a key.
+  if (!prototype) Reflect.has(value, '');
   if (value instanceof Error) return 'error';
   if (ArrayBuffer.isView(value)) return 'binary';
   return KIND_BY_TAG.get(tagOf(value)) ?? kindByCloning(value);

@@ -25,6 +25,8 @@ export interface Payload {
 export interface Tagged {
   readonly $: string;
   readonly v?: unknown;
+  /** On an `error`: it is a `DOMException`. */
+  readonly dom?: boolean;
 }
 
 export function sizeOf({ json, attachments = [] }: Payload): number {

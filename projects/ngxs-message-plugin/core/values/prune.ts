@@ -1,6 +1,8 @@
 import { MAX_DEPTH } from '../limits';
-import { type Collection, collectionOf } from './collections';
-import { isObject, kindOf, tagOf } from './kind';
+import { type Binary, bytesOf } from './binary';
+import { type Collection, containerOf } from './collections';
+import { isErrorLike, isObject, type Kind, kindOf, tagOf, UNREADABLE } from './kind';
+import { formatPath } from './path';
 
 export interface Omission {
   readonly code: 'not-serializable' | 'limit';
@@ -8,6 +10,8 @@ export interface Omission {
   readonly path: string;
   /** Completes the sentence "The value at this path ...". */
   readonly reason: string;
+  /** It is a part of an error, which is of use without it. */
+  readonly isInError: boolean;
 }
 
 export interface PruneOptions {
@@ -20,22 +24,15 @@ export interface PruneOptions {
 
 const OMITTED = Symbol();
 
-/** An omitted array item leaves `undefined`, so that later items keep their indexes. */
-const ARRAY: Collection<unknown[]> = {
-  keys: (array) => [...array.keys()],
-  values: (array) => array,
-  create: () => [],
-  put: (array, _, value) => array.push(value),
-};
-
 /** Leaves out what cannot be sent. Parts that need no change keep their reference. */
 export function prune(root: unknown, options: PruneOptions): unknown {
   const { clones, onOmit, clean = new WeakMap<object, number>() } = options;
   const copies = new Map<object, object>();
   const path: unknown[] = [];
+  let errorsAbove = 0;
 
   function omit(reason: string, code: Omission['code'] = 'not-serializable'): typeof OMITTED {
-    onOmit?.({ code, reason, path: formatPath(path) });
+    onOmit?.({ code, reason, path: formatPath(path), isInError: errorsAbove > 0 });
     return OMITTED;
   }
 
@@ -43,31 +40,37 @@ export function prune(root: unknown, options: PruneOptions): unknown {
     const height = isObject(value) ? clean.get(value) : undefined;
     if (height !== undefined && path.length + height <= MAX_DEPTH) return value;
 
-    const kind = kindOf(value);
+    const kind = probe(value);
+    if (!kind) return omit('throws when it is read');
+    if (typeof value === 'symbol' && value.description === UNREADABLE) {
+      return omit('cannot be read in the window that gets it');
+    }
     if (kind === 'unsendable') return omit(`is of type ${tagOf(value)}, which cannot be cloned`);
     if (kind === 'native' && !clones) {
       return omit(`is of type ${tagOf(value)}, which this transport cannot carry`);
     }
-    const collection = kind === 'array' ? ARRAY : collectionOf(kind);
+    const collection = containerOf(kind);
     if (!collection) return value;
     if (path.length >= MAX_DEPTH) return omit(`is more than ${MAX_DEPTH} levels deep`, 'limit');
     return copies.get(value as object) ?? visitContainer(value as object, collection);
   }
 
   function visitContainer(source: object, collection: Collection): unknown {
-    let keys: unknown[], values: unknown[];
+    let keys: unknown[], values: unknown[], errors: number;
     try {
       keys = collection.keys(source);
       values = collection.values(source);
+      errors = path.length > 0 && isErrorLike(source) ? 1 : 0;
     } catch {
       return omit('has a getter that throws');
     }
 
     // The copy exists before its children, so that a cycle can lead back to it.
-    const copy = collection.create();
+    const copy = collection.create(source);
     copies.set(source, copy);
     let changed = false;
     let height = 0;
+    errorsAbove += errors;
     const entries = keys.map((key, index) => {
       path.push(isObject(key) ? index : key);
       const entry = [visit(key), visit(values[index])];
@@ -76,6 +79,7 @@ export function prune(root: unknown, options: PruneOptions): unknown {
       height = Math.max(height, heightOf(key), heightOf(values[index]));
       return entry;
     });
+    errorsAbove -= errors;
 
     if (!changed) {
       copies.delete(source);
@@ -84,7 +88,8 @@ export function prune(root: unknown, options: PruneOptions): unknown {
     }
     for (const [key, value] of entries) {
       if (key !== OMITTED && value !== OMITTED) collection.put(copy, key, value);
-      else if (collection === ARRAY) collection.put(copy, key, undefined);
+      // An item leaves `undefined`, so that later ones keep their indexes.
+      else if (collection === containerOf('array')) collection.put(copy, key, undefined);
     }
     return copy;
   }
@@ -97,11 +102,15 @@ export function prune(root: unknown, options: PruneOptions): unknown {
   return result === OMITTED ? undefined : result;
 }
 
-function formatPath(path: readonly unknown[]): string {
-  const steps = path.map((key) => {
-    if (typeof key === 'function') return '[function]';
-    if (typeof key !== 'string') return `[${String(key)}]`;
-    return /^[a-z_$][\w$]*$/i.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`;
-  });
-  return steps.join('').replace(/^\./, '');
+/** The kind of a value, unless reading it throws, as it does for a buffer that was transferred. */
+function probe(value: unknown): Kind | undefined {
+  try {
+    const kind = kindOf(value);
+    if (kind === 'binary') bytesOf(value as Binary);
+    if (kind === 'date') (value as Date).getTime();
+    if (kind === 'regexp') new RegExp(value as RegExp);
+    return kind;
+  } catch {
+    return undefined;
+  }
 }

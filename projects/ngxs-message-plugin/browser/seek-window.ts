@@ -1,0 +1,93 @@
+import { advice, envelop, randomId, SyncError } from '../core';
+import { isAllowed, OPAQUE_ORIGIN, originOfSender } from './origins';
+import { type Handshake, hangUp } from './port-transport';
+import { type HandshakeOptions, listenForSignals } from './window-signals';
+
+/** The child's part of the handshake that window-signals.ts describes. */
+export function seekWindow(options: HandshakeOptions): Handshake {
+  const { window, origins, channel } = options;
+
+  return (ports, listener) => {
+    const knock = randomId();
+    let taken: { port: MessagePort; source: Window } | undefined;
+    let refusal: SyncError | undefined;
+
+    // A window in between may go, as the iframe that opened a popup may, and the host still be there.
+    const known = new Set<Window>();
+    const rankOf = (source: Window): number => [...known].indexOf(source);
+
+    const current = (): typeof taken => (taken && ports.has(taken.port) ? taken : undefined);
+
+    /** A farther window's refusal counts only if no nearer one has answered by the next knock. */
+    function refuse(message: string, source: Window): void {
+      if (current()) return;
+      const error = new SyncError('forbidden', message);
+      if (rankOf(source) === 0) listener.blocked(error);
+      else refusal = error;
+    }
+
+    function consider(port: MessagePort, source: Window, origin: string): void {
+      const earlier = current();
+      // Any site can embed or open a page on the web from an opaque frame. It cannot do so to a file.
+      const isHolder = source === window.parent || source === window.opener;
+      const isOffTheWeb = !window.location.protocol.startsWith('http');
+      if (!isAllowed(origins, origin, isHolder && isOffTheWeb)) {
+        hangUp(port);
+        const fix = advice(origin === OPAQUE_ORIGIN ? 'opaque-host' : 'list-host');
+        refuse(`Refused a host at ${origin}.${fix}`, source);
+      } else if (earlier && rankOf(earlier.source) < rankOf(source)) {
+        hangUp(port);
+      } else {
+        // The offer is from a nearer host, or from a new document in the old one's window.
+        taken = { port, source };
+        refusal = undefined;
+        ports.add(port, { source, origin });
+        if (earlier) ports.remove(earlier.port);
+      }
+    }
+
+    const stopListening = listenForSignals(options, ({ type, to }, event) => {
+      const source = event.source as Window;
+      if (to !== knock || !known.has(source)) return;
+      if (type === 'offer' && event.ports.length > 0) {
+        consider(event.ports[0], source, originOfSender(event));
+      }
+      if (type === 'deny') {
+        const message = `The host at ${event.origin} refused this window at ${window.origin}.${advice('list-child')}`;
+        refuse(message, source);
+      }
+    });
+
+    return {
+      seek() {
+        const hasPortByHand = ports.size > (current() ? 1 : 0);
+        if (hasPortByHand) return;
+        if (refusal && !current()) listener.blocked(refusal);
+        refusal = undefined;
+        for (const relative of relativesOf(window)) known.add(relative);
+        const relatives = [...known].filter(({ closed }) => !closed);
+        for (const relative of relatives) {
+          relative.postMessage(envelop({ type: 'knock', channel }, knock), '*');
+        }
+        if (relatives.length > 0) return;
+        const message = `This child has no opener or parent to be its host.${advice('open-child')}`;
+        listener.blocked(new SyncError('no-host', message));
+      },
+      stop() {
+        stopListening();
+        if (taken) ports.remove(taken.port);
+      },
+    };
+  };
+}
+
+/** The windows that led to this one, nearest first. Any origin may read these three properties. */
+function relativesOf(window: Window): Window[] {
+  const found = new Set([window]);
+  for (const { parent, opener } of found) {
+    for (const relative of [parent, opener] as (Window | null)[]) {
+      if (relative && !relative.closed) found.add(relative);
+    }
+  }
+  return [...found].slice(1);
+}

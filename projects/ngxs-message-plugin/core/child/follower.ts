@@ -1,0 +1,195 @@
+import { advice } from '../advice';
+import type { EndpointOptions, State, SyncStatus } from '../protocol/endpoint';
+import type { BodyOf, ProtocolMessage } from '../protocol/messages';
+import type { Peer } from '../protocol/transport';
+import type { Address, Wire, WireListener } from '../protocol/wire';
+import { SyncError, toSyncError } from '../sync-error';
+import { answerRecalls } from './handover';
+import { HostLink } from './host-link';
+import { Mirror } from './mirror';
+import type { Outbox } from './outbox';
+
+export interface FollowerOptions extends EndpointOptions {
+  readonly store: {
+    /** @param slices every slice that a host has sent, also those that it has dropped since */
+    write(state: State, slices: ReadonlySet<string>): void;
+  };
+}
+
+/** The takeover of a child that has won the election. */
+export interface Successor {
+  /** No host may be followed any more. */
+  readonly isRecalling: boolean;
+  hostLost(): void;
+  take(handover: BodyOf<'handover'>, from: string): void;
+}
+
+/** Acts on what a child hears: joins a host, keeps the store in step with it, and tells the status. */
+export class Follower implements WireListener {
+  readonly link: HostLink;
+  readonly mirror: Mirror;
+  successor?: Successor;
+  /** Why waiting alone will not help, when that is known. */
+  obstacle?: SyncError;
+  /** Is called whenever the status may have changed, and once a beat at least. */
+  onProgress?: () => void;
+
+  private readonly answerRecall: ReturnType<typeof answerRecalls>;
+  private written?: State;
+
+  constructor(
+    readonly wire: Wire,
+    private readonly outbox: Outbox,
+    private readonly options: FollowerOptions,
+  ) {
+    this.mirror = new Mirror((error) => wire.report(error));
+    this.answerRecall = answerRecalls(wire, this.mirror, () => this.shutOutHost());
+    this.link = new HostLink(wire, options, () => {
+      if (!this.written && this.link.liveness.isAbsent && !this.obstacle) {
+        wire.report(new SyncError('no-host', `No host has answered yet.${advice('no-answer')}`));
+      }
+      this.showStatus();
+    });
+  }
+
+  get status(): SyncStatus {
+    const { link } = this;
+    if (!this.wire.isOpen || this.obstacle || link.liveness.isAbsent) return 'disconnected';
+    if (!link.host) return this.written && !this.successor ? 'disconnected' : 'connecting';
+    return link.awaitsSnapshot && this.mirror.behind ? 'connecting' : 'synced';
+  }
+
+  message(message: ProtocolMessage, link?: Peer): void {
+    const { host } = this.link;
+    const sender = { id: message.from, link };
+    if (host?.id === sender.id && host.link === link) {
+      this.hearHost(message, host.session);
+    } else if (message.type === 'recall') {
+      this.answerRecall(message, sender);
+    } else if (message.type === 'handover') {
+      this.successor?.take(message, sender.id);
+    } else if (message.type === 'snapshot') {
+      // A host that is answering is never given up for another.
+      if (!this.link.isUp) this.join(message, sender);
+    } else if (!host) {
+      if (message.type === 'heartbeat') this.link.sayHello();
+      if (message.type === 'refused') this.block(new SyncError(message.code, message.reason));
+    }
+  }
+
+  mismatch({ type }: { type: string }, error: SyncError): void {
+    if (type === 'heartbeat' && !this.link.host) this.block(error);
+  }
+
+  blocked(error: SyncError): void {
+    if (!this.link.isUp) this.block(error);
+  }
+
+  linked(): void {
+    this.obstacle = undefined;
+    this.link.ping();
+    this.link.sayHello();
+    this.showStatus();
+  }
+
+  paused(link: Peer): void {
+    if (link === this.link.host?.link) this.link.liveness.markAbsent();
+    this.showStatus();
+  }
+
+  unlinked(link: Peer): void {
+    if (link === this.link.host?.link) this.loseHost();
+  }
+
+  loseHost(): void {
+    this.obstacle = undefined;
+    this.link.seek();
+    this.successor?.hostLost();
+    this.outbox.closeSession();
+  }
+
+  /** Loses the host, and voids the snapshots that are still on their way from it. */
+  shutOutHost(): void {
+    this.link.attempt++;
+    this.loseHost();
+  }
+
+  showStatus(): void {
+    this.options.observer.status(this.status, this.obstacle);
+    this.onProgress?.();
+  }
+
+  private hearHost(message: ProtocolMessage, session: number): void {
+    if ('session' in message && message.session !== undefined && message.session !== session) {
+      return;
+    }
+    const { link, mirror, outbox } = this;
+    const wasSilent = link.liveness.isDoubtful;
+    link.liveness.reset();
+
+    switch (message.type) {
+      case 'bye':
+        return this.loseHost();
+      case 'refused':
+        if (mirror.behind) this.block(new SyncError(message.code, message.reason));
+        break;
+      case 'snapshot':
+        mirror.takeSnapshot(message);
+        break;
+      case 'patch':
+        mirror.takePatch(message);
+        if (link.liveness.owesPong) link.pong(outbox.seen);
+        break;
+      case 'results':
+        mirror.expect(message.seq);
+        outbox.record(message);
+        break;
+      case 'heartbeat':
+        mirror.expect(message.seq);
+        if (!message.to) link.pong(outbox.seen);
+    }
+    this.catchUp(wasSilent);
+    if (wasSilent) outbox.resume();
+  }
+
+  private join(snapshot: BodyOf<'snapshot'>, sender: Address): void {
+    const { attempt, session } = snapshot;
+    if (attempt !== this.link.attempt || this.successor?.isRecalling) return;
+    if (!this.mirror.restart(snapshot)) return;
+    this.link.open({ ...sender, session });
+    this.outbox.openSession(session);
+    // The store may have been this tab's own in the meantime.
+    this.written = undefined;
+    this.catchUp(false);
+    this.outbox.flush();
+  }
+
+  /** Brings the store, the status and the pending dispatches in line with the mirror. */
+  private catchUp(wasSilent: boolean): void {
+    const { state, slices, behind } = this.mirror;
+    if (behind) {
+      this.link.gapOpened(wasSilent);
+    } else {
+      this.link.gapClosed();
+      this.obstacle = undefined;
+    }
+    if (state !== this.written) {
+      try {
+        this.options.store.write(state, slices);
+        this.written = state;
+      } catch (cause) {
+        return this.block(
+          toSyncError(cause, 'config', "The child's store rejected the host's state"),
+        );
+      }
+    }
+    this.showStatus();
+    this.outbox.settleUpTo(this.mirror.seq);
+  }
+
+  private block(obstacle: SyncError): void {
+    this.obstacle = obstacle;
+    this.wire.report(obstacle);
+    this.showStatus();
+  }
+}

@@ -1,0 +1,31 @@
+import { firstTime } from '../first-time';
+import { droppedFrom } from '../protocol/dropped-slices';
+import { isAhead, type Position } from '../protocol/messages';
+import type { Address, Wire } from '../protocol/wire';
+import { toSyncError } from '../sync-error';
+import { encode } from '../values/encode';
+import type { Mirror } from './mirror';
+
+/** The part of a child that was not elected in a takeover. election/takeover.ts has the steps. */
+export function answerRecalls(
+  wire: Wire,
+  mirror: Mirror,
+  shutOutHost: () => void,
+): (recall: Position, winner: Address) => void {
+  const isNewWinner = firstTime();
+  return (recall, winner) => {
+    // Elections are among tabs on a shared channel. Over a link, only the host has a say.
+    if (winner.link) return;
+    if (isNewWinner(winner.id)) shutOutHost();
+    const { position, state, slices } = mirror;
+    try {
+      const latest = isAhead(position, recall) && {
+        state: encode(state, wire.clones),
+        dropped: droppedFrom(state, slices),
+      };
+      wire.send({ type: 'handover', ...position, ...latest }, winner);
+    } catch (cause) {
+      wire.report(toSyncError(cause, 'limit', 'The next host cannot be given the state'));
+    }
+  };
+}

@@ -1,0 +1,150 @@
+import { batches } from '../protocol/batches';
+import type { Outcome } from '../protocol/endpoint';
+import type { BodyOf, WireAction } from '../protocol/messages';
+import { decodeEnding } from '../protocol/result-codec';
+import { SyncError } from '../sync-error';
+import { sizeOf } from '../values/payload';
+
+/** A point in time, and how many times the host had been asked for news by then. */
+export interface Moment {
+  readonly time: number;
+  readonly polls: number;
+}
+
+export interface Dispatch {
+  readonly action: WireAction;
+  readonly settle: (outcome: Outcome) => void;
+  readonly since: Moment;
+}
+
+/** A result whose effects are in the state numbered `seq`. */
+interface Answered extends Dispatch {
+  readonly outcome: Outcome;
+  readonly seq: number;
+}
+
+/** The actions that a child has sent in one session, until each has settled. */
+export class SentActions {
+  private readonly unanswered = new Map<number, Dispatch>();
+  private answered: Answered[] = [];
+  private nextId = 0;
+  /** Each action below this is known to have arrived, or has been given up. */
+  private floor = 0;
+  private results = 0;
+  private lastReply?: Moment;
+  private lastArrival?: Moment;
+
+  constructor(
+    private readonly session: number,
+    private readonly mirrored: (action: WireAction, outcome: Outcome) => void,
+  ) {}
+
+  get size(): number {
+    return this.unanswered.size + this.answered.length;
+  }
+
+  /** The host has started each one. */
+  get allArrived(): boolean {
+    return this.floor === this.nextId;
+  }
+
+  /** How many results have been taken in. */
+  get seen(): number {
+    return this.results;
+  }
+
+  /** Numbers the dispatches, and returns the messages that carry them. */
+  enter(dispatches: readonly Dispatch[]): BodyOf<'actions'>[] {
+    const first = this.nextId;
+    for (const dispatch of dispatches) this.unanswered.set(this.nextId++, dispatch);
+    return this.messagesFrom(first, false);
+  }
+
+  /** Messages that repeat what may not have arrived, and ask for the results that have not. */
+  retry(): BodyOf<'actions'>[] {
+    return this.messagesFrom(this.floor, true);
+  }
+
+  record({ first, results, received, seq }: BodyOf<'results'>, now: Moment): void {
+    if (received > this.nextId) return;
+    // A reply that skips results is no news of the missing ones.
+    if (first <= this.results) this.lastReply = now;
+    if (received > this.floor) {
+      this.floor = received;
+      this.lastArrival = now;
+    }
+    while (this.results >= first && this.results < first + results.length) {
+      const result = results[this.results++ - first];
+      const dispatch = 'id' in result ? this.takeOwn(result.id) : this.onlooker(result.action, now);
+      if (!dispatch) continue;
+      const { action, settle } = dispatch;
+      this.answered.push({
+        action,
+        settle,
+        since: now,
+        seq,
+        outcome: decodeEnding(result, action.type),
+      });
+    }
+  }
+
+  /** Settles, in the host's order, the dispatches whose effects the state now holds. */
+  settleUpTo(seq: number): void {
+    const waiting = this.answered.findIndex((answered) => answered.seq > seq);
+    const ready = this.answered.splice(0, waiting < 0 ? Infinity : waiting);
+    for (const { settle, outcome } of ready) settle(outcome);
+  }
+
+  /** Removes and returns the dispatches that `isOverdue`, given when each was last heard of. */
+  takeOverdue(isOverdue: (lastNews: Moment) => boolean): Dispatch[] {
+    const overdue: Dispatch[] = [];
+    this.answered = this.answered.filter((answered) => {
+      if (!isOverdue(answered.since)) return true;
+      overdue.push(answered);
+      return false;
+    });
+    for (const [id, dispatch] of this.unanswered) {
+      // A reply vouches for actions that arrived. For the others only progress does.
+      const news = id < this.floor ? this.lastReply : this.lastArrival;
+      if (!isOverdue(news && news.time > dispatch.since.time ? news : dispatch.since)) continue;
+      this.unanswered.delete(id);
+      this.floor = Math.max(this.floor, id + 1);
+      overdue.push(dispatch);
+    }
+    return overdue;
+  }
+
+  private takeOwn(id: number): Dispatch | undefined {
+    const dispatch = this.unanswered.get(id);
+    return id < this.floor && this.unanswered.delete(id) ? dispatch : undefined;
+  }
+
+  /** A mirrored action waits for its effects like any other. If they never come, it is not shown. */
+  private onlooker(action: WireAction, since: Moment): Dispatch {
+    const settle = (outcome: Outcome): void => {
+      const error = outcome.status === 'failed' && outcome.error;
+      if (!(error instanceof SyncError)) this.mirrored(action, outcome);
+    };
+    return { action, settle, since };
+  }
+
+  private messagesFrom(first: number, retry: boolean): BodyOf<'actions'>[] {
+    const all: WireAction[] = [];
+    for (let id = first; id < this.nextId; id++) {
+      all.push((this.unanswered.get(id) as Dispatch).action);
+    }
+    const { session, floor, seen } = this;
+    return Array.from(
+      batches(all, (action) => sizeOf(action.fields)),
+      ([offset, actions]) => ({
+        type: 'actions',
+        session,
+        first: first + offset,
+        actions,
+        floor,
+        seen,
+        retry: retry && offset === 0,
+      }),
+    );
+  }
+}

@@ -1,0 +1,98 @@
+import type { Follower, Successor } from '../child/follower';
+import type { Clock } from '../clock';
+import { Job } from '../job';
+import type { State } from '../protocol/endpoint';
+import { type BodyOf, isAhead } from '../protocol/messages';
+import type { Election } from './election';
+
+/*
+ * The winner of an election may be a patch behind, yet nothing that another child has seen may be
+ * lost, and no child may go on hearing the old host once the new one has its state.
+ *
+ * 1. The winner gives the old host's last words a moment to arrive, then stops following it.
+ * 2. It sends `recall` with its position. Each child stops following the old host too, and answers
+ *    with `handover`, which has its state if that is further on.
+ * 3. When each candidate that is still alive has answered, the winner has the latest state.
+ */
+
+/** Only a crash takes this long: a host that closes says `bye`. */
+const LAST_WORDS_MS = 50;
+const ROUND_MS = 200;
+
+/** A tab that hangs, on `alert()` for one, must not keep all the others without a host. */
+const MAX_ROUNDS = 15;
+
+/** What a new host starts from. In term 0 no tab had a state. */
+export interface Inheritance {
+  readonly term: number;
+  readonly state?: State;
+  /** Every slice that a host has sent, also those that were dropped since. */
+  readonly slices: ReadonlySet<string>;
+}
+
+/** The winner's part in the steps above. */
+export class Takeover implements Successor {
+  private readonly round: Job;
+  private readonly answered = new Set<string>();
+  private waiting?: readonly string[];
+  private rounds = 0;
+
+  constructor(
+    private readonly follower: Follower,
+    private readonly election: Election,
+    clock: Clock,
+    private readonly done: (inheritance: Inheritance) => void,
+  ) {
+    follower.successor = this;
+    this.round = new Job(clock, () => this.recall());
+    if (follower.link.host) this.round.within(LAST_WORDS_MS);
+    else this.round.soon();
+  }
+
+  get isRecalling(): boolean {
+    return this.rounds > 0;
+  }
+
+  hostLost(): void {
+    if (!this.isRecalling) this.round.soon();
+  }
+
+  cancel(): void {
+    if (this.follower.successor === this) this.follower.successor = undefined;
+    this.round.cancel();
+  }
+
+  take({ term, seq, state, dropped }: BodyOf<'handover'>, from: string): void {
+    const { mirror } = this.follower;
+    if (state && isAhead({ term, seq }, mirror.position)) {
+      mirror.restart({ term, seq, state, dropped });
+    }
+    this.answered.add(from);
+    this.finishIfAnswered();
+  }
+
+  private recall(): void {
+    const { follower } = this;
+    if (this.rounds++ === MAX_ROUNDS) return this.finish();
+    this.round.within(ROUND_MS);
+    if (this.rounds === 1) follower.shutOutHost();
+    follower.wire.broadcast({ type: 'recall', ...follower.mirror.position });
+    this.election.waiting((addresses) => {
+      this.waiting = addresses;
+      this.finishIfAnswered();
+    });
+  }
+
+  private finishIfAnswered(): void {
+    const { wire, successor } = this.follower;
+    const isSettled = (address: string): boolean =>
+      address === wire.address || this.answered.has(address);
+    if (successor === this && this.waiting?.every(isSettled)) this.finish();
+  }
+
+  private finish(): void {
+    const { position, state, slices } = this.follower.mirror;
+    this.cancel();
+    this.done({ term: position.term, state: position.term > 0 ? state : undefined, slices });
+  }
+}

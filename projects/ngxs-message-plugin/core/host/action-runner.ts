@@ -1,0 +1,108 @@
+import { MAX_UNSEEN_MIRRORED } from '../limits';
+import { decodeAction, encodeAction } from '../protocol/action-codec';
+import type { Outcome, PlainAction } from '../protocol/endpoint';
+import type { Ending, WireAction, WireResult } from '../protocol/messages';
+import { encodeEnding } from '../protocol/result-codec';
+import type { Peer } from '../protocol/transport';
+import type { Wire } from '../protocol/wire';
+import { SyncError, toSyncError } from '../sync-error';
+import type { Pacer } from './pacer';
+import type { Session } from './session';
+import type { Sessions } from './sessions';
+
+/** How a forwarded action ended, or why it was not started. */
+export type Verdict = Outcome | { status: 'refused'; error: SyncError };
+
+export interface ActionStore {
+  /** Calls `settle` once. A peer's actions start in the order of these calls. */
+  run(action: PlainAction, peer: Peer, settle: (verdict: Verdict) => void): void;
+  /** Takes the error of an action whose child is gone, as nobody else will see it. */
+  orphaned(error: unknown): void;
+}
+
+export interface ActionRunnerOptions {
+  readonly store: ActionStore;
+  readonly wire: Wire;
+  readonly sessions: Sessions;
+  readonly pacer: Pacer;
+  /** The host's own origin. Peers of any other get no stack traces. */
+  readonly origin?: string;
+}
+
+/** Runs the children's actions, and tells the children how actions ended. */
+export class ActionRunner {
+  private readonly waiting = new Set<Session>();
+
+  constructor(private readonly options: ActionRunnerOptions) {}
+
+  run(session: Session, id: number, action: WireAction): void {
+    const { store, sessions, wire } = this.options;
+    const settle = (verdict: Verdict): void => {
+      if (verdict.status === 'refused') wire.report(verdict.error);
+      if (sessions.has(session)) {
+        this.add(session, Object.assign({ id }, this.endingFor(session, verdict)));
+      } else if (verdict.status === 'failed') store.orphaned(verdict.error);
+    };
+    try {
+      store.run(decodeAction(action), session.peer, settle);
+    } catch (cause) {
+      const error = toSyncError(cause, 'malformed', 'The host cannot read an action');
+      settle({ status: 'refused', error });
+    }
+  }
+
+  mirror(plain: PlainAction, outcome: Outcome, hears: (peer: Peer) => boolean): void {
+    const { sessions, wire } = this.options;
+    const listeners = sessions.all.filter((session) => hears(session.peer));
+    const audience = listeners.filter((session) => session.hasRoom);
+    if (audience.length < listeners.length) {
+      const message = `A child misses mirrored actions: it has not confirmed the last ${MAX_UNSEEN_MIRRORED}.`;
+      wire.report(new SyncError('limit', message));
+    }
+    if (audience.length === 0) return;
+    try {
+      const action = encodeAction(plain, wire.clones, 'was not mirrored');
+      for (const session of audience) {
+        this.add(session, { action, ...this.endingFor(session, outcome) });
+      }
+    } catch (error) {
+      wire.report(error as SyncError);
+    }
+  }
+
+  /** Answers at once and forces no patch, unless an answer is waiting for one already. */
+  acknowledge(session: Session): void {
+    if (this.waiting.has(session)) return;
+    for (const reply of session.takeReplies()) this.options.wire.send(reply, session.address);
+  }
+
+  /** State goes first, so that a child holds an action's effects when it learns the result. */
+  answerAfterPatch(session: Session): void {
+    this.waiting.add(session);
+    this.options.pacer.flush.soon();
+  }
+
+  sendWaiting(): void {
+    for (const session of this.waiting) {
+      this.waiting.delete(session);
+      this.acknowledge(session);
+    }
+  }
+
+  private endingFor({ peer }: Session, verdict: Verdict): Ending {
+    if (verdict.status === 'refused') {
+      const { code, message, path } = verdict.error;
+      return { status: 'refused', code, reason: message, ...(path && { path }) };
+    }
+    const { wire, origin } = this.options;
+    return encodeEnding(verdict, {
+      clones: wire.clones,
+      sameOrigin: origin !== undefined && peer.origin === origin,
+    });
+  }
+
+  private add(session: Session, result: WireResult): void {
+    session.finish(result);
+    this.answerAfterPatch(session);
+  }
+}

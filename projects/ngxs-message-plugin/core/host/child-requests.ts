@@ -1,0 +1,100 @@
+import type { Clock } from '../clock';
+import type { BodyOf, FromChild } from '../protocol/messages';
+import type { Address, Wire } from '../protocol/wire';
+import { toSyncError } from '../sync-error';
+import type { ActionRunner } from './action-runner';
+import type { Pacer } from './pacer';
+import type { Publisher } from './publisher';
+import type { Session } from './session';
+import type { Sessions } from './sessions';
+
+export interface ChildRequestsOptions {
+  readonly clock: Clock;
+  readonly wire: Wire;
+  readonly sessions: Sessions;
+  readonly publisher: Publisher;
+  readonly pacer: Pacer;
+  readonly runner: ActionRunner;
+  readonly term: () => number;
+}
+
+/** Requests that piled up while the host was busy get one snapshot between them. */
+const SNAPSHOT_INTERVAL_MS = 200;
+
+/** Answers what children ask of a host: a session, a snapshot, a sign of life, to run actions. */
+export class ChildRequests {
+  constructor(private readonly options: ChildRequestsOptions) {}
+
+  greet({ attempt, except }: BodyOf<'hello'>, sender: Address): void {
+    const { wire, sessions, pacer } = this.options;
+    if (except === wire.address) return;
+    const known = sessions.at(sender);
+    const current = known?.address.id === sender.id ? known : undefined;
+    if (current && attempt < current.attempt) return;
+
+    try {
+      const session =
+        current?.attempt === attempt
+          ? current
+          : sessions.open(sender, wire.peerAt(sender), attempt);
+      sessions.heardFrom(session);
+      pacer.keepBeating();
+      this.sendSnapshot(session);
+    } catch (cause) {
+      this.refuse(sender, cause);
+    }
+  }
+
+  serve(message: Exclude<FromChild, { type: 'hello' }>, sender: Address): void {
+    const { wire, sessions, runner } = this.options;
+    const session = sessions.at(sender);
+    if (session?.id !== message.session) {
+      if (message.type !== 'leave') wire.send({ type: 'bye', session: message.session }, sender);
+      return;
+    }
+    if (message.type === 'leave') return sessions.close(session);
+
+    sessions.heardFrom(session);
+    switch (message.type) {
+      case 'resync':
+        return this.sendSnapshot(session);
+      case 'ping':
+        wire.send({ type: 'heartbeat', seq: session.feed.seq }, sender);
+        return;
+      case 'pong':
+        // A child asks again for the results of its own actions, but not for mirrored ones.
+        if (session.isMissingResults(message.seen)) runner.acknowledge(session);
+        return;
+      case 'actions':
+        for (const [id, action] of session.accept(message)) runner.run(session, id, action);
+        // A tab that is starting waits for what its first actions write at once.
+        if (message.first === 0 && !message.retry) runner.answerAfterPatch(session);
+        else runner.acknowledge(session);
+    }
+  }
+
+  sendSnapshot(session: Session): void {
+    const { clock, wire, pacer, publisher, term } = this.options;
+    if (clock.now() - session.lastSnapshotAt < SNAPSHOT_INTERVAL_MS) return;
+    if (pacer.flush.scheduled) pacer.flush.now();
+    const { id, attempt, feed, address } = session;
+    try {
+      const contents = publisher.snapshot(feed);
+      const failure = wire.send(
+        { type: 'snapshot', attempt, session: id, term: term(), ...contents },
+        address,
+      );
+      if (failure?.code === 'limit') throw failure;
+    } catch (cause) {
+      this.refuse(address, cause);
+    }
+    session.lastSnapshotAt = clock.now();
+  }
+
+  private refuse(child: Address, cause: unknown): void {
+    const { wire } = this.options;
+    const error = toSyncError(cause, 'transport', 'The host failed to serve a child');
+    wire.report(error);
+    wire.send({ type: 'refused', code: error.code, reason: error.message }, child);
+  }
+}

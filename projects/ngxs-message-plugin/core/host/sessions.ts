@@ -1,0 +1,97 @@
+import { MAX_CHILDREN } from '../limits';
+import { BEATS_UNTIL_ABSENT } from '../protocol/endpoint';
+import type { Peer } from '../protocol/transport';
+import type { Address } from '../protocol/wire';
+import { SyncError } from '../sync-error';
+import type { Publisher } from './publisher';
+import { Session } from './session';
+
+/** A child that was cut off for less than this picks up its pending actions where it left them. */
+const BEATS_UNTIL_FORGOTTEN = 600;
+
+/** The host's sessions. A silent child stops being a peer long before it is forgotten. */
+export class Sessions {
+  private readonly known = new Map<Peer | string, Session>();
+  private readonly present = new Set<Session>();
+  private opened = 0;
+
+  constructor(
+    private readonly publisher: Publisher,
+    private readonly onChange: (peers: readonly Peer[]) => void,
+  ) {}
+
+  get size(): number {
+    return this.known.size;
+  }
+
+  get all(): Session[] {
+    return [...this.known.values()];
+  }
+
+  /** A link has one session, whatever address its messages claim. */
+  at({ id, link }: Address): Session | undefined {
+    return this.known.get(link ?? id);
+  }
+
+  has(session: Session): boolean {
+    return this.at(session.address) === session;
+  }
+
+  open(address: Address, peer: Peer, attempt: number): Session {
+    const earlier = this.at(address);
+    if (earlier) this.close(earlier);
+    if (this.known.size >= MAX_CHILDREN) this.makeRoom();
+    const session = new Session(
+      this.opened++,
+      attempt,
+      address,
+      peer,
+      this.publisher.feedFor(peer),
+    );
+    this.known.set(address.link ?? address.id, session);
+    return session;
+  }
+
+  heardFrom(session: Session): void {
+    session.silence = 0;
+    if (this.present.has(session)) return;
+    this.present.add(session);
+    this.publisher.follow(session.feed, session.address);
+    this.changed();
+  }
+
+  beat(): void {
+    for (const session of this.known.values()) {
+      session.silence++;
+      if (session.silence > BEATS_UNTIL_FORGOTTEN) this.close(session);
+      else if (session.silence > BEATS_UNTIL_ABSENT) this.markAbsent(session);
+    }
+  }
+
+  close(session: Session): void {
+    this.known.delete(session.address.link ?? session.address.id);
+    this.markAbsent(session);
+  }
+
+  clear(): void {
+    for (const session of this.known.values()) this.close(session);
+  }
+
+  markAbsent(session: Session): void {
+    if (!this.present.delete(session)) return;
+    session.lastSnapshotAt = -Infinity;
+    this.publisher.unfollow(session.feed, session.address);
+    this.changed();
+  }
+
+  private makeRoom(): void {
+    for (const session of this.known.values()) {
+      if (!this.present.has(session)) return this.close(session);
+    }
+    throw new SyncError('limit', `The host already has ${MAX_CHILDREN} children.`);
+  }
+
+  private changed(): void {
+    this.onChange(Array.from(this.present, (session) => session.peer));
+  }
+}

@@ -1,0 +1,91 @@
+import { MAX_DEPTH } from '../limits';
+import { type Collection, containerOf } from './collections';
+import { leavesAreEqual, sharedKind } from './equality';
+import { isObject } from './kind';
+import { fingerprintOf, idOf, NO_KEY } from './row-key';
+
+/** The comparison of one pair of containers. It has no result while it is under way. */
+interface Visit {
+  result?: unknown;
+  isInCycle?: boolean;
+}
+
+/**
+ * Returns a value that equals `fresh`, and is made of the objects of `old` wherever those are equal.
+ * So the result is `old` itself exactly when the two are equal. Neither is mutated.
+ */
+export function reuse<T>(old: unknown, fresh: T, cyclesAreUnchanged = true): T {
+  const visits = new Map<object, Map<object, Visit>>();
+  let hasChangedCycle = false;
+
+  function visit(left: unknown, right: unknown, depth: number): unknown {
+    if (left === right || !isObject(left) || !isObject(right) || depth > MAX_DEPTH) return right;
+    const kind = sharedKind(left, right);
+    const container = containerOf(kind);
+    if (!container) return leavesAreEqual(kind, left, right) ? left : right;
+
+    const earlier = visits.get(right)?.get(left);
+    if (earlier?.result) return earlier.result;
+    if (earlier) {
+      earlier.isInCycle = true;
+      return cyclesAreUnchanged ? left : right;
+    }
+    const own: Visit = {};
+    visits.set(right, (visits.get(right) ?? new Map<object, Visit>()).set(left, own));
+    own.result = rebuild(container, left, right, (a, b) => visit(a, b, depth + 1));
+    hasChangedCycle ||= !!own.isInCycle && own.result !== left;
+    return own.result;
+  }
+
+  const result = visit(old, fresh, 0) as T;
+  return hasChangedCycle && cyclesAreUnchanged ? reuse(old, fresh, false) : result;
+}
+
+export function areEqual(a: unknown, b: unknown): boolean {
+  return Object.is(reuse(a, b), a);
+}
+
+function rebuild(
+  container: Collection,
+  left: object,
+  right: object,
+  visit: (left: unknown, right: unknown) => unknown,
+): object {
+  const [oldKeys, oldValues] = [container.keys(left), container.values(left)];
+  const [freshKeys, freshValues] = [container.keys(right), container.values(right)];
+  const isList = typeof freshKeys[0] === 'number' && Array.isArray(right);
+  const sources = isList ? pair(oldValues, freshValues) : pair(oldKeys, freshKeys);
+  const keys = freshKeys.map((key, at) => visit(oldKeys[sources[at]], key));
+  const values = freshValues.map((value, at) => visit(oldValues[sources[at]], value));
+
+  if (areSame(keys, oldKeys) && areSame(values, oldValues)) return left;
+  if (areSame(keys, freshKeys) && areSame(values, freshValues)) return right;
+  const result = container.create(right);
+  keys.forEach((key, at) => container.put(result, key, values[at]));
+  return result;
+}
+
+/** For each fresh item, the index of the old one that it most likely is, or -1. None is used twice. */
+function pair(old: readonly unknown[], fresh: readonly unknown[]): number[] {
+  if (areSame(old, fresh)) return [...fresh.keys()];
+  const places = new Map<unknown, number[]>();
+  for (let at = old.length - 1; at >= 0; at--) {
+    const key = keyOf(old[at]);
+    if (!places.get(key)?.push(at)) places.set(key, [at]);
+  }
+  const found = fresh.map((item) => places.get(keyOf(item))?.pop());
+
+  // What stands where an unused item stood is most likely that item, edited.
+  const unused = new Set([...places.values()].flat());
+  let previous = -1;
+  return found.map((at) => (previous = at ?? (unused.delete(previous + 1) ? previous + 1 : -1)));
+}
+
+function keyOf(item: unknown): unknown {
+  if (!isObject(item)) return item;
+  return idOf(item) === NO_KEY ? fingerprintOf(item) : idOf(item);
+}
+
+function areSame(a: readonly unknown[], b: readonly unknown[]): boolean {
+  return a.length === b.length && a.every((item, at) => Object.is(item, b[at]));
+}

@@ -1,0 +1,70 @@
+import { inject } from '@angular/core';
+import { areEqual, type State } from '../../core';
+import { Locality, SETTINGS } from '../context';
+import {
+  type Dispatch,
+  type Handler,
+  matcherOf,
+  Ngxs,
+  type OwnedHandler,
+  type StoreRules,
+  typeOf,
+} from '../ngxs';
+import { NgxsChildStore } from './child-store';
+import { Forwarder } from './forwarder';
+
+/** A child runs the handlers of its local states, forwards the rest, and writes no shared slice. */
+export class ChildRules implements StoreRules {
+  /** Lets a feature forward some actions in a way of its own. */
+  readonly ownForwarders: ((type: string, dispatch: Dispatch) => Handler | undefined)[] = [];
+
+  private readonly settings = inject(SETTINGS);
+  private readonly ngxs = inject(Ngxs);
+  private readonly locality = inject(Locality);
+  private readonly store = inject(NgxsChildStore);
+  private readonly forwarder = inject(Forwarder);
+  private readonly isForHost = matcherOf([
+    ...(this.settings.mirrorActions ?? []),
+    ...(this.settings.lazyStates ?? []).flatMap(({ actions }) => actions),
+  ]);
+  /** A meta-reducer that changes shared state for an action, as for a logout, has to run on the host. */
+  private readonly overruled = new WeakSet<Dispatch>();
+
+  write(next: State, current: State, cause?: Dispatch): State {
+    const allowed = this.store.laidOver(next, current);
+    const differs = (slice: string): boolean => !areEqual(allowed[slice], next?.[slice]);
+    if (cause && [...this.store.hostSlices].some(differs)) this.overruled.add(cause);
+    return allowed;
+  }
+
+  handlers(handlers: readonly OwnedHandler[], dispatch: Dispatch, action: object): Handler[] {
+    const type = typeOf(action);
+    if (this.staysHere(type, handlers, dispatch)) return handlers.map(({ run }) => run);
+
+    const chosen: Handler[] = [];
+    const shared: string[] = [];
+    for (const { run, slice } of handlers) {
+      if (this.locality.isLocalSlice(slice)) chosen.push(run);
+      else shared.push(slice);
+    }
+    let forward: Handler | undefined;
+    for (const forwarderOf of this.ownForwarders) forward ??= forwarderOf(type, dispatch);
+    chosen.push(forward ?? (() => this.forwarder.forward(action, dispatch, shared)));
+    return chosen;
+  }
+
+  /** Whether an action has nothing to do on the host. */
+  staysHere(
+    type: string,
+    handlers: readonly OwnedHandler[] = this.ngxs.handlers.of(type),
+    dispatch?: Dispatch,
+  ): boolean {
+    if (this.locality.isLocalAction(type)) return true;
+    return (
+      handlers.length > 0 &&
+      handlers.every(({ slice }) => this.locality.isLocalSlice(slice)) &&
+      !this.isForHost(type) &&
+      !(dispatch && this.overruled.has(dispatch))
+    );
+  }
+}

@@ -1,0 +1,92 @@
+import { inject } from '@angular/core';
+import {
+  type ChildStore,
+  type Outcome,
+  type PlainAction,
+  sameSlices,
+  type State,
+} from '../../core';
+import { KnownActions, Locality } from '../context';
+import { ActionFeed, Ngxs } from '../ngxs';
+import { injectResetWarning } from './reset-warning';
+
+/** Lets a feature show something of the child's own within the host's slices. */
+export type Overlay = (fromHost: State, own: State) => State;
+
+/** The NGXS store, as a child sees it: the host's slices laid over the child's own. */
+export class NgxsChildStore implements ChildStore {
+  readonly overlays: Overlay[] = [];
+  /** What the host has sent, once it has. */
+  received?: State;
+  /**
+   * The slices that a host has ever sent. Such a slice has the host's value, or else its declared
+   * defaults: never what it held before, which may be the session that a logout has just ended.
+   */
+  readonly hostSlices = new Set<string>();
+
+  private readonly adopted = new Set<string>();
+  private readonly state = inject(Ngxs).state;
+  private readonly locality = inject(Locality);
+  private readonly feed = inject(ActionFeed);
+  private readonly knownActions = inject(KnownActions);
+  private readonly warnOfReset = injectResetWarning(this.hostSlices);
+
+  write(state: State, slices: Iterable<string>): void {
+    const { received, hostSlices } = this;
+    for (const key of slices) {
+      const isTheHosts = Object.hasOwn(state, key) || !this.adopted.has(key);
+      if (isTheHosts && !this.locality.isLocalSlice(key)) hostSlices.add(key);
+    }
+    this.received = Object.fromEntries(
+      Object.entries(state).filter(([key]) => hostSlices.has(key)),
+    );
+    try {
+      this.refresh();
+    } catch (error) {
+      this.received = received;
+      throw error;
+    }
+    this.warnOfReset?.();
+  }
+
+  mirrored(action: PlainAction, outcome: Outcome): void {
+    this.feed.show(this.knownActions.restore(action), outcome);
+  }
+
+  /** Makes a slice that the host has dropped the child's own, from its defaults on. */
+  adopt(slice: string): void {
+    if (this.hostSlices.delete(slice)) this.adopted.add(slice);
+  }
+
+  /** Applies the overlays again. */
+  refresh(): void {
+    const { current } = this.state;
+    const next = this.laidOver(current, current);
+    if (next !== current) this.state.replace(next);
+  }
+
+  /** The host's slices, and the rest of `own`. It is `current` itself if that comes to the same. */
+  laidOver(own: State, current: State): State {
+    const { received, hostSlices, state } = this;
+    if (!received) return own;
+    const shown = this.overlays.reduce((slices, overlay) => overlay(slices, own), received);
+    const entries = Object.entries(shown);
+    for (const key of hostSlices) {
+      if (!Object.hasOwn(shown, key) && state.isLoaded(key))
+        entries.push([key, state.defaults[key]]);
+    }
+    for (const entry of Object.entries(own ?? {}))
+      if (!hostSlices.has(entry[0])) entries.push(entry);
+    const next = Object.fromEntries(entries);
+    return sameSlices(next, current) ? current : next;
+  }
+
+  /** Leaves the state as it is, for this tab to own. Returns the slices that came from a host. */
+  release(): string[] {
+    const slices = [...this.hostSlices];
+    this.hostSlices.clear();
+    this.adopted.clear();
+    this.received = undefined;
+    return slices;
+  }
+}

@@ -1,0 +1,25 @@
+import { type EnvironmentProviders, inject, type Provider } from '@angular/core';
+import { Child } from '../../core';
+import { beforeStates, ENDPOINT, endpointOptions, SETTINGS } from '../context';
+import { Ngxs } from '../ngxs';
+import { ChildRules } from './child-rules';
+import { NgxsChildStore } from './child-store';
+import { Forwarder } from './forwarder';
+
+/** For an app that is always a child. */
+export function provideChild(): (Provider | EnvironmentProviders)[] {
+  return [
+    provideChildParts(),
+    { provide: ENDPOINT, useExisting: Child },
+    beforeStates(() => (inject(Ngxs).rules = inject(ChildRules))),
+  ];
+}
+
+export function provideChildParts(): Provider[] {
+  return [ChildRules, Forwarder, NgxsChildStore, { provide: Child, useFactory: createChild }];
+}
+
+function createChild(): Child {
+  const { dispatchTimeout } = inject(SETTINGS);
+  return new Child({ ...endpointOptions(), store: inject(NgxsChildStore), dispatchTimeout });
+}

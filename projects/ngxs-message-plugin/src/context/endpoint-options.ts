@@ -1,0 +1,20 @@
+import { inject, NgZone } from '@angular/core';
+import { zoneAwareClock } from '../../browser';
+import type { Clock, EndpointOptions } from '../../core';
+import { ConnectionState } from './connection-state';
+import { TRANSPORT } from './tokens';
+
+/** A heartbeat timer inside the Angular zone would keep the app from ever becoming stable. */
+export function outsideAngularClock(): Clock {
+  const zone = inject(NgZone);
+  return {
+    now: () => zoneAwareClock.now(),
+    defer: (run) => zone.runOutsideAngular(() => zoneAwareClock.defer(run)),
+    after: (ms, run) => zone.runOutsideAngular(() => zoneAwareClock.after(ms, run)),
+  };
+}
+
+export function endpointOptions(): EndpointOptions {
+  const { observer } = inject(ConnectionState);
+  return { observer, transport: inject(TRANSPORT), clock: outsideAngularClock() };
+}

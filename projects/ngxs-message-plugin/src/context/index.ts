@@ -1,0 +1,10 @@
+export { advice } from './advice';
+export { beforeStates } from './before-states';
+export { ConnectionState } from './connection-state';
+export { endpointOptions, outsideAngularClock } from './endpoint-options';
+export { injectInstanceCheck } from './instance-check';
+export { KnownActions } from './known-actions';
+export { Locality } from './locality';
+export type { Config, LazyStates, Settings, SyncRole } from './settings';
+export { ENDPOINT, KNOWN_ACTION, KNOWN_ACTIONS, SETTINGS, TRANSPORT } from './tokens';
+export { noHandler, whyUnforwardable } from './unforwardable';

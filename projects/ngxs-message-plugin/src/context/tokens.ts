@@ -1,0 +1,18 @@
+import { InjectionToken } from '@angular/core';
+import type { ActionDef } from '@ngxs/store';
+import type { Endpoint, Transport } from '../../core';
+import type { Settings } from './settings';
+
+/** A multi token of the action classes that the host restores. Each value is a class or an array. */
+export const KNOWN_ACTIONS = new InjectionToken<readonly (ActionDef | readonly ActionDef[])[]>(
+  'KNOWN_ACTIONS',
+);
+
+/** Another name for `KNOWN_ACTIONS`. */
+export const KNOWN_ACTION = KNOWN_ACTIONS;
+
+export const SETTINGS = new InjectionToken<Settings>('SETTINGS');
+export const TRANSPORT = new InjectionToken<Transport>('TRANSPORT');
+
+/** The host, the child or the candidate that this app is. */
+export const ENDPOINT = new InjectionToken<Endpoint>('ENDPOINT');

@@ -1,0 +1,1 @@
+export { provideElection } from './providers';

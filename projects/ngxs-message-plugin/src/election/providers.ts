@@ -1,0 +1,57 @@
+import { LOCATION_INITIALIZED } from '@angular/common';
+import {
+  type EnvironmentProviders,
+  inject,
+  type Provider,
+  provideAppInitializer,
+} from '@angular/core';
+import { webLocksElection } from '../../browser';
+import { Candidate, Child, Host, SyncError } from '../../core';
+import { provideChildParts } from '../child';
+import {
+  advice,
+  beforeStates,
+  ConnectionState,
+  ENDPOINT,
+  endpointOptions,
+  SETTINGS,
+} from '../context';
+import { provideHostParts } from '../host';
+import { DispatchGate } from './dispatch-gate';
+import { RoleChanges } from './role-changes';
+import { SuccessorRules } from './successor-rules';
+
+/** For tabs that elect a host. */
+export function provideElection(): (Provider | EnvironmentProviders)[] {
+  return [
+    provideHostParts(),
+    provideChildParts(),
+    [DispatchGate, RoleChanges, SuccessorRules],
+    { provide: ENDPOINT, useFactory: createCandidate },
+    beforeStates(() => inject(RoleChanges)),
+    provideAppInitializer(whenStarted),
+    // A blocking first navigation runs its guards among the initializers, and waits only for this.
+    { provide: LOCATION_INITIALIZED, useFactory: () => whenStarted() ?? Promise.resolve() },
+  ];
+}
+
+function whenStarted(): Promise<void> | undefined {
+  return inject(ConnectionState).isInert ? undefined : inject(RoleChanges).started;
+}
+
+function createCandidate(): Candidate {
+  const { transport, observer, clock } = endpointOptions();
+  if (transport.linked) {
+    throw new SyncError('config', `This transport has a fixed host.${advice('fixed-host')}`);
+  }
+  const roles = inject(RoleChanges);
+  const election = webLocksElection(inject(SETTINGS).broadcastChannelName);
+  return new Candidate({
+    host: inject(Host),
+    child: inject(Child),
+    election,
+    roles,
+    observer,
+    clock,
+  });
+}

@@ -1,0 +1,51 @@
+import { inject } from '@angular/core';
+import { type Peer, type PlainAction, SyncError } from '../../core';
+import {
+  advice,
+  ConnectionState,
+  KnownActions,
+  Locality,
+  SETTINGS,
+  whyUnforwardable,
+} from '../context';
+
+/** Stands for the child that this tab was, before it took over. */
+export const SELF: Peer = { id: 'self' };
+
+/** Decides which actions a peer may have run, or hear of. */
+export class Admission {
+  private readonly settings = inject(SETTINGS);
+  private readonly connection = inject(ConnectionState);
+  private readonly knownActions = inject(KnownActions);
+  private readonly locality = inject(Locality);
+
+  /** Restores the action, or throws a `SyncError` that says why it may not run. */
+  admit(plain: PlainAction, peer: Peer): object {
+    const { type } = plain;
+    const refusal = whyUnforwardable(type);
+    if (refusal) throw refusal;
+    if (!this.connection.isHost) {
+      throw new SyncError('host-lost', 'The host went away.', { mayHaveRun: false });
+    }
+    const action = this.knownActions.restore(plain);
+    if (this.locality.isLocalAction(type)) {
+      const message = `On the host, "${type}" is a local action.${advice('local-action')}`;
+      throw new SyncError('forbidden', message);
+    }
+    if (peer !== SELF && !this.allows(action, peer)) {
+      throw new SyncError('forbidden', `The host's "allowAction" denies "${type}" to this child.`);
+    }
+    return action;
+  }
+
+  allows(action: object, peer: Peer): boolean {
+    const { allowAction } = this.settings;
+    try {
+      return !allowAction || allowAction(action, peer) === true;
+    } catch (cause) {
+      const message = `The host's "allowAction" threw, which denies the action.`;
+      this.connection.reportOnce(new SyncError('forbidden', message, { cause }));
+      return false;
+    }
+  }
+}

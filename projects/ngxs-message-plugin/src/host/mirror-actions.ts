@@ -1,0 +1,34 @@
+import { inject } from '@angular/core';
+import { fieldsOf, type Host, type Peer } from '../../core';
+import { injectInstanceCheck, SETTINGS } from '../context';
+import { ActionFeed, matcherOf, Ngxs, outcomeOf, typeOf } from '../ngxs';
+import { Admission } from './admission';
+import { HostRules } from './host-rules';
+
+/** Shows children the actions of the `mirrorActions` option, when they have run here. */
+export function mirrorActions(host: Host): void {
+  const listed = inject(SETTINGS).mirrorActions;
+  if (!listed) return;
+  const isMirrored = matcherOf(listed);
+  const { running } = inject(Ngxs);
+  const admission = inject(Admission);
+  const instanceCheck = injectInstanceCheck();
+  const senders = new WeakMap<object, Peer | undefined>();
+
+  inject(HostRules).onRun = (action, sender) => {
+    if (isMirrored(typeOf(action))) senders.set(action, sender);
+  };
+  inject(ActionFeed).native.subscribe((context) => {
+    const action = context.action as object;
+    const outcome = senders.has(action) && outcomeOf(context);
+    if (!outcome || (running.isEnding && outcome.status !== 'done')) return;
+    const plain = { type: typeOf(action), fields: fieldsOf(action) };
+    instanceCheck?.action(plain);
+    // An action's fields can be as private as state, so a peer hears only those that it may send.
+    host.mirror(
+      plain,
+      outcome,
+      (peer) => peer !== senders.get(action) && admission.allows(action, peer),
+    );
+  });
+}

@@ -1,0 +1,70 @@
+import type { Cause } from './cause';
+import type { Dispatches } from './dispatches';
+import { type Internals, override } from './internals';
+import type { RunningHandlers } from './running-handlers';
+import type { Handler, OwnedHandler, StoreRules } from './store-rules';
+
+/**
+ * NGXS's table of action handlers, with the rules deciding which of them run.
+ *
+ * A plugin that skips `next` could forward actions, but would hide them from `Actions` and from later
+ * plugins, and their errors from NGXS's check for unhandled ones. Nor could it run the handlers of
+ * one state and not of another. Choosing the handlers gets all of that from NGXS.
+ */
+export class Handlers {
+  private readonly listeners: ((type: string, path: string) => void)[] = [];
+  private readonly paths = new WeakMap<Handler, string>();
+  private readonly registered: Internals['registry']['get'];
+
+  constructor(
+    { handlerFactory, registry, states }: Internals,
+    dispatches: Dispatches,
+    running: RunningHandlers,
+    cause: Cause,
+    rules: () => StoreRules,
+  ) {
+    // Only the factory that makes a handler knows which state it is for.
+    const create = override(handlerFactory, 'createActionHandler', (path, body, options) => {
+      const handler = running.track(sliceOf(path), body, (own) => create(path, own, options));
+      this.paths.set(handler, path);
+      return handler;
+    });
+    const register: Internals['registry']['register'] = override(
+      registry,
+      'register',
+      (type, handler) => {
+        for (const listener of this.listeners) listener(type, this.paths.get(handler) ?? '');
+        return register(type, handler);
+      },
+    );
+
+    let invoked: object | undefined;
+    const invoke: Handler = override(states, 'invokeActions', (action) =>
+      cause.during(dispatches.of((invoked = action)), () => invoke(action)),
+    );
+    this.registered = override(registry, 'get', (type) => {
+      const action = invoked;
+      invoked = undefined;
+      if (!action) return this.registered(type);
+      return rules().handlers(this.of(type), dispatches.of(action), action);
+    });
+  }
+
+  of(type: string): OwnedHandler[] {
+    const handlers: OwnedHandler[] = [];
+    for (const run of this.registered(type) ?? []) {
+      handlers.push({ run, slice: sliceOf(this.paths.get(run) ?? '') });
+    }
+    return handlers;
+  }
+
+  /** The listener is called in the injection context of the handler's feature, if there is one. */
+  onAdded(listener: (type: string, path: string) => void): void {
+    this.listeners.push(listener);
+  }
+}
+
+function sliceOf(path: string): string {
+  const dot = path.indexOf('.');
+  return dot < 0 ? path : path.slice(0, dot);
+}

@@ -1,0 +1,11 @@
+export { ActionFeed, outcomeOf } from './action-feed';
+export {
+  type ActionMatcher,
+  isLifecycleAction,
+  matcherOf,
+  typeOf,
+  typeOfClass,
+} from './action-types';
+export { Ngxs } from './ngxs';
+export { nameOfState } from './state-name';
+export type { Dispatch, Handler, OwnedHandler, StoreRules } from './store-rules';

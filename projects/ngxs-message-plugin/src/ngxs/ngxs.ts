@@ -1,0 +1,40 @@
+import { ErrorHandler, inject, Injector } from '@angular/core';
+import { Store } from '@ngxs/store';
+import { Cause } from './cause';
+import { Dispatches } from './dispatches';
+import { Handlers } from './handlers';
+import { internalsOf } from './internals';
+import { indexPendingDispatches } from './pending-dispatches';
+import { RunningHandlers } from './running-handlers';
+import { StateWrites } from './state-writes';
+import type { StoreRules } from './store-rules';
+
+/** All that a role may know of NGXS beyond its public API. It must exist before any state does. */
+export class Ngxs {
+  /** The current role's. */
+  rules!: StoreRules;
+
+  readonly state: StateWrites;
+  readonly dispatches: Dispatches;
+  readonly handlers: Handlers;
+  readonly running = new RunningHandlers();
+
+  private readonly injector = inject(Injector);
+
+  constructor() {
+    const store = inject(Store);
+    const internals = internalsOf(store);
+    const cause = new Cause();
+    const rules = (): StoreRules => this.rules;
+    this.state = new StateWrites(store, internals, cause, rules);
+    this.dispatches = new Dispatches(store, internals, cause, rules);
+    this.handlers = new Handlers(internals, this.dispatches, this.running, cause, rules);
+    indexPendingDispatches(internals);
+  }
+
+  /** Takes the error of an action that nobody waits for. */
+  unhandled(error: unknown): void {
+    // Looked up late, as NGXS does: the app's handler may read states, which come after this class.
+    this.injector.get(ErrorHandler).handleError(error);
+  }
+}

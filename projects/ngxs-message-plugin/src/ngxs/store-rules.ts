@@ -1,0 +1,33 @@
+import type { Observable } from 'rxjs';
+import type { State } from '../../core';
+
+/** One action's way through the plugins to its handlers. A plugin may hand on a copy of it. */
+export interface Dispatch {
+  /** As it was dispatched. */
+  readonly action: object;
+  readonly type: string;
+}
+
+export type Handler = (action: object) => Observable<unknown>;
+
+export interface OwnedHandler {
+  readonly run: Handler;
+  /** The top-level state that it belongs to. */
+  readonly slice: string;
+}
+
+/** What a role decides about the store. */
+export interface StoreRules {
+  /**
+   * What the store gets in place of a new state, before anyone has seen that.
+   * @param cause whose plugin or handler is running; lazy defaults count as their `UpdateState`
+   */
+  write(next: State, current: State, cause?: Dispatch): State;
+  /**
+   * Is called when the last plugin hands on an action. A throw fails the dispatch there.
+   * @param hasWritten the plugins have changed the state
+   */
+  afterPlugins?(dispatch: Dispatch, action: object, hasWritten: boolean): void;
+  /** What runs for that action, in place of its handlers. */
+  handlers(handlers: readonly OwnedHandler[], dispatch: Dispatch, action: object): Handler[];
+}

@@ -1,0 +1,33 @@
+import { inject, Injectable, type Signal } from '@angular/core';
+import type { Observable } from 'rxjs';
+import type { Peer, SyncError, SyncStatus, Traffic } from '../../core';
+import { ConnectionState, type SyncRole } from '../context';
+
+/** How syncing is going in this context. */
+@Injectable()
+export class SyncConnection {
+  private readonly state = inject(ConnectionState);
+
+  /** With `'auto'`, a tab is a child until it is elected. */
+  readonly role: Signal<SyncRole> = this.state.role.asReadonly();
+
+  /** A host is `'synced'`. A child that is not keeps the last state it had. */
+  readonly status: Signal<SyncStatus> = this.state.status.asReadonly();
+
+  /** On a host, its children. In a child, its host. */
+  readonly peers: Signal<readonly Peer[]> = this.state.peers.asReadonly();
+
+  /** Problems that belong to no dispatch. A new subscriber gets the recent ones first. */
+  readonly errors$: Observable<SyncError> = this.state.errors.asObservable();
+
+  /** Each message that this context sends or takes in. It emits outside the Angular zone. */
+  readonly traffic$: Observable<Traffic> = this.state.traffic.asObservable();
+
+  /**
+   * Resolves once the status is `'synced'`, and at once under server rendering. Rejects with a
+   * `SyncError` when waiting cannot help: no opener, a refused origin, another protocol version.
+   */
+  whenSynced(): Promise<void> {
+    return this.state.whenSynced();
+  }
+}
