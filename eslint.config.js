@@ -3,6 +3,7 @@ import angular from 'angular-eslint';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { importRules } from './scripts/import-rules.js';
 
 const tests = ['**/*.spec.ts', '**/test/**', 'e2e/**', 'consumers/*.ts'];
 
@@ -36,15 +37,7 @@ export default defineConfig(
       '@typescript-eslint/unbound-method': ['error', { ignoreStatic: true }],
     },
   },
-  {
-    files: ['projects/ngxs-message-plugin/core/**/*.ts'],
-    rules: {
-      'no-restricted-imports': [
-        'error',
-        { patterns: ['@angular/*', '@ngxs/*', 'rxjs', '**/src/**'] },
-      ],
-    },
-  },
+  importRules,
   { files: tests, rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   {
     files: ['**/*.html'],

@@ -117,6 +117,43 @@ for (const consumer of [FROM_GIT, ...OLDEST]) {
   });
 }
 
+/** Text that only the code of one part has. */
+const MARKS = {
+  host: 'The host sends no state',
+  diff: 'collectChildren',
+  child: 'No host has answered yet',
+  election: 'ifAvailable',
+  advice: 'Serve it over HTTPS',
+};
+
+test('a production build has the code of its own role alone', async ({ scratch }) => {
+  const config = await createApp(scratch, OLDEST.at(-1)!);
+  await scratch.run(`npm install "${await scratch.pack('ngxs-message-plugin')}"`);
+  await scratch.edit('src/app/app.ts', (text) =>
+    text.replace(/.*(plugin\/|readonly entries).*/g, ''),
+  );
+  const plain = await scratch.read(config);
+
+  for (const [role, parts] of Object.entries({
+    child: ['child'],
+    host: ['host', 'diff'],
+    auto: ['host', 'diff', 'child', 'election'],
+  })) {
+    await scratch.write(config, plain);
+    await scratch.run(
+      `npx ng add ngxs-message-plugin --role ${role} --defaults --skip-confirmation`,
+    );
+    const report = await scratch.run('npx ng build --output-hashing none');
+    const bundle = await scratch.read('dist/app/browser/main.js');
+    const found = Object.entries(MARKS).filter(([, mark]) => bundle.includes(mark));
+    expect(
+      found.map(([part]) => part),
+      role,
+    ).toEqual(parts);
+    console.log(`${role}: ${/Initial total.*/.exec(report)}`);
+  }
+});
+
 test('the peer ranges start at the versions that are tested, in the tarball and in git', () => {
   const [packed, git] = ['dist/ngxs-message-plugin', '.'].map((folder) =>
     JSON.parse(readFileSync(`${folder}/package.json`, 'utf8')),

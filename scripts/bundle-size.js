@@ -6,6 +6,8 @@ import linker from '@angular/compiler-cli/linker/babel';
 import { transformAsync } from '@babel/core';
 import { build } from 'esbuild';
 
+const PRODUCTION = { ngDevMode: 'false', ngJitMode: 'false' };
+
 /** Turns partial declarations into what the Angular CLI ships. */
 const link = {
   name: 'angular-linker',
@@ -18,11 +20,11 @@ const link = {
 };
 
 /** @param external more packages to leave out */
-export async function bundleSize(contents, external = []) {
+export async function bundleSize(contents, external = [], define = PRODUCTION) {
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: '.' },
     external: ['@angular/*', '@ngxs/*', 'rxjs', ...external],
-    define: { ngDevMode: 'false', ngJitMode: 'false' },
+    define,
     plugins: [link],
     bundle: true,
     minify: true,
@@ -33,6 +35,14 @@ export async function bundleSize(contents, external = []) {
 }
 
 /** @param entry such as `/client`, or nothing for the main entry */
-export function allOf(entry = '') {
-  return `export * from './dist/ngxs-message-plugin/fesm2022/ngxs-message-plugin${entry.replace('/', '-')}.mjs';`;
+export function importOf(names, entry = '') {
+  return `export { ${names} } from './dist/ngxs-message-plugin/fesm2022/ngxs-message-plugin${entry.replace('/', '-')}.mjs';`;
 }
+
+/** In bytes. Where a target is missed, the budget keeps the miss from growing. */
+export const SIZES = [
+  { name: 'withNgxsChild', target: 17_000, budget: 22_000 },
+  { name: 'withNgxsHost', target: 25_000, budget: 27_100 },
+  { name: 'withNgxsMessagePlugin', target: 32_000, budget: 36_700 },
+  { name: 'createClient', entry: '/client', target: 12_000, budget: 15_400 },
+];

@@ -1,10 +1,9 @@
-// Fails when the main entry outgrows its budget. docs/performance.md says why that is above the target.
-import { allOf, bundleSize } from './bundle-size.js';
+// Fails when an import outgrows its budget. docs/performance.md says why some are above their target.
+import { bundleSize, importOf, SIZES } from './bundle-size.js';
 
-const TARGET = 15_000;
-const BUDGET = 33_000;
-
-const size = await bundleSize(allOf());
-const goal = size > TARGET ? `It misses the target of ${TARGET}.` : 'It meets the target.';
-console.log(`The main entry adds ${size} bytes, of a budget of ${BUDGET}. ${goal}`);
-if (size > BUDGET) process.exitCode = 1;
+for (const { name, entry, target, budget } of SIZES) {
+  const size = await bundleSize(importOf(name, entry));
+  const goal = `${size > target ? 'misses' : 'meets'} its target of ${target}`;
+  console.log(`${name} adds ${size} bytes, of a budget of ${budget}, and ${goal}.`);
+  if (size > budget) process.exitCode = 1;
+}

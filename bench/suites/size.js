@@ -1,24 +1,29 @@
-import { allOf, bundleSize } from '../../scripts/bundle-size.js';
+import { bundleSize, importOf, SIZES } from '../../scripts/bundle-size.js';
 import { table, verdict } from '../support.js';
 
 const kB = (count) => `${(count / 1000).toFixed(1)} kB`;
 
 export async function run() {
-  const main = await bundleSize(allOf());
-  const client = await bundleSize(allOf('/client'));
-  const diffing = await bundleSize(
-    `export { apply, diff } from './projects/ngxs-message-plugin/core';`,
-  );
-  const rows = [
-    ['`ngxs-message-plugin`', kB(main), `at most 15 kB: ${verdict(main <= 15_000)}`],
-    ['of which jsondiffpatch', kB(main - (await bundleSize(allOf(), ['jsondiffpatch']))), ''],
+  const rows = [];
+  for (const { name, entry, target } of SIZES) {
+    const size = await bundleSize(importOf(name, entry));
+    rows.push([`\`${name}\``, kB(size), `at most ${kB(target)}: ${verdict(size <= target)}`]);
+  }
+  const plugin = importOf('withNgxsMessagePlugin');
+  const whole = await bundleSize(plugin);
+  const onTop = async (more) => kB((await bundleSize(plugin + more)) - whole);
+  rows.push(
     [
-      '`/websocket`, on top of that',
-      kB((await bundleSize(allOf() + allOf('/websocket'))) - main),
+      '`createClient`, with `ngDevMode` not defined',
+      kB(await bundleSize(importOf('createClient', '/client'), [], {})),
       '',
     ],
-    ['`/client`, by itself', kB(client), ''],
-    ['Diff and patch alone, with jsondiffpatch', kB(diffing), ''],
-  ];
-  return { report: table(['Entry', 'Minified and gzipped', 'Target'], rows) };
+    [
+      '`webSocketTransport`, on top of the plugin',
+      await onTop(importOf('webSocketTransport', '/websocket')),
+      '',
+    ],
+    ['jsondiffpatch, within a host', kB(whole - (await bundleSize(plugin, ['jsondiffpatch']))), ''],
+  );
+  return { report: table(['Import', 'Minified and gzipped', 'Target'], rows) };
 }

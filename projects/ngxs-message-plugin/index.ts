@@ -12,10 +12,10 @@ export {
   KNOWN_ACTION,
   KNOWN_ACTIONS,
   type LazyStates,
+  type MessagePluginFeature,
   type SyncRole,
 } from './src/context';
 export type { ActionMatcher } from './src/ngxs';
-export type { MessagePluginFeature } from './src/setup/features';
 export { ChildHandler, HostHandler } from './src/setup/handlers';
 export { isMessageType } from './src/setup/is-message-type';
 export { MessageCommunicationService } from './src/setup/message-communication.service';

@@ -23,7 +23,8 @@ export class BroadcastTransport implements Transport {
     }
     const channel = (this.channel = new BroadcastChannel(this.name));
     // Chromium delivers `null` in place of some messages that it cannot rebuild.
-    channel.onmessage = ({ data }) => (data === null ? listener.unreadable() : listener.message(data));
+    channel.onmessage = ({ data }) =>
+      data === null ? listener.unreadable() : listener.message(data);
     channel.onmessageerror = () => listener.unreadable();
     return () => {
       this.channel = undefined;

@@ -11,6 +11,8 @@ const ADVICE = {
   'origin-form':
     'Give "origin" a scheme and a host with no path or wildcard, such as "https://example.com".',
   'own-channel': 'Give the plugin a channel of its own, and parse any JSON text first.',
+  reload: 'Reload the older window.',
+  'send-less': 'Send less at once, or narrow the state with "filter".',
   secure: 'Serve it over HTTPS or from localhost.',
   'state-data': 'Keep only data in the state, or remove it with "filter".',
   'two-hosts': 'Make one a child, or give each store its own "broadcastChannelName".',

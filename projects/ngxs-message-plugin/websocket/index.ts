@@ -1,1 +1,2 @@
-export { webSocketTransport, type WebSocketOptions } from './web-socket-transport';
+export type { WebSocketOptions } from './web-socket-options';
+export { webSocketTransport } from './web-socket-transport';

@@ -2,7 +2,7 @@ import { type Clock, Job, randomId, SyncError, toSyncError } from '../core';
 import { closeError, isFinal } from './close-error';
 import { fromFrame, toFrame } from './frames';
 import { CLOSE, type FromRelay, RELAY_VERSION, type Role } from './relay-protocol';
-import type { WebSocketOptions } from './web-socket-transport';
+import type { WebSocketOptions } from './web-socket-options';
 
 export interface SocketListener {
   /** The first header after each connect is `welcome`. */

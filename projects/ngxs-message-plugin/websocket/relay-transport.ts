@@ -12,7 +12,7 @@ import { toFrame } from './frames';
 import type { FromRelay, Role } from './relay-protocol';
 import { RelaySocket } from './relay-socket';
 import { RoomPeers } from './room-peers';
-import type { WebSocketOptions } from './web-socket-transport';
+import type { WebSocketOptions } from './web-socket-options';
 
 /** Past this backlog no snapshot is sent, and past four times as much nothing is. */
 const BUSY_BYTES = 16 * 2 ** 20;

@@ -1,15 +1,7 @@
 import { SyncError, type TransportFactory, type TransportMaker } from '../core';
 import { MAX_ROOM_LENGTH } from './relay-protocol';
 import { RelayTransport } from './relay-transport';
-
-export interface WebSocketOptions {
-  /** The relay's address, such as `wss://example.com/sync`. */
-  readonly url: string | URL;
-  /** Names the store. A room has one host and any number of children. */
-  readonly room: string;
-  /** What the relay checks. A function is called for each connection, so its token can be fresh. */
-  readonly token?: string | (() => string | Promise<string>);
-}
+import type { WebSocketOptions } from './web-socket-options';
 
 /** Syncs through a relay, for a host or a child. Pass the result as `messageHandler`. */
 export function webSocketTransport(options: WebSocketOptions): TransportFactory {

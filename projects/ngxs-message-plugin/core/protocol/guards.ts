@@ -1,3 +1,4 @@
+import { advice } from '../advice';
 import { MAX_BATCH, MAX_MESSAGE_SIZE } from '../limits';
 import { SyncError } from '../sync-error';
 import { type Dictionary, isObject } from '../values/kind';
@@ -121,7 +122,7 @@ export function assertValid(message: Message): asserts message is ProtocolMessag
   if (version !== PROTOCOL_VERSION) {
     throw new SyncError(
       'version',
-      `A peer speaks protocol version ${version}, and this app speaks ${PROTOCOL_VERSION}. Reload the older window.`,
+      `A peer speaks protocol version ${version}, and this app speaks ${PROTOCOL_VERSION}.${advice('reload')}`,
     );
   }
   const misfit = Object.hasOwn(BODIES, type)

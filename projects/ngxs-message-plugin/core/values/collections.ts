@@ -87,8 +87,9 @@ const error: Collection<Error> = {
   },
   put(target, key, value) {
     const builtIn = key === 'name' && ERROR_TYPES.find((type) => type.name === value);
-    if (builtIn && !isDomException(target))
-      Object.setPrototypeOf(target, builtIn.prototype as object);
+    if (builtIn && !isDomException(target)) {
+      Object.setPrototypeOf(target, builtIn.prototype);
+    }
     const isHidden =
       ERROR_FIELDS.includes(key as string) ||
       (key === 'errors' && target instanceof AggregateError);

@@ -1,3 +1,4 @@
+import { advice } from '../advice';
 import { MAX_MESSAGE_SIZE, MAX_WIRE_DEPTH } from '../limits';
 import { SyncError } from '../sync-error';
 import { type Binary, bytesOf, toBase64 } from './binary';
@@ -88,7 +89,7 @@ export function encode(root: unknown, clones: boolean, maxDepth = MAX_WIRE_DEPTH
   if (sizeOf(payload) > MAX_MESSAGE_SIZE) {
     throw new SyncError(
       'limit',
-      `A message of ${sizeOf(payload)} bytes is over the limit of ${MAX_MESSAGE_SIZE}. Send less at once, or narrow the state with "filter".`,
+      `A message of ${sizeOf(payload)} bytes is over the limit of ${MAX_MESSAGE_SIZE}.${advice('send-less')}`,
     );
   }
   return payload;

@@ -4,12 +4,16 @@ import { importsOf, localNames, type StoreCall } from './find-store';
 export type Role = 'auto' | 'host' | 'child';
 
 const PACKAGE = 'ngxs-message-plugin';
-const ARGUMENTS = { auto: `'auto'`, host: 'true', child: 'false' };
+const PROVIDERS = {
+  auto: `withNgxsMessagePlugin('auto')`,
+  host: 'withNgxsHost()',
+  child: 'withNgxsChild()',
+};
 const METHODS = { auto: 'forAuto', host: 'forRoot', child: 'forChild' };
 
 export function snippetsFor(role: Role): Record<StoreCall['kind'], string> {
   return {
-    provider: `withNgxsMessagePlugin(${ARGUMENTS[role]})`,
+    provider: PROVIDERS[role],
     module: `NgxsMessagePluginModule.${METHODS[role]}()`,
   };
 }

@@ -19,7 +19,7 @@ export function findStores(file: ts.SourceFile): StoreCall[] {
 
 export function hasPlugin(file: ts.SourceFile): boolean {
   return callsInto('ngxs-message-plugin', file).some(({ name }) =>
-    /^(withNgxsMessagePlugin$|NgxsMessagePluginModule\.)/.test(name),
+    /^(withNgxs(MessagePlugin|Host|Child)$|NgxsMessagePluginModule\.)/.test(name),
   );
 }
 

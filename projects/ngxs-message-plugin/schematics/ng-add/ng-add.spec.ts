@@ -19,11 +19,11 @@ async function run(files: Record<string, string>, options = {}, projects: object
 describe('ng add', () => {
   it.each([
     ['auto', 'provideStore()', `provideStore([], withNgxsMessagePlugin('auto'))`],
-    ['host', 'provideStore([A], {})', 'provideStore([A], {}, withNgxsMessagePlugin(true))'],
+    ['host', 'provideStore([A], {})', 'provideStore([A], {}, withNgxsHost())'],
     [
       'child',
       'provideStore(\n  [A],\n  b(), // why\n)',
-      'provideStore(\n  [A],\n  b(),\n  withNgxsMessagePlugin(false), // why\n)',
+      'provideStore(\n  [A],\n  b(),\n  withNgxsChild(), // why\n)',
     ],
     [
       'auto',
@@ -40,7 +40,7 @@ describe('ng add', () => {
       { 'app/app.ts': STORE + before, 'app.spec.ts': STORE + before },
       { role },
     );
-    const [name] = /\w*MessagePlugin\w*/.exec(after)!;
+    const [name] = /withNgxs\w+|NgxsMessagePluginModule/.exec(after)!;
     expect(text).toBe(`${STORE}import { ${name} } from 'ngxs-message-plugin';\n${after}`);
     expect(await run({ 'app.ts': text })).toEqual({
       text,

@@ -72,11 +72,13 @@ export class NgxsChildStore implements ChildStore {
     const shown = this.overlays.reduce((slices, overlay) => overlay(slices, own), received);
     const entries = Object.entries(shown);
     for (const key of hostSlices) {
-      if (!Object.hasOwn(shown, key) && state.isLoaded(key))
+      if (!Object.hasOwn(shown, key) && state.isLoaded(key)) {
         entries.push([key, state.defaults[key]]);
+      }
     }
-    for (const entry of Object.entries(own ?? {}))
+    for (const entry of Object.entries(own ?? {})) {
       if (!hostSlices.has(entry[0])) entries.push(entry);
+    }
     const next = Object.fromEntries(entries);
     return sameSlices(next, current) ? current : next;
   }

@@ -68,8 +68,9 @@ export class Forwarder {
   private finish(type: string, outcome: Outcome, subscriber: Subscriber<unknown>): void {
     if (outcome.status === 'failed' || outcome.unhandled) {
       const error = outcome.status === 'failed' ? outcome.error : noHandler(type);
-      if (error instanceof SyncError && error.code === 'no-handler')
+      if (error instanceof SyncError && error.code === 'no-handler') {
         this.connection.reportOnce(error);
+      }
       return subscriber.error(error);
     }
     if (outcome.skipped) this.connection.reportOnce(noHandler(type, outcome.skipped));

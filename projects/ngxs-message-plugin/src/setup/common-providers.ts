@@ -14,12 +14,13 @@ import {
   KNOWN_ACTIONS,
   KnownActions,
   Locality,
+  type MessagePluginFeature,
+  provideFeature,
   SETTINGS,
   type Settings,
 } from '../context';
 import { provideRouterSupport } from '../features/router';
 import { ActionFeed, Ngxs } from '../ngxs';
-import { type MessagePluginFeature, provideFeature } from './features';
 import { ChildHandler, HostHandler } from './handlers';
 import { type Meet, providePorts } from './message-port.service';
 import { provideTransport } from './provide-transport';
@@ -51,7 +52,7 @@ export function provideCommon(
     role,
     beforeStates(() => inject(KnownActions)),
     provideRouterSupport(),
-    features.map((feature) => provideFeature(feature, settings.role)),
+    features.map((feature) => provideFeature(feature, settings)),
     provideEnvironmentInitializer(() => {
       assertProvidedOnceAtRoot();
       inject(SyncRuntime).boot();

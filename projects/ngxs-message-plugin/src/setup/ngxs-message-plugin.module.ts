@@ -1,6 +1,5 @@
 import { type ModuleWithProviders, NgModule } from '@angular/core';
-import type { Config } from '../context';
-import type { MessagePluginFeature } from './features';
+import type { Config, MessagePluginFeature } from '../context';
 import { withNgxsChild, withNgxsHost, withNgxsMessagePlugin } from './providers';
 
 /** `withNgxsMessagePlugin` for apps built on modules. Import it in the root module. */

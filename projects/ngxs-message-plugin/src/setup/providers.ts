@@ -2,13 +2,12 @@ import type { EnvironmentProviders } from '@angular/core';
 import { acceptWindows, seekWindow } from '../../browser';
 import { invalid } from '../../core';
 import { provideChild } from '../child';
-import type { Config } from '../context';
+import type { Config, MessagePluginFeature } from '../context';
 import { provideElection } from '../election';
 import { provideFormSupport } from '../features/forms';
 import { provideHost } from '../host';
 import { provideCommon } from './common-providers';
 import { resolveSettings } from './config';
-import type { MessagePluginFeature } from './features';
 
 /**
  * Shares the store with other windows. Put it inside `provideStore(...)` or after it.

@@ -20,9 +20,19 @@ import {
   MessagePortService,
   NgxsMessagePluginModule,
   SyncConnection,
+  withNgxsChild,
+  withNgxsHost,
   withNgxsMessagePlugin,
 } from '../../index';
-import { type App, bootstrap, eventually, JsonBus, startApp, startPair } from '../../test/apps';
+import {
+  type App,
+  bootstrap,
+  eventually,
+  inProduction,
+  JsonBus,
+  startApp,
+  startPair,
+} from '../../test/apps';
 import { Add, CounterState, Wait } from '../../test/counter';
 
 afterEach(() => void vi.useRealTimers());
@@ -40,6 +50,17 @@ describe('the plugin can be provided', () => {
   it.each<[string, (isHost: boolean, config: any) => unknown[]]>([
     ['after provideStore', (...args) => [provideStore(states), withNgxsMessagePlugin(...args)]],
     ['before provideStore', (...args) => [withNgxsMessagePlugin(...args), provideStore(states)]],
+    [
+      'for one role',
+      (isHost, config) => [provideStore(states, (isHost ? withNgxsHost : withNgxsChild)(config))],
+    ],
+    [
+      'for one role, beside a module',
+      (isHost, config) => [
+        importProvidersFrom(NgxsModule.forRoot(states)),
+        (isHost ? withNgxsHost : withNgxsChild)(config),
+      ],
+    ],
     [
       'as a module',
       (...args) => [importProvidersFrom(NgxsModule.forRoot(states), moduleFor(...args))],
@@ -132,6 +153,19 @@ describe('a wrong setup', () => {
     [/"nowhere" is not an origin/, {}, [{ provide: ALLOWED_ORIGIN, useValue: 'nowhere' }]],
   ])('fails the bootstrap: %s', async (message, config, providers) => {
     await expect(startApp(true, config, { providers })).rejects.toThrow(message);
+  });
+
+  it('with something else for a feature is refused at once', () => {
+    expect(() => withNgxsHost({}, provideStore() as any)).toThrow(
+      /after the config must be a feature/,
+    );
+  });
+
+  it('keeps its code and its cause in production, without the advice', async () => {
+    const child = await inProduction(() => startApp(false, {}));
+    expect(child.errors).toMatchObject([
+      { code: 'no-host', message: 'This child has no opener or parent to be its host.' },
+    ]);
   });
 
   it('in a lazy route names the right place', async () => {

@@ -1,18 +1,23 @@
 import type { EnvironmentProviders, Provider } from '@angular/core';
 import { invalid, isObject } from '../../core';
-import type { Settings } from '../context';
+import type { Settings } from './settings';
 
 /** An optional part of the plugin, made by one of this package's `with...()` functions. */
 export interface MessagePluginFeature {
-  readonly ɵproviders: (role: Settings['role']) => (Provider | EnvironmentProviders)[];
+  readonly ɵprovide: (...internal: never[]) => unknown;
+}
+
+/** What a `MessagePluginFeature` is inside. */
+export interface FeatureMaker {
+  readonly ɵprovide: (settings: Settings) => (Provider | EnvironmentProviders)[];
 }
 
 export function provideFeature(
   feature: unknown,
-  role: Settings['role'],
+  settings: Settings,
 ): (Provider | EnvironmentProviders)[] {
-  if (isObject(feature) && typeof feature['ɵproviders'] === 'function') {
-    return (feature as unknown as MessagePluginFeature).ɵproviders(role);
+  if (isObject(feature) && typeof feature['ɵprovide'] === 'function') {
+    return (feature as unknown as FeatureMaker).ɵprovide(settings);
   }
   throw invalid('Each argument after the config', 'a feature of this package', feature);
 }

@@ -1,0 +1,8 @@
+export interface WebSocketOptions {
+  /** The relay's address, such as `wss://example.com/sync`. */
+  readonly url: string | URL;
+  /** Names the store. A room has one host and any number of children. */
+  readonly room: string;
+  /** What the relay checks. A function is called for each connection, so its token can be fresh. */
+  readonly token?: string | (() => string | Promise<string>);
+}
