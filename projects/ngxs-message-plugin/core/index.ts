@@ -1,4 +1,5 @@
 export { Child, type ChildStore } from './child/child';
+export type { SliceHistory } from './child/mirror';
 export { type Clock, type Stop, systemClock } from './clock';
 export { advice } from './advice';
 export { Candidate, type RoleListener, type Unsent } from './election/candidate';

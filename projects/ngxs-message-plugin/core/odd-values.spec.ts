@@ -80,6 +80,15 @@ describe('a value that goes bad after it was sent', () => {
     expect([child.state.slice.buffer.byteLength, host.errors]).toEqual([2, []]);
   });
 
+  it("does not stop a child's resync when it is the child's own copy", () => {
+    const { world, host, child, clock } = connected({ buffer: new ArrayBuffer(1), count: 0 });
+    detached(child.state.buffer);
+    world.drop((type) => type === 'patch');
+    host.set({ count: 1 });
+    clock.advance(1200);
+    expect([child.state, child.errors]).toEqual([host.state, []]);
+  });
+
   it('leaves old and new children with the same state, though it was once found clean', () => {
     const buffer = new ArrayBuffer(1);
     const { world, host, child, clock } = connected({ slice: { buffer }, run: () => 0, count: 0 });

@@ -6,14 +6,11 @@ import type { Address, Wire, WireListener } from '../protocol/wire';
 import { SyncError, toSyncError } from '../sync-error';
 import { answerRecalls } from './handover';
 import { HostLink } from './host-link';
-import { Mirror } from './mirror';
+import { Mirror, type SliceHistory } from './mirror';
 import type { Outbox } from './outbox';
 
 export interface FollowerOptions extends EndpointOptions {
-  readonly store: {
-    /** @param slices every slice that a host has sent, also those that it has dropped since */
-    write(state: State, slices: ReadonlySet<string>): void;
-  };
+  readonly store: { write(state: State, history: SliceHistory): void };
 }
 
 /** The takeover of a child that has won the election. */
@@ -166,7 +163,7 @@ export class Follower implements WireListener {
 
   /** Brings the store, the status and the pending dispatches in line with the mirror. */
   private catchUp(wasSilent: boolean): void {
-    const { state, slices, behind } = this.mirror;
+    const { state, behind } = this.mirror;
     if (behind) {
       this.link.gapOpened(wasSilent);
     } else {
@@ -175,7 +172,7 @@ export class Follower implements WireListener {
     }
     if (state !== this.written) {
       try {
-        this.options.store.write(state, slices);
+        this.options.store.write(state, this.mirror);
         this.written = state;
       } catch (cause) {
         return this.block(

@@ -4,6 +4,7 @@ import { isAhead, type Position } from '../protocol/messages';
 import type { Address, Wire } from '../protocol/wire';
 import { toSyncError } from '../sync-error';
 import { encode } from '../values/encode';
+import { prune } from '../values/prune';
 import type { Mirror } from './mirror';
 
 /** The part of a child that was not elected in a takeover. election/takeover.ts has the steps. */
@@ -20,7 +21,7 @@ export function answerRecalls(
     const { position, state, slices } = mirror;
     try {
       const latest = isAhead(position, recall) && {
-        state: encode(state, wire.clones),
+        state: encode(prune(state, wire), wire.clones),
         dropped: droppedFrom(state, slices),
       };
       wire.send({ type: 'handover', ...position, ...latest }, winner);

@@ -12,12 +12,17 @@ import { reuse } from '../values/reuse';
 
 const NOTHING_YET = -1;
 
+/** What is known of the slices that a state does not have. */
+export type SliceHistory = Pick<Mirror, 'slices' | 'dropped'>;
+
 type Snapshot = Pick<BodyOf<'snapshot'>, 'term' | 'seq' | 'state' | 'dropped'>;
 
 /** A child's copy of the host's state. It only ever holds a state that the host really had. */
 export class Mirror {
   /** Every slice that a host has sent, also those that it has dropped since. */
   readonly slices = new Set<string>();
+  /** Those that the present host has dropped, as opposed to never having had them. */
+  dropped = new Set<string>();
 
   /** What patches apply to. It has a symbol in the place of each value that cannot be read here. */
   private current: State = {};
@@ -95,6 +100,7 @@ export class Mirror {
     if (!this.step(seq, 'snapshot', state, reuse)) return false;
     // Forgetting what was announced means that one corrupt number cannot keep a child resyncing.
     this.announced = seq;
+    this.dropped = new Set(dropped);
     for (const slice of dropped) this.slices.add(slice);
     return true;
   }
@@ -121,6 +127,8 @@ export class Mirror {
       this.readable = clean
         ? reuse(this.readable, prune(state, { clones: true, clean, onOmit }) as State)
         : state;
+      for (const slice of Object.keys(this.current))
+        if (!Object.hasOwn(state, slice)) this.dropped.add(slice);
       this.current = state;
       for (const slice of Object.keys(state)) this.slices.add(slice);
       this.applied = seq;

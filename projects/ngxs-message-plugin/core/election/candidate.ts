@@ -68,13 +68,16 @@ export class Candidate implements Endpoint {
       },
       won: () => {
         this.takeover = new Takeover(follower, election, clock, (inheritance) => {
-          const { term, slices } = inheritance;
-          this.promote('host', () => host.start(term + 1, slices), inheritance);
+          const { term, history } = inheritance;
+          this.promote('host', () => host.start(term + 1, history.slices), inheritance);
         });
       },
       failed: (error) => {
         observer.error(error);
-        this.promote('alone', () => observer.status('synced'), { term: 0, slices: new Set() });
+        this.promote('alone', () => observer.status('synced'), {
+          term: 0,
+          history: follower.mirror,
+        });
       },
     });
   }
@@ -88,7 +91,7 @@ export class Candidate implements Endpoint {
     // The last patch has to be on its way before the next host can begin.
     options[phase].stop();
     this.withdraw?.();
-    if (phase === 'host') options.roles.steppedDown(options.host.commonView());
+    if (phase === 'host') options.roles.steppedDown(options.host.viewFor());
   }
 
   refresh(): void {

@@ -1,4 +1,5 @@
 import type { Follower, Successor } from '../child/follower';
+import type { SliceHistory } from '../child/mirror';
 import type { Clock } from '../clock';
 import { Job } from '../job';
 import type { State } from '../protocol/endpoint';
@@ -26,8 +27,7 @@ const MAX_ROUNDS = 15;
 export interface Inheritance {
   readonly term: number;
   readonly state?: State;
-  /** Every slice that a host has sent, also those that were dropped since. */
-  readonly slices: ReadonlySet<string>;
+  readonly history: SliceHistory;
 }
 
 /** The winner's part in the steps above. */
@@ -91,8 +91,13 @@ export class Takeover implements Successor {
   }
 
   private finish(): void {
-    const { position, state, slices } = this.follower.mirror;
+    const { mirror } = this.follower;
+    const { position, state } = mirror;
     this.cancel();
-    this.done({ term: position.term, state: position.term > 0 ? state : undefined, slices });
+    this.done({
+      term: position.term,
+      state: position.term > 0 ? state : undefined,
+      history: mirror,
+    });
   }
 }

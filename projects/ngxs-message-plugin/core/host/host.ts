@@ -89,9 +89,9 @@ export class Host implements Endpoint {
     this.runner.mirror(action, outcome, hears);
   }
 
-  /** What everyone on a shared channel may see of the state now. */
-  commonView(): State {
-    return this.publisher.commonView();
+  /** What a peer may see of a state. On a shared channel that is the same for all. */
+  viewFor(peer?: Peer, state = this.options.store.state()): State {
+    return this.publisher.viewFor(state, peer);
   }
 
   /** A tab that hangs gets no patches if no other is there, yet it may be the next host. */

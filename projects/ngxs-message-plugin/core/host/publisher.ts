@@ -8,15 +8,11 @@ import type { Payload } from '../values/payload';
 import { sameSlices } from '../values/slices';
 import { Feed } from './feed';
 import { type Encoded, StateEncoder } from './state-encoder';
-import { viewOf, type ViewRules } from './view';
+import { viewOf, type ViewRules, wipedSlices } from './view';
 
 export interface PublisherOptions extends ViewRules {
   readonly transport: Transport;
-  readonly store: {
-    state(): State;
-    /** Each slice that the store is meant to have, with a value that it could have. */
-    defaults?(): State;
-  };
+  readonly store: NonNullable<ViewRules['store']> & { state(): State };
   /** Sees each state that is sent. */
   readonly inspect?: (state: State) => void;
 }
@@ -60,9 +56,13 @@ export class Publisher {
     for (const slice of slices) this.common?.slices.add(slice);
   }
 
-  /** Nothing at all, if the filter fails. */
-  commonView(): State {
-    return this.common ? this.viewOrNothing(this.getState(), this.common.viewer) : {};
+  /** What a peer may see of a state. That is nothing at all if the filter fails. */
+  viewFor(state: State, peer?: Peer): State {
+    try {
+      return viewOf(state, this.common?.viewer ?? (peer as Peer), this.rules);
+    } catch {
+      return {};
+    }
   }
 
   feedFor(peer: Peer): Feed {
@@ -81,7 +81,7 @@ export class Publisher {
 
   /** Sends what changed since the last call, and returns whether anything had. */
   publish(): boolean {
-    const state = this.getState();
+    const state = this.rules.store.state();
     const seq = this.latest + 1;
     const steps: Step[] = [];
     const broken: Feed[] = [];
@@ -111,7 +111,14 @@ export class Publisher {
   /** Throws a `SyncError` when the state cannot be sent at all. */
   snapshot(feed: Feed): Pick<BodyOf<'snapshot'>, 'seq' | 'state' | 'dropped'> {
     const state = feed.snapshot ?? this.encodeWhole(feed);
-    const slices = new Set([...feed.slices, ...this.wipedSlices(feed.viewer)]);
+    // A slice that was wiped while the host had no child was never in the feed.
+    const { store } = this.rules;
+    const wiped = wipedSlices(store.state(), this.rules);
+    const whole =
+      wiped.length > 0
+        ? this.viewFor({ ...store.defaults?.(), ...store.state() }, feed.viewer)
+        : {};
+    const slices = new Set([...feed.slices, ...wiped.filter((key) => Object.hasOwn(whole, key))]);
     return { seq: feed.seq, state, dropped: droppedFrom(feed.base ?? {}, slices) };
   }
 
@@ -125,31 +132,10 @@ export class Publisher {
     this.announce();
   }
 
-  private getState(): State {
-    return this.rules.store.state();
-  }
-
-  private viewOrNothing(state: State, viewer: Peer): State {
-    try {
-      return viewOf(state, viewer, this.rules);
-    } catch {
-      return {};
-    }
-  }
-
-  /** The slices that a peer would see if the host still had them, as after a logout with no child. */
-  private wipedSlices(viewer: Peer): string[] {
-    const state = this.getState();
-    const defaults = this.rules.store.defaults?.() ?? {};
-    const wiped = Object.keys(defaults).filter((slice) => !Object.hasOwn(state, slice));
-    const view = wiped.length > 0 ? this.viewOrNothing({ ...defaults, ...state }, viewer) : {};
-    return wiped.filter((slice) => Object.hasOwn(view, slice));
-  }
-
   private encodeWhole(feed: Feed): Payload {
     const { base } = feed;
     try {
-      const view = base ?? viewOf(this.getState(), feed.viewer, this.rules);
+      const view = base ?? viewOf(this.rules.store.state(), feed.viewer, this.rules);
       const { state, payload } = this.encoder.snapshot(view);
       // A value has gone bad since it was sent, and one number cannot stand for two states.
       if (base && state !== base) feed.interrupt(++this.latest);

@@ -8,16 +8,28 @@ export type StateFilter = RegExp | ((state: State, peer: Peer) => unknown);
 
 export interface ViewRules {
   readonly filter?: StateFilter;
+  /** `defaults` has each slice that the store is meant to have. */
+  readonly store?: { defaults?(): State };
   /** A local slice never leaves, whatever the filter says. */
   readonly isLocal?: (key: string) => boolean;
 }
 
 /** What a peer may see of the state. Throws a `SyncError` when that is nothing at all. */
-export function viewOf(state: State, viewer: Peer, { filter, isLocal }: ViewRules): State {
-  const slices = Object.entries(typeof filter === 'function' ? run(filter, state, viewer) : state);
+export function viewOf(state: State, viewer: Peer, rules: ViewRules): State {
+  const { filter, isLocal, store } = rules;
+  // A filter is written for a state that has its slices, which one that a logout has wiped does not.
+  const wiped = typeof filter === 'function' ? wipedSlices(state, rules) : [];
+  const whole = wiped.length > 0 ? { ...store?.defaults?.(), ...state } : state;
+  const slices = Object.entries(typeof filter === 'function' ? run(filter, whole, viewer) : state);
   // `search` ignores `lastIndex`, which makes `test` alternate on a /g pattern.
   const matches = (key: string): boolean => typeof filter !== 'object' || key.search(filter) >= 0;
-  return Object.fromEntries(slices.filter(([key]) => matches(key) && !isLocal?.(key)));
+  return Object.fromEntries(
+    slices.filter(([key]) => matches(key) && !isLocal?.(key) && !wiped.includes(key)),
+  );
+}
+
+export function wipedSlices(state: State, { store }: ViewRules): string[] {
+  return Object.keys(store?.defaults?.() ?? {}).filter((slice) => !Object.hasOwn(state, slice));
 }
 
 function run(filter: Exclude<StateFilter, RegExp>, state: State, viewer: Peer): State {

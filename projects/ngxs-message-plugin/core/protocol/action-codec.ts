@@ -20,10 +20,11 @@ export function fieldsOf(action: object): Dictionary {
 
 /** Throws a `SyncError` rather than send a part of the action. */
 export function encodeAction(
-  { type, fields, expectsHandler, states }: PlainAction,
+  action: PlainAction,
   clones: boolean,
   fate = 'did not run',
 ): WireAction {
+  const { type, fields } = action;
   let payload: Payload;
   try {
     payload = encode(fields, clones, MAX_DEPTH);
@@ -36,16 +37,22 @@ export function encodeAction(
       throw new SyncError(code, `Action "${type}" ${fate}. ${message}`, { mayHaveRun: false });
     }
   }
-  const action = { type, fields: payload, expectsHandler };
-  return states ? Object.assign(action, { states }) : action;
+  return Object.assign({}, action, { fields: payload });
 }
 
 /** Throws when the action is malformed, or when a part of it cannot be read here. */
-export function decodeAction({ type, fields, expectsHandler, states }: WireAction): PlainAction {
+export function decodeAction(action: WireAction): PlainAction {
+  const { type, fields, expectsHandler, states, changed } = action;
   let isWhole = true;
   const decoded = decode(fields, MAX_DEPTH, () => (isWhole = false)) as Dictionary;
   if (kindOf(decoded) !== 'object') throw new TypeError('its fields are not an object');
-  return { type, fields: isWhole ? decoded : trim(decoded, true, 'The'), expectsHandler, states };
+  return {
+    type,
+    fields: isWhole ? decoded : trim(decoded, true, 'The'),
+    expectsHandler,
+    states,
+    changed,
+  };
 }
 
 /** An error in an action loses what cannot be sent, as a thrown one does. Nothing else may. */

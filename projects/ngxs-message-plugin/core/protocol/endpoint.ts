@@ -1,20 +1,16 @@
 import type { Clock } from '../clock';
 import type { SyncError } from '../sync-error';
 import type { Dictionary } from '../values/kind';
-import type { Message } from './messages';
+import type { ActionHints, Message } from './messages';
 import type { Peer, Transport } from './transport';
 
 export type State = Readonly<Dictionary>;
 export type SyncStatus = 'connecting' | 'synced' | 'disconnected';
 
 /** An action without its class. */
-export interface PlainAction {
+export interface PlainAction extends ActionHints {
   readonly type: string;
   readonly fields: Dictionary;
-  /** The child has a handler for it, so it is a mistake if the host has none. */
-  readonly expectsHandler?: boolean;
-  /** States that handle it in the child, and that the host may not have loaded. */
-  readonly states?: readonly string[];
 }
 
 /** How a dispatch ended. The host had no handler if `unhandled`, and none of the `skipped` states. */

@@ -49,6 +49,7 @@ const isAction = shaped({
   fields: isPayload,
   expectsHandler: optional(isFlag),
   states: isNames,
+  changed: isNames,
 });
 
 const ENDINGS = new Map<unknown, Check>([

@@ -101,13 +101,19 @@ export interface Attachment {
 export type PortSignal =
   { type: 'knock' | 'offer' | 'deny' | 'claim'; channel: string } | { type: 'close' };
 
-export interface WireAction {
-  readonly type: string;
-  readonly fields: Payload;
+/** What a child knows of an action, and its host could not. */
+export interface ActionHints {
   /** The child has a handler for it, so it is a mistake if the host has none. */
   readonly expectsHandler?: boolean;
-  /** States that handle it in the child, and that the host may not have loaded. */
+  /** The shared states that handle it in the child. */
   readonly states?: readonly string[];
+  /** Fields that the child's plugins have changed, so that the same plugins of the host need not. */
+  readonly changed?: readonly string[];
+}
+
+export interface WireAction extends ActionHints {
+  readonly type: string;
+  readonly fields: Payload;
 }
 
 export type Ending =

@@ -20,6 +20,15 @@ export function reuse<T>(old: unknown, fresh: T, cyclesAreUnchanged = true): T {
 
   function visit(left: unknown, right: unknown, depth: number): unknown {
     if (left === right || !isObject(left) || !isObject(right) || depth > MAX_DEPTH) return right;
+    try {
+      return compare(left, right, depth);
+    } catch {
+      // The old value has gone bad, as a buffer does that is transferred to a worker.
+      return right;
+    }
+  }
+
+  function compare(left: object, right: object, depth: number): unknown {
     const kind = sharedKind(left, right);
     const container = containerOf(kind);
     if (!container) return leavesAreEqual(kind, left, right) ? left : right;

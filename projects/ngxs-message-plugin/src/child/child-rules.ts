@@ -9,6 +9,7 @@ import {
   type OwnedHandler,
   type StoreRules,
   typeOf,
+  type Write,
 } from '../ngxs';
 import { NgxsChildStore } from './child-store';
 import { Forwarder } from './forwarder';
@@ -30,7 +31,7 @@ export class ChildRules implements StoreRules {
   /** A meta-reducer that changes shared state for an action, as for a logout, has to run on the host. */
   private readonly overruled = new WeakSet<Dispatch>();
 
-  write(next: State, current: State, cause?: Dispatch): State {
+  write({ next, current, cause }: Write): State {
     const allowed = this.store.laidOver(next, current);
     const differs = (slice: string): boolean => !areEqual(allowed[slice], next?.[slice]);
     if (cause && [...this.store.hostSlices].some(differs)) this.overruled.add(cause);

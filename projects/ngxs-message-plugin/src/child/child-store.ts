@@ -4,7 +4,9 @@ import {
   type Outcome,
   type PlainAction,
   sameSlices,
+  type SliceHistory,
   type State,
+  withSlicesOf,
 } from '../../core';
 import { KnownActions, Locality } from '../context';
 import { ActionFeed, Ngxs } from '../ngxs';
@@ -23,6 +25,8 @@ export class NgxsChildStore implements ChildStore {
    * defaults: never what it held before, which may be the session that a logout has just ended.
    */
   readonly hostSlices = new Set<string>();
+  /** Those that the present host has dropped, as opposed to never having had them. */
+  dropped: ReadonlySet<string> = new Set();
 
   private readonly adopted = new Set<string>();
   private readonly state = inject(Ngxs).state;
@@ -31,7 +35,8 @@ export class NgxsChildStore implements ChildStore {
   private readonly knownActions = inject(KnownActions);
   private readonly warnOfReset = injectResetWarning(this.hostSlices);
 
-  write(state: State, slices: Iterable<string>): void {
+  write(state: State, { slices, dropped }: SliceHistory): void {
+    this.dropped = dropped;
     const { received, hostSlices } = this;
     for (const key of slices) {
       const isTheHosts = Object.hasOwn(state, key) || !this.adopted.has(key);
@@ -53,7 +58,7 @@ export class NgxsChildStore implements ChildStore {
     this.feed.show(this.knownActions.restore(action), outcome);
   }
 
-  /** Makes a slice that the host has dropped the child's own, from its defaults on. */
+  /** Makes a slice that the present host never had the child's own, from its defaults on. */
   adopt(slice: string): void {
     if (this.hostSlices.delete(slice)) this.adopted.add(slice);
   }
@@ -69,13 +74,11 @@ export class NgxsChildStore implements ChildStore {
   laidOver(own: State, current: State): State {
     const { received, hostSlices, state } = this;
     if (!received) return own;
-    const shown = this.overlays.reduce((slices, overlay) => overlay(slices, own), received);
-    const entries = Object.entries(shown);
-    for (const key of hostSlices) {
-      if (!Object.hasOwn(shown, key) && state.isLoaded(key)) {
-        entries.push([key, state.defaults[key]]);
-      }
-    }
+    const missing = [...hostSlices].filter((key) => !Object.hasOwn(received, key));
+    const fromHost = withSlicesOf(state.defaults, missing, received);
+    const entries = Object.entries(
+      this.overlays.reduce((slices, overlay) => overlay(slices, own), fromHost),
+    );
     for (const entry of Object.entries(own ?? {})) {
       if (!hostSlices.has(entry[0])) entries.push(entry);
     }

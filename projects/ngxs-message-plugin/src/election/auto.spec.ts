@@ -1,6 +1,14 @@
 import { locks } from 'node:worker_threads';
-import { inject, provideAppInitializer } from '@angular/core';
-import { provideStates, provideStore, Store } from '@ngxs/store';
+import { inject, Injectable, provideAppInitializer } from '@angular/core';
+import {
+  Action,
+  provideStates,
+  provideStore,
+  State,
+  type StateContext,
+  Store,
+  UpdateState,
+} from '@ngxs/store';
 import { filter, firstValueFrom } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { NgxsMessagePluginModule } from '../../index';
@@ -90,6 +98,28 @@ describe("tabs with the role 'auto'", () => {
     finishLoading();
     await Promise.all([queued, own]);
     expect(second.state().reports).toEqual(['inherited', 'queued', 'own']);
+  });
+
+  it('run a handler of UpdateState after a takeover, and name a state that an action misses', async () => {
+    @State<string[]>({ name: 'log', defaults: [] })
+    @Injectable()
+    class LogState {
+      @Action([UpdateState, AddReport])
+      note(context: StateContext<string[]>, { addedStates = { report: 1 } }: UpdateState) {
+        context.setState((log) => [...log, ...Object.keys(addedStates)]);
+      }
+    }
+    const open = () => openTab({}, { states: [LogState] });
+    const [first, second, third] = [await open(), await open(), await open()];
+    for (const tab of [first, third]) tab.loadLazily(provideStates([ReportsState]));
+    first.destroy();
+    await eventually(() => second.connection.role()).toBe('host');
+    second.loadLazily(provideStates([UiState]));
+    await third.dispatch(new AddReport('missed'));
+    expect(third.state().log).toEqual(['reports', 'ui', 'report']);
+    expect(third.errors).toMatchObject([
+      { code: 'no-handler', message: expect.stringContaining('"reports"') },
+    ]);
   });
 
   it('can use a custom transport', async () => {

@@ -19,14 +19,13 @@ import {
 import { provideHostParts } from '../host';
 import { DispatchGate } from './dispatch-gate';
 import { RoleChanges } from './role-changes';
-import { SuccessorRules } from './successor-rules';
 
 /** For tabs that elect a host. */
 export function provideElection(): (Provider | EnvironmentProviders)[] {
   return [
     provideHostParts(),
     provideChildParts(),
-    [DispatchGate, RoleChanges, SuccessorRules],
+    [DispatchGate, RoleChanges],
     { provide: ENDPOINT, useFactory: createCandidate },
     beforeStates(() => inject(RoleChanges)),
     provideAppInitializer(whenStarted),

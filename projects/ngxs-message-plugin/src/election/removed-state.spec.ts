@@ -1,12 +1,14 @@
-import { Injectable } from '@angular/core';
+import { inject, Injectable } from '@angular/core';
 import {
   getActionTypeFromInstance,
   InitState,
   provideStates,
+  setValue,
   State,
+  Store,
   UpdateState,
 } from '@ngxs/store';
-import { tap } from 'rxjs';
+import { mergeMap, Subject, tap } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { eventually, JsonBus, plugin, startApp, valuesOf } from '../../test/apps';
 import { Add, CounterState, DataState, Put } from '../../test/counter';
@@ -96,6 +98,48 @@ describe('a slice that a logout removes', () => {
     await eventually(() => second.connection.role()).toBe('host');
     expect(second.state()).not.toHaveProperty('auth');
     expect((await openTab({}, appWith())).state().auth).toEqual(LOGGED_OUT);
+  });
+
+  it('is gone though the filter is written for a state that has it', async () => {
+    const filter = (state: any) => ({ ...state, auth: { isIn: !!state.auth.token } });
+    const [, child] = [await openTab({ filter }, appWith()), await openTab({ filter }, appWith())];
+    expect(await child.dispatch(LOGOUT)).toEqual(['next', 'complete']);
+    expect([child.state().auth, child.errors]).toEqual([LOGGED_OUT, []]);
+  });
+
+  it('is not restored by a storage that answers only after a takeover', async () => {
+    const storage = new Subject<object>();
+    const slow = plugin((state, action, next) => {
+      if (!(action instanceof InitState)) return next(state, action);
+      const store = inject(Store);
+      return storage.pipe(mergeMap((stored) => next({ ...store.snapshot(), ...stored }, action)));
+    });
+    const host = await openTab({}, appWith());
+    const child = await openTab({}, { ...appWith(), providers: [slow] });
+    await host.dispatch(LOGOUT);
+    host.destroy();
+    await eventually(() => child.connection.role()).toBe('host');
+    storage.next({ auth: { token: 't1' } });
+    expect(child.state().auth).toEqual(LOGGED_OUT);
+  });
+
+  it("takes a child's form updates, which the next login needs", async () => {
+    const forms = plugin((state, action, next) =>
+      next(
+        action.payload ? setValue(state, action.payload.path, action.payload.value) : state,
+        action,
+      ),
+    );
+    const app = () => ({ ...appWith(), providers: [...appWith().providers, forms] });
+    const [host, child] = [await openTab({}, app()), await openTab({}, app())];
+    await child.dispatch(LOGOUT);
+    child.store.dispatch({
+      type: '[Forms] Update Form Value',
+      payload: { path: 'auth.token', value: 'typed' },
+    });
+    expect(child.state().auth.token).toBe('typed');
+    await eventually(() => host.state().auth).toEqual({ token: 'typed' });
+    expect(child.errors).toEqual([]);
   });
 
   it('is gone from a tab that was frozen meanwhile', async () => {

@@ -1,5 +1,4 @@
 import { inject, untracked } from '@angular/core';
-import { Store } from '@ngxs/store';
 import {
   type Inheritance,
   type RoleListener,
@@ -9,10 +8,12 @@ import {
 } from '../../core';
 import { ChildRules, NgxsChildStore } from '../child';
 import { ConnectionState, Locality } from '../context';
-import { LazyLoader, NgxsHostStore } from '../host';
+import { HostRules, LazyLoader, NgxsHostStore } from '../host';
 import { Ngxs } from '../ngxs';
 import { DispatchGate } from './dispatch-gate';
-import { SuccessorRules, TOOK_OVER } from './successor-rules';
+
+/** Dispatched by a tab that has taken over, so that plugins that act on actions see its state. */
+const TOOK_OVER = '[Message plugin] Took over';
 
 /** What the store has to do when an election changes this tab's role. */
 export class RoleChanges implements RoleListener {
@@ -20,7 +21,6 @@ export class RoleChanges implements RoleListener {
   /** The app may go on with its bootstrap. */
   readonly started = new Promise<void>((resolve) => (this.ready = resolve));
 
-  private readonly store = inject(Store);
   private readonly ngxs = inject(Ngxs);
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
@@ -29,7 +29,7 @@ export class RoleChanges implements RoleListener {
   private readonly childStore = inject(NgxsChildStore);
   private readonly hostStore = inject(NgxsHostStore);
   private readonly childRules = inject(ChildRules);
-  private readonly successorRules = inject(SuccessorRules);
+  private readonly hostRules = inject(HostRules);
 
   constructor() {
     this.locality.addActions(TOOK_OVER);
@@ -40,11 +40,12 @@ export class RoleChanges implements RoleListener {
     this.gate.open();
   }
 
-  host({ state, slices }: Inheritance, unsent: readonly Unsent[]): void {
-    if (state) this.childStore.write(state, slices);
-    const inherited = (this.successorRules.inherited = this.childStore.release());
+  host({ state, history }: Inheritance, unsent: readonly Unsent[]): void {
+    if (state) this.childStore.write(state, history);
+    const inherited = this.childStore.release();
+    for (const slice of inherited) this.hostRules.held.add(slice);
     this.become('host');
-    if (state) this.store.dispatch({ type: TOOK_OVER });
+    if (state) this.ngxs.announce({ type: TOOK_OVER });
 
     const resume = (): void => {
       if (this.connection.isClosing) return;
@@ -83,12 +84,13 @@ export class RoleChanges implements RoleListener {
     if (this.connection.isClosing) return;
     const { current, defaults } = this.ngxs.state;
     this.become('child');
-    this.childStore.write(view, Object.keys({ ...defaults, ...current, ...view }));
+    const slices = new Set(Object.keys({ ...defaults, ...current, ...view }));
+    this.childStore.write(view, { slices, dropped: new Set() });
     this.gate.open();
   }
 
   private become(role: 'host' | 'child'): void {
     untracked(() => this.connection.role.set(role));
-    this.ngxs.rules = role === 'host' ? this.successorRules : this.childRules;
+    this.ngxs.rules = role === 'host' ? this.hostRules : this.childRules;
   }
 }

@@ -1,4 +1,5 @@
 import { inject } from '@angular/core';
+import { ownOrigin } from '../../browser';
 import { type Peer, type PlainAction, SyncError } from '../../core';
 import {
   advice,
@@ -36,6 +37,11 @@ export class Admission {
       throw new SyncError('forbidden', `The host's "allowAction" denies "${type}" to this child.`);
     }
     return action;
+  }
+
+  /** Nothing sets this peer apart from the host's own window. */
+  isTrusted({ origin = ownOrigin(), claims }: Peer): boolean {
+    return !this.settings.allowAction && !claims && origin === ownOrigin();
   }
 
   allows(action: object, peer: Peer): boolean {

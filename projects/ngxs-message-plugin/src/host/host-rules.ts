@@ -1,8 +1,14 @@
 import { inject } from '@angular/core';
-import { of } from 'rxjs';
 import { type Peer, type State, withSlicesOf } from '../../core';
 import { Locality } from '../context';
-import type { Dispatch, Handler, OwnedHandler, StoreRules } from '../ngxs';
+import {
+  type Dispatch,
+  doNothing,
+  type Handler,
+  type OwnedHandler,
+  type StoreRules,
+  type Write,
+} from '../ngxs';
 
 /** An action that was dispatched while its window was a child. */
 export interface Forwarded {
@@ -14,14 +20,21 @@ export interface Forwarded {
 export class HostRules implements StoreRules {
   /** By the action as it is dispatched here. */
   readonly forwarded = new WeakMap<object, Forwarded>();
+  /** Slices that came from another window. They do not start again from defaults, or from storage. */
+  readonly held = new Set<string>();
   /** Hears of each action whose handlers run here, with the child that sent it. */
   onRun?: (action: object, sender?: Peer) => void;
 
   private readonly locality = inject(Locality);
 
-  write(next: State, current: State, cause?: Dispatch): State {
-    const isForwarded = cause && this.forwarded.has(cause.action);
-    return isForwarded ? withSlicesOf(current, this.locality.slices, next) : next;
+  write({ next, current, cause, isOfRoot, isInit }: Write): State {
+    if (isInit) return withSlicesOf(current, this.held, next);
+    if (!isOfRoot || !cause || !this.forwarded.has(cause.origin)) return next;
+    return withSlicesOf(
+      current,
+      Object.keys(current).filter((key) => this.locality.isLocalSlice(key)),
+      next,
+    );
   }
 
   afterPlugins(dispatch: Dispatch, action: object, hasWritten: boolean): void {
@@ -32,11 +45,7 @@ export class HostRules implements StoreRules {
     const sender = this.forwarded.get(dispatch.action)?.peer;
     this.onRun?.(action, sender);
     return handlers.map(({ run, slice }) =>
-      sender && this.locality.isLocalSlice(slice) ? skip : run,
+      sender && this.locality.isLocalSlice(slice) ? doNothing : run,
     );
   }
-}
-
-function skip(): ReturnType<Handler> {
-  return of(undefined);
 }

@@ -1,15 +1,16 @@
 import { inject } from '@angular/core';
 import { Store } from '@ngxs/store';
 import { defer } from 'rxjs';
-import type {
-  HostStore,
-  Outcome,
-  Peer,
-  PlainAction,
-  State,
-  Stop,
-  SyncError,
-  Verdict,
+import {
+  define,
+  type HostStore,
+  type Outcome,
+  type Peer,
+  type PlainAction,
+  type State,
+  type Stop,
+  type SyncError,
+  type Verdict,
 } from '../../core';
 import { ConnectionState, Locality, noHandler } from '../context';
 import { ActionFeed, Ngxs, typeOf } from '../ngxs';
@@ -84,6 +85,16 @@ export class NgxsHostStore implements HostStore {
     const afterPlugins = (handedOn: object, hasWritten: boolean): void => {
       // This tab's `Actions` has the original already.
       if (peer === SELF) this.feed.hidden.add(handedOn);
+      // A peer that is not trusted must not get past a plugin that cleans up its actions.
+      if (
+        plain.changed &&
+        handedOn !== action &&
+        !Object.isFrozen(handedOn) &&
+        this.admission.isTrusted(peer)
+      ) {
+        for (const key of plain.changed)
+          if (Object.hasOwn(plain.fields, key)) define(handedOn, key, plain.fields[key]);
+      }
       const skipped = plain.states?.filter((slice) => !this.ngxs.state.isLoaded(slice));
       if (plain.expectsHandler && !this.hasSharedHandler(typeOf(handedOn))) {
         // What a meta-reducer has done stands, so then the action has to go on to its end.

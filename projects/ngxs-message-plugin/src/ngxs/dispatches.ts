@@ -1,9 +1,8 @@
-import type { Store } from '@ngxs/store';
 import { Observable, throwError } from 'rxjs';
-import type { State } from '../../core';
-import { typeOf } from './action-types';
+import { isLifecycleAction, typeOf } from './action-types';
 import type { Cause } from './cause';
 import { type Internals, override, type Plugin } from './internals';
+import type { StateWrites } from './state-writes';
 import type { Dispatch, StoreRules } from './store-rules';
 
 export type DispatchHook = (
@@ -20,19 +19,23 @@ export class Dispatches {
   private start: (dispatch: Dispatch) => Observable<unknown>;
 
   constructor(
-    private readonly store: Store,
-    private readonly internals: Internals,
+    { dispatcher }: Internals,
+    private readonly state: StateWrites,
     private readonly cause: Cause,
     private readonly rules: () => StoreRules,
   ) {
-    const { dispatcher } = internals;
     const dispatchSingle = override(dispatcher, 'dispatchSingle', (action) =>
-      this.start({ action, type: typeOf(action) }),
+      this.start({ action, type: typeOf(action), origin: cause.current?.origin ?? action }),
     );
-    this.start = (dispatch) => cause.during(dispatch, () => dispatchSingle(dispatch.action));
+    const manager = dispatcher._pluginManager;
+    this.start = (dispatch) => {
+      const result = cause.during(dispatch, () => dispatchSingle(dispatch.action));
+      // NGXS calls `ngxsOnInit` when one of these has ended. Any other's subscriber is on its own.
+      if (isLifecycleAction(dispatch.type)) return this.emittingAs(dispatch, result);
+      return manager.plugins.length > 0 ? this.emittingAs(undefined, result) : result;
+    };
 
     // NGXS reads the list at the start of each dispatch, and lazy features add to the manager's.
-    const manager = dispatcher._pluginManager;
     const last = (): Plugin =>
       this.lastPlugin(cause.current as Dispatch, manager.plugins.length > 0);
     dispatcher._pluginManager = {
@@ -50,28 +53,31 @@ export class Dispatches {
 
   /** The dispatch that brought an action to its handlers. */
   of(action: object): Dispatch {
-    return this.handedOn.get(action) ?? { action, type: typeOf(action) };
+    return this.handedOn.get(action) ?? { action, type: typeOf(action), origin: action };
   }
 
   private lastPlugin(dispatch: Dispatch, hasOthers: boolean): Plugin {
-    const { cause, store } = this;
-    const before = store.snapshot() as State;
+    const { cause } = this;
+    const before = this.state.current;
     return (state, action, next) => {
       this.handedOn.set(action, dispatch);
       // Written here rather than by NGXS, as a plugin may have handed on the action much later.
-      if (state !== before) cause.during(dispatch, () => this.internals.stream.next(state));
+      if (state !== before) cause.during(dispatch, () => this.state.takeFromPlugins(state));
       try {
-        this.rules().afterPlugins?.(dispatch, action, store.snapshot() !== before);
+        this.rules().afterPlugins?.(dispatch, action, this.state.current !== before);
       } catch (error) {
         return throwError(() => error);
       }
       const result = cause.during(undefined, () => next(before, action));
+      // What a plugin does with the result belongs to the dispatch too.
       return hasOthers ? this.emittingAs(dispatch, result) : result;
     };
   }
 
-  /** What a plugin does with the result belongs to the dispatch too. */
-  private emittingAs(dispatch: Dispatch, result: Observable<unknown>): Observable<unknown> {
+  private emittingAs(
+    dispatch: Dispatch | undefined,
+    result: Observable<unknown>,
+  ): Observable<unknown> {
     const { cause } = this;
     return new Observable((subscriber) =>
       result.subscribe({

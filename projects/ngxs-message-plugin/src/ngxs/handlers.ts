@@ -1,3 +1,6 @@
+import type { StateContext } from '@ngxs/store';
+import { type Observable, of } from 'rxjs';
+import { isLifecycleAction } from './action-types';
 import type { Cause } from './cause';
 import type { Dispatches } from './dispatches';
 import { type Internals, override } from './internals';
@@ -12,6 +15,9 @@ import type { Handler, OwnedHandler, StoreRules } from './store-rules';
  * one state and not of another. Choosing the handlers gets all of that from NGXS.
  */
 export class Handlers {
+  /** Types that NGXS's development mode is not to call unhandled. */
+  readonly optional = new Set<string>();
+
   private readonly listeners: ((type: string, path: string) => void)[] = [];
   private readonly paths = new WeakMap<Handler, string>();
   private readonly registered: Internals['registry']['get'];
@@ -25,7 +31,9 @@ export class Handlers {
   ) {
     // Only the factory that makes a handler knows which state it is for.
     const create = override(handlerFactory, 'createActionHandler', (path, body, options) => {
-      const handler = running.track(sliceOf(path), body, (own) => create(path, own, options));
+      const handler = running.track(sliceOf(path), body, (own) =>
+        create(path, (context, action) => own(withCause(context, cause), action), options),
+      );
       this.paths.set(handler, path);
       return handler;
     });
@@ -39,14 +47,19 @@ export class Handlers {
     );
 
     let invoked: object | undefined;
-    const invoke: Handler = override(states, 'invokeActions', (action) =>
-      cause.during(dispatches.of((invoked = action)), () => invoke(action)),
-    );
+    const invoke: Handler = override(states, 'invokeActions', (action) => {
+      const dispatch = dispatches.of((invoked = action));
+      // A handler of `UpdateState` is a handler like any other, and no part of initialisation.
+      return cause.during(isLifecycleAction(dispatch.type) ? undefined : dispatch, () =>
+        invoke(action),
+      );
+    });
     this.registered = override(registry, 'get', (type) => {
       const action = invoked;
       invoked = undefined;
       if (!action) return this.registered(type);
-      return rules().handlers(this.of(type), dispatches.of(action), action);
+      const chosen = rules().handlers(this.of(type), dispatches.of(action), action);
+      return chosen.length === 0 && this.optional.has(type) ? [doNothing] : chosen;
     });
   }
 
@@ -62,6 +75,19 @@ export class Handlers {
   onAdded(listener: (type: string, path: string) => void): void {
     this.listeners.push(listener);
   }
+}
+
+/** Stands in for a handler that does not run. */
+export function doNothing(): Observable<unknown> {
+  return of(undefined);
+}
+
+/** What a handler dispatches has the same origin, however much later that is. */
+function withCause(context: StateContext<unknown>, cause: Cause): StateContext<unknown> {
+  const { current } = cause;
+  const dispatch = context.dispatch.bind(context);
+  context.dispatch = (actions) => cause.during(current, () => dispatch(actions));
+  return context;
 }
 
 function sliceOf(path: string): string {

@@ -6,6 +6,7 @@ export {
   typeOf,
   typeOfClass,
 } from './action-types';
+export { doNothing } from './handlers';
 export { Ngxs } from './ngxs';
 export { nameOfState } from './state-name';
-export type { Dispatch, Handler, OwnedHandler, StoreRules } from './store-rules';
+export type { Dispatch, Handler, OwnedHandler, StoreRules, Write } from './store-rules';

@@ -13,7 +13,7 @@ export type HandlerBody = (context: StateContext<unknown>, action: object) => un
 
 /** The private parts of NGXS that this folder uses. */
 export interface Internals {
-  readonly stream: { next: (state: State) => void };
+  readonly stream: { next: (state: State) => void; getValue: () => State | undefined };
   readonly operations: { setStateToTheCurrentWithNew: (added: { defaults: State }) => void };
   readonly dispatcher: {
     _pluginManager: { readonly plugins: Plugin[] };
@@ -33,7 +33,7 @@ export interface Internals {
 
 /** Where each is, seen from the `Store`, and what it must have. */
 const PLACES: Record<keyof Internals, [path: string, ...members: string[]]> = {
-  stream: ['_stateStream', 'next'],
+  stream: ['_stateStream', 'next', 'getValue'],
   operations: ['_internalStateOperations', 'setStateToTheCurrentWithNew'],
   dispatcher: [
     '_internalStateOperations._dispatcher',

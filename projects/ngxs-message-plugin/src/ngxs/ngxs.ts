@@ -19,17 +19,24 @@ export class Ngxs {
   readonly handlers: Handlers;
   readonly running = new RunningHandlers();
 
+  private readonly store = inject(Store);
   private readonly injector = inject(Injector);
 
   constructor() {
-    const store = inject(Store);
+    const { store } = this;
     const internals = internalsOf(store);
     const cause = new Cause();
     const rules = (): StoreRules => this.rules;
     this.state = new StateWrites(store, internals, cause, rules);
-    this.dispatches = new Dispatches(store, internals, cause, rules);
+    this.dispatches = new Dispatches(internals, this.state, cause, rules);
     this.handlers = new Handlers(internals, this.dispatches, this.running, cause, rules);
     indexPendingDispatches(internals);
+  }
+
+  /** Dispatches an action that is only for plugins to see, and so is no fault when unhandled. */
+  announce(action: { readonly type: string }): void {
+    this.handlers.optional.add(action.type);
+    this.store.dispatch(action);
   }
 
   /** Takes the error of an action that nobody waits for. */

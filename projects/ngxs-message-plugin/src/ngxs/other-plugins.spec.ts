@@ -8,7 +8,7 @@ import {
   Store,
   withNgxsPreboot,
 } from '@ngxs/store';
-import { mergeMap, tap, timer } from 'rxjs';
+import { mergeMap, Subject, tap, timer } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { withNgxsMessagePlugin } from '../../index';
 import {
@@ -115,6 +115,43 @@ describe('a wipe', () => {
   });
 });
 
+describe("what a handler sets off for a child's action", () => {
+  const toasts = new Subject<string>();
+
+  @State({ name: 'toast', defaults: '' })
+  @Injectable()
+  class ToastState {
+    ngxsOnInit(context: StateContext<string>) {
+      toasts.subscribe((text) => context.setState(text));
+    }
+  }
+
+  @State({ name: 'flow' })
+  @Injectable()
+  class FlowState {
+    @Action({ type: 'Sign out' })
+    async signOut(context: StateContext<unknown>) {
+      toasts.next('Bye');
+      await Promise.resolve();
+      return context.dispatch({ type: 'Wipe' });
+    }
+  }
+
+  it("may write a local state's own slice on the host, and may not wipe it", async () => {
+    const wiper = plugin((state, action, next) =>
+      next(action.type === 'Wipe' ? {} : state, action),
+    );
+    const config = { localStates: [ToastState] };
+    const { host, child } = await startPair(
+      config,
+      { states: [ToastState, FlowState], providers: [wiper] },
+      {},
+    );
+    await child.dispatch({ type: 'Sign out' });
+    expect(host.state()).toEqual({ toast: 'Bye' });
+  });
+});
+
 describe('a plugin that hands on a copy of the action', () => {
   const copier = plugin((state, action, next) => next(state, copyOf(action)));
 
@@ -147,6 +184,21 @@ describe('a plugin that hands on a copy of the action', () => {
     );
     await child.dispatch(new Add(3));
     expect(host.get(CounterState).handled).toEqual([{ amount: 6, from: 'popup' }]);
+  });
+
+  it("keeps what it changes in the child alone, and the host's has the last word on a stranger", async () => {
+    const setter = (value: string) =>
+      plugin((state, action, next) => next(state, is(Put, action) ? new Put(value) : action));
+    const child = { providers: [setter('redacted')] };
+    const plain = await startPair({}, {}, child);
+    const guarded = await startPair(
+      { allowAction: () => true },
+      { providers: [setter('cleaned')] },
+      child,
+    );
+    for (const pair of [plain, guarded]) await pair.child.dispatch(new Put('secret'));
+    expect([plain.host.state().data, guarded.host.state().data]).toEqual(['redacted', 'cleaned']);
+    expect(JSON.stringify(plain.bus.log)).not.toContain('secret');
   });
 
   it('may make it sendable', async () => {

@@ -1,8 +1,11 @@
 import { type Store, UpdateState } from '@ngxs/store';
 import type { State } from '../../core';
+import { isLifecycleAction } from './action-types';
 import type { Cause } from './cause';
 import { type Internals, override } from './internals';
 import type { StoreRules } from './store-rules';
+
+const NOTHING: State = {};
 
 /** The state, with every write to it put to the rules: no plugin sees lazy defaults or a reset. */
 export class StateWrites {
@@ -11,30 +14,39 @@ export class StateWrites {
 
   private readonly reset: (state: State) => void;
   private decided?: State;
+  private ofRoot?: State;
+  private readonly resetListeners: ((before: State, wanted: State) => void)[] = [];
 
   constructor(
-    private readonly store: Store,
-    { stream, operations }: Internals,
+    store: Store,
+    private readonly internals: Internals,
     cause: Cause,
     rules: () => StoreRules,
   ) {
-    this.reset = store.reset.bind(store);
+    const { stream, operations } = internals;
+    this.reset = override(store, 'reset', (wanted: State) => {
+      const before = this.current;
+      this.reset((this.ofRoot = wanted));
+      for (const listener of this.resetListeners) listener(before, wanted ?? {});
+    });
     const emit = override(stream, 'next', (next) => {
       const { current } = this;
-      const state = next === this.decided ? next : rules().write(next, current, cause.current);
-      this.decided = undefined;
+      const isInit = !!cause.current && isLifecycleAction(cause.current.type);
+      const write = { next, current, cause: cause.current, isOfRoot: next === this.ofRoot, isInit };
+      const state = next && next === this.decided ? next : rules().write(write);
+      this.decided = this.ofRoot = undefined;
       // What a subscriber does is its own doing.
       if (state === next || state !== current) cause.during(undefined, () => emit(state));
     });
     const addDefaults = override(operations, 'setStateToTheCurrentWithNew', (added) => {
       this.defaults = { ...this.defaults, ...added.defaults };
       const action = new UpdateState(added.defaults);
-      cause.during({ action, type: UpdateState.type }, () => addDefaults(added));
+      cause.during({ action, type: UpdateState.type, origin: action }, () => addDefaults(added));
     });
   }
 
   get current(): State {
-    return (this.store.snapshot() ?? {}) as State;
+    return this.internals.stream.getValue() ?? NOTHING;
   }
 
   isLoaded(slice: string): boolean {
@@ -48,10 +60,11 @@ export class StateWrites {
 
   /** Hears each `store.reset` of the app's, after it. */
   onReset(listener: (before: State, wanted: State) => void): void {
-    const reset = override(this.store, 'reset', (wanted: State | undefined) => {
-      const before = this.current;
-      reset(wanted);
-      listener(before, wanted ?? {});
-    });
+    this.resetListeners.push(listener);
+  }
+
+  /** Writes the state that the plugins have handed on. */
+  takeFromPlugins(state: State): void {
+    this.internals.stream.next((this.ofRoot = state));
   }
 }

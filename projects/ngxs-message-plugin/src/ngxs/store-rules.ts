@@ -6,6 +6,20 @@ export interface Dispatch {
   /** As it was dispatched. */
   readonly action: object;
   readonly type: string;
+  /** The action whose handler dispatched this one, and so on up: the first of them all. */
+  readonly origin: object;
+}
+
+/** A new state on its way into the store. */
+export interface Write {
+  readonly next: State;
+  readonly current: State;
+  /** Whose plugin or handler is running. */
+  readonly cause?: Dispatch;
+  /** It replaces the root, as a plugin or `store.reset` does, and is not a state's own doing. */
+  readonly isOfRoot: boolean;
+  /** Lazy defaults, what a plugin makes of `InitState` or `UpdateState`, or what `ngxsOnInit` sets. */
+  readonly isInit: boolean;
 }
 
 export type Handler = (action: object) => Observable<unknown>;
@@ -18,11 +32,8 @@ export interface OwnedHandler {
 
 /** What a role decides about the store. */
 export interface StoreRules {
-  /**
-   * What the store gets in place of a new state, before anyone has seen that.
-   * @param cause whose plugin or handler is running; lazy defaults count as their `UpdateState`
-   */
-  write(next: State, current: State, cause?: Dispatch): State;
+  /** What the store gets in place of a new state, before anyone has seen that. */
+  write(write: Write): State;
   /**
    * Is called when the last plugin hands on an action. A throw fails the dispatch there.
    * @param hasWritten the plugins have changed the state

@@ -70,10 +70,11 @@ export class FormDrafts {
 
   /**
    * Until the host's state is here a form knows only its defaults, which must not replace it. And a
-   * host that lacks the slice would make a stub of it, which would then replace the child's.
+   * host that never had the slice would make a stub of it, which would then replace the child's.
    */
   private isOnHost(path: string): boolean {
-    return Object.hasOwn(this.store.received ?? {}, sliceOf(path));
+    const { received = {}, dropped } = this.store;
+    return Object.hasOwn(received, sliceOf(path)) || dropped.has(sliceOf(path));
   }
 
   private explainStay(path: string): void {
