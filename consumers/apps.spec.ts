@@ -97,7 +97,9 @@ for (const consumer of [FROM_GIT, ...OLDEST]) {
     await scratch.run(add);
     expect(await scratch.run(add)).toContain('set up already');
     expect(
-      (await scratch.read(config)).match(/MessagePlugin(\('auto'\)|Module\.forAuto)/g),
+      (await scratch.read(config)).match(
+        /MessagePlugin(\('auto', |Module\.forAuto\(){}, withLocalWrites/g,
+      ),
     ).toHaveLength(1);
 
     // The CLI's server listens on every address unless it is told otherwise.

@@ -34,12 +34,18 @@ function* claimsAbout(report) {
 
 function writeCheck(entry, types) {
   const file = entry.replace('/', '-');
-  writeFileSync(`${FOLDER}/${file}.then.ts`, reportOf(entry));
+  const built = types.replace(/\.d\.ts$/, '');
+  // The released docs say that error codes may be added. None may go.
+  const report = reportOf(entry).replace(
+    'type SyncErrorCode =',
+    `$& import('${built}').SyncErrorCode |`,
+  );
+  writeFileSync(`${FOLDER}/${file}.then.ts`, report);
   const claims = [...claimsAbout(`${FOLDER}/${file}.then.ts`)];
   if (claims.length === 0) throw new Error(`The released report of ${entry} exports nothing.`);
   const lines = [
     `import type * as Then from './${file}.then';`,
-    `import type * as Now from '${types.replace(/\.d\.ts$/, '')}';`,
+    `import type * as Now from '${built}';`,
     'type Fits<Given extends Wanted, Wanted> = Given;',
     ...claims.map((claim, index) => `export type Claim${index} = Fits<${claim}>;`),
   ];

@@ -24,6 +24,7 @@ const CORE = {
   '*.ts': ['host/', 'child/', 'election/'],
   'values/**': ['delta/', 'merge/', 'protocol/', 'host/', 'child/', 'election/'],
   'delta/**': ['merge/', 'protocol/', 'host/', 'child/', 'election/'],
+  'merge/**': ['delta/', 'protocol/', 'host/', 'child/', 'election/'],
   'protocol/**': ['host/', 'child/', 'election/'],
   'host/**': ['child/', 'election/'],
   'child/**': ['host/', 'election/', 'delta/diff'],

@@ -6,6 +6,7 @@ export {
   type SyncStatus,
   type Traffic,
   type TransportFactory,
+  type ValueType,
 } from './core';
 export {
   type Config,
@@ -15,6 +16,8 @@ export {
   type MessagePluginFeature,
   type SyncRole,
 } from './src/context';
+export { type LocalWritesOptions, withLocalWrites } from './src/features/local-writes';
+export { withValueTypes } from './src/features/value-types';
 export type { ActionMatcher } from './src/ngxs';
 export { ChildHandler, HostHandler } from './src/setup/handlers';
 export { isMessageType } from './src/setup/is-message-type';

@@ -5,8 +5,8 @@ import { advice, type Election, SyncError } from '../core';
  * and never takes it from one that is merely busy. Each waiting tab also holds a lock named after
  * its address, which is how the winner knows who is still alive.
  */
-export function webLocksElection(channel: string): Election {
-  const hostLock = JSON.stringify(['ngxs-message-plugin', channel]);
+export function webLocksElection(channel: string, appVersion?: string): Election {
+  const hostLock = JSON.stringify(['ngxs-message-plugin', channel].concat(appVersion ?? []));
   const locks = (): LockManager => navigator.locks;
 
   return {

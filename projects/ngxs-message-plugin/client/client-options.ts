@@ -11,6 +11,7 @@ import {
   seekWindow,
 } from '../browser';
 import {
+  APP_VERSION,
   checkOptions,
   createTransport,
   isObject,
@@ -22,6 +23,8 @@ import {
   TIMEOUT,
   type Transport,
   type TransportFactory,
+  VALUE_TYPES,
+  type ValueType,
 } from '../core';
 
 export interface ClientOptions {
@@ -37,6 +40,10 @@ export interface ClientOptions {
   origin?: string | string[];
   /** How long a dispatch waits on a silent host, in ms. Default: 10,000. */
   dispatchTimeout?: number;
+  /** It shares a store only with a host whose `appVersion` is the same. */
+  appVersion?: string;
+  /** Those of the host's `withValueTypes`. */
+  valueTypes?: readonly ValueType[];
   /** Logs each message with `console.debug`. */
   debug?: boolean;
   /** Takes the problems that belong to no dispatch. Default: `console.warn`. */
@@ -54,6 +61,8 @@ const RULES: Record<keyof ClientOptions, Rule> = {
   broadcastChannelName: ofType('string'),
   origin: ORIGINS,
   dispatchTimeout: TIMEOUT,
+  appVersion: APP_VERSION,
+  valueTypes: VALUE_TYPES,
   debug: ofType('boolean'),
   onError: ofType('function'),
   onAction: ofType('function'),

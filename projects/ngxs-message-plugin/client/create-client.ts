@@ -50,6 +50,8 @@ export function createClient<State = Record<string, unknown>>(
     transport,
     dispatchTimeout,
     clock: systemClock,
+    types: options.valueTypes,
+    appVersion: options.appVersion,
     store: {
       write(next) {
         if (state === next) return;

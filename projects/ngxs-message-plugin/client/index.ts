@@ -1,3 +1,9 @@
-export { type Message, SyncError, type SyncErrorCode, type SyncStatus } from '../core';
+export {
+  type Message,
+  SyncError,
+  type SyncErrorCode,
+  type SyncStatus,
+  type ValueType,
+} from '../core';
 export type { ClientOptions } from './client-options';
 export { type Client, createClient } from './create-client';

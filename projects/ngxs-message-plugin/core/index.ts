@@ -33,7 +33,16 @@ export {
   type TransportMaker,
 } from './protocol/transport';
 export { logError, logTraffic, logWarning } from './log';
-export { checkOptions, DELAY, invalid, ofType, type Rule, TIMEOUT } from './options';
+export {
+  APP_VERSION,
+  checkOptions,
+  DELAY,
+  invalid,
+  ofType,
+  type Rule,
+  TIMEOUT,
+  VALUE_TYPES,
+} from './options';
 export { SyncWaiters } from './sync-waiters';
 export { randomId } from './random-id';
 export { SyncError, type SyncErrorCode, toSyncError } from './sync-error';
@@ -44,3 +53,12 @@ export { findInstances, type Instance } from './values/instances';
 export { oncePerPath } from './values/path';
 export { areEqual, reuse } from './values/reuse';
 export { sameSlices, withSlicesOf } from './values/slices';
+export type { ValueType, ValueTypes } from './values/value-type';
+export { Writer } from './child/writer';
+export { WriteMerger } from './host/write-merger';
+export type { WriteLog } from './host/publisher';
+export { encodeAction } from './protocol/action-codec';
+export { WRITE } from './protocol/messages';
+export type { Progress } from './protocol/progress';
+export { prune } from './values/prune';
+export type { Completion } from './protocol/messages';

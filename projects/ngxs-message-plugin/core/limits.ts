@@ -9,6 +9,9 @@ export const MAX_WIRE_DEPTH = 5 * MAX_DEPTH;
 /** Characters of JSON plus bytes of binary data in one message. */
 export const MAX_MESSAGE_SIZE = 128 * 2 ** 20;
 
+/** Characters of an address, a message's type or an `appVersion`. */
+export const MAX_NAME_LENGTH = 100;
+
 /** Actions or results in one message. */
 export const MAX_BATCH = 1000;
 
@@ -20,6 +23,12 @@ export const MAX_PENDING_ACTIONS = 100_000;
 
 /** Results that a child has not confirmed, past which it misses mirrored actions. */
 export const MAX_UNSEEN_MIRRORED = 10_000;
+
+/** Writers whose progress travels with the state. The one that wrote longest ago is forgotten. */
+export const MAX_WRITERS = MAX_BATCH;
+
+/** Writes of one child that are numbered and not confirmed. Later ones are folded into one. */
+export const MAX_NUMBERED_WRITES = 10_000;
 
 /** Patches that a child holds while it waits for an earlier one. */
 export const MAX_EARLY_PATCHES = 256;

@@ -1,5 +1,7 @@
+import { MAX_NAME_LENGTH } from './limits';
 import { SyncError } from './sync-error';
 import { type Dictionary, isObject } from './values/kind';
+import { areValueTypes } from './values/value-type';
 
 export type Rule = [isValid: (value: unknown) => boolean, expected: string];
 
@@ -13,6 +15,16 @@ export const DELAY: Rule = [isDelay, `from 0 to ${MAX_DELAY} ms`];
 export const TIMEOUT: Rule = [
   (value) => isDelay(value) && value !== 0,
   `above 0, up to ${MAX_DELAY} ms`,
+];
+
+export const VALUE_TYPES: Rule = [
+  areValueTypes,
+  'a list of { name, is, encode, decode } with different names',
+];
+
+export const APP_VERSION: Rule = [
+  (value) => typeof value === 'string' && value !== '' && value.length <= MAX_NAME_LENGTH,
+  `a text of 1 to ${MAX_NAME_LENGTH} characters`,
 ];
 
 export function ofType(type: 'string' | 'boolean' | 'function'): Rule {

@@ -2,8 +2,10 @@ import { describe, expect, it, vi } from 'vitest';
 import { Simulation } from '../test/simulation';
 import { TakeoverSimulation } from '../test/takeover-simulation';
 import { Mirror } from './child/mirror';
+import { Outbox } from './child/outbox';
 import { Takeover } from './election/takeover';
 import { Session } from './host/session';
+import { WriteMerger } from './host/write-merger';
 
 const { SEED, SCHEDULES = '1000' } = process.env;
 const seeds = SEED ? [Number(SEED)] : Array.from({ length: Number(SCHEDULES) }, (_, seed) => seed);
@@ -34,6 +36,18 @@ describe.each([
   });
 });
 
+/** One fault can break several promises, so this looks for a schedule that ends at the given one. */
+function expectRed(Kind: Parameters<typeof simulate>[0], violation: RegExp) {
+  const isRed = (seed: number) => {
+    try {
+      return !new Kind(seed).run();
+    } catch (error) {
+      return violation.test((error as Error).message);
+    }
+  };
+  expect(seeds.some(isRed), String(violation)).toBe(true);
+}
+
 describe.skipIf(SEED)('the simulation itself', () => {
   it('goes red without deduplication', () => {
     const { accept } = Session.prototype;
@@ -43,7 +57,7 @@ describe.skipIf(SEED)('the simulation itself', () => {
       }
       return accept.call(this, message);
     });
-    expect(() => simulate(Simulation)).toThrow(/SEED=\d+: action\d+ ran twice/);
+    expectRed(Simulation, /action\d+ ran twice/);
   });
 
   it('goes red without gap detection', () => {
@@ -51,8 +65,31 @@ describe.skipIf(SEED)('the simulation itself', () => {
     vi.spyOn(Mirror.prototype, 'takePatch').mockImplementation(function (this: Mirror, patch) {
       takePatch.call(this, { ...patch, base: this.seq });
     });
-    expect(() => simulate(Simulation)).toThrow(/SEED=\d+: .*holds a state that no host had/);
+    expectRed(Simulation, /holds a state that no host had/);
   });
+
+  it.each([Simulation, TakeoverSimulation])(
+    'goes red when a host forgets how far a writer has come (%#)',
+    (Kind) => {
+      const { merge } = WriteMerger.prototype;
+      vi.spyOn(WriteMerger.prototype, 'merge').mockImplementation(function (
+        this: WriteMerger,
+        ...write
+      ) {
+        this['options'].progress.clear();
+        return merge.apply(this, write);
+      });
+      expectRed(Kind, /counted twice/);
+    },
+  );
+
+  it.each([Simulation, TakeoverSimulation])(
+    'goes red when a write is not sent again (%#)',
+    (Kind) => {
+      vi.spyOn(Outbox.prototype as any, 'requeue').mockImplementation((sent) => sent);
+      expectRed(Kind, /is undone|own undone/);
+    },
+  );
 
   it('goes red when a successor ignores what the other tabs have', () => {
     const { take } = Takeover.prototype;
@@ -63,6 +100,6 @@ describe.skipIf(SEED)('the simulation itself', () => {
     ) {
       take.call(this, { ...answer, state: undefined }, from);
     });
-    expect(() => simulate(TakeoverSimulation)).toThrow(/SEED=\d+: .*was then lost/);
+    expectRed(TakeoverSimulation, /was then lost/);
   });
 });

@@ -1,6 +1,7 @@
 export type SyncErrorCode =
   | 'closed'
   | 'config'
+  | 'conflict'
   | 'duplicate-host'
   | 'forbidden'
   | 'host-lost'

@@ -12,6 +12,7 @@ import {
   type Config,
   type Message,
   MessageCommunicationService,
+  type MessagePluginFeature,
   MessagePortService,
   SyncConnection,
   type SyncError,
@@ -68,11 +69,12 @@ export interface AppOptions {
   states?: any[];
   providers?: any[];
   developmentMode?: boolean;
+  features?: MessagePluginFeature[];
 }
 
 export function startApp(role: any, config: Config, options: AppOptions = {}) {
   const { states = [CounterState, DataState], providers = [], developmentMode = true } = options;
-  const sync = withNgxsMessagePlugin(role, config);
+  const sync = withNgxsMessagePlugin(role, config, ...(options.features ?? []));
   return bootstrap([provideStore(states, { developmentMode }, sync), providers]);
 }
 

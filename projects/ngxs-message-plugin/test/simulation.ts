@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
 import { type Outcome, SyncError } from '../core';
 import { type Random, seededRandom } from './random';
+import { BLANK, Scribe, takeWrites } from './scribe';
 import { type TestChild, type TestHost, World } from './world';
 
 const FAULTY_MS = 20_000;
@@ -13,6 +14,8 @@ interface Dispatched {
   readonly child: TestChild;
   readonly order: number;
   readonly ending: Outcome['status'];
+  /** Its child's count of writes when it was dispatched. */
+  readonly after: [name: string, count: number];
   runs: number;
   settles: number;
 }
@@ -23,7 +26,15 @@ interface Dispatched {
  * every action must also succeed.
  */
 export class Simulation {
-  readonly seen = { done: 0, failed: 0, cancelled: 0, timeout: 0, 'host-lost': 0 };
+  readonly seen = {
+    done: 0,
+    failed: 0,
+    cancelled: 0,
+    timeout: 0,
+    'host-lost': 0,
+    conflict: 0,
+    'folded write': 0,
+  };
 
   private readonly random: Random;
   private readonly world: World;
@@ -34,6 +45,7 @@ export class Simulation {
   private readonly neverRan: Dispatched[] = [];
   private readonly cutUntil = new Map<string, number>();
   private readonly children = new Set<TestChild>();
+  private readonly scribes = new Map<TestChild, Scribe>();
   private host!: TestHost;
   private healed = false;
   private hostsLost = 0;
@@ -56,9 +68,9 @@ export class Simulation {
   }
 
   /** For checks made inside a store's callback, where the endpoint would catch a throw. */
-  private check(holds: boolean, violation: string) {
+  private readonly check = (holds: boolean, violation: string) => {
     if (!holds) this.violation ??= violation;
-  }
+  };
 
   private play() {
     const { clock } = this.world;
@@ -102,7 +114,8 @@ export class Simulation {
     const { random } = this;
     const child = random.pick([...this.children]);
     const roll = random.float();
-    if (roll < 0.45) this.dispatch(child);
+    if (roll < 0.3) this.dispatch(child);
+    else if (roll < 0.6) this.write(child);
     else if (roll < 0.85) this.change(this.host);
     else if (roll < 0.91) this.partition(random.pick([child, this.host]).name);
     else if (roll < 0.94) this.addChild();
@@ -144,7 +157,7 @@ export class Simulation {
     const { random, world } = this;
     const rows = Array.from({ length: 6 }, (_, id) => ({ id, value: 0 }));
     const host = world.host(
-      { rows, effects: {}, version: 0 },
+      { ...BLANK, rows, effects: {}, version: 0 },
       {
         debounce: random.pick([0, 100, 700]),
         filter: random.chance(0.5) ? (state) => ({ ...state }) : undefined,
@@ -152,6 +165,7 @@ export class Simulation {
     );
     this.host = host;
     this.commit(host, { host: host.name });
+    takeWrites(host, new Map(), (slices) => this.commit(host, slices), this.check);
 
     const lastOrder = new Map<TestChild, number>();
     host.handle = ({ key }, settle) => {
@@ -159,6 +173,11 @@ export class Simulation {
       this.check(++action.runs === 1, `${key} ran twice`);
       this.check(action.order > (lastOrder.get(action.child) ?? -1), `${key} started out of order`);
       lastOrder.set(action.child, action.order);
+      const [name, count] = action.after;
+      this.check(
+        this.hostsLost > 0 || (host.state.notes.counts[name] ?? 0) === count,
+        `${key} is out of order with a write`,
+      );
       const finish = () => {
         this.commit(host, { effects: { ...host.state.effects, [key]: true } });
         settle({ status: action.ending, error: new RangeError(key) } as Outcome);
@@ -186,7 +205,12 @@ export class Simulation {
     const child = this.world.child({ dispatchTimeout: this.dispatchTimeout });
     this.children.add(child);
     const versions = new Map<string, number>();
+    const scribe = new Scribe(child, this.world.clock, this.random, this.check);
+    this.scribes.set(child, scribe);
     child.onWrite = (state) => {
+      // A fixed host that restarts has lost its state.
+      if (this.hostsLost > 0 && scribe.state.host !== state.host) scribe.beginAgain();
+      scribe.received(state);
       const real = this.history.get(`${state.host} ${state.version}`);
       this.check(isDeepStrictEqual(state, real), `${child.name} holds a state that no host had`);
       this.check(
@@ -197,11 +221,27 @@ export class Simulation {
     };
   }
 
+  private write(child: TestChild) {
+    const scribe = this.scribes.get(child)!;
+    scribe.write();
+    if (scribe.pending > 2) this.seen['folded write']++;
+  }
+
   private dispatch(child: TestChild) {
+    const scribe = this.scribes.get(child)!;
+    scribe.writer.send();
     const order = this.dispatched.size;
     const key = `action${order}`;
     const ending = this.random.pick(['done', 'done', 'done', 'failed', 'cancelled'] as const);
-    const action: Dispatched = { key, child, order, ending, runs: 0, settles: 0 };
+    const action: Dispatched = {
+      key,
+      child,
+      order,
+      ending,
+      runs: 0,
+      settles: 0,
+      after: scribe.latest(),
+    };
     this.dispatched.set(key, action);
     child.endpoint.dispatch({ type: 'Test', fields: { key } }, (outcome) =>
       this.settled(action, outcome),
@@ -232,7 +272,13 @@ export class Simulation {
       assert(settles === 1 || !this.children.has(child), `${key} never settled`);
     }
     for (const child of this.children) {
-      assert.deepEqual(child.state, this.host.state, `${child.name} drifted`);
+      const { state, pending, conflicts } = this.scribes.get(child)!;
+      assert.deepEqual(
+        [child.state, state, pending],
+        [this.host.state, this.host.state, 0],
+        `${child.name} drifted`,
+      );
+      this.seen.conflict += conflicts;
       assert.deepEqual(
         child.errors.filter(({ code }) => code !== 'no-host'),
         [],

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { Candidate, type Outcome, SyncError, type Unsent } from '../core';
 import { type Random, seededRandom } from './random';
+import { BLANK, Scribe, takeWrites } from './scribe';
 import { VirtualElection } from './virtual-election';
 import { TestChild, TestHost, World } from './world';
 
@@ -12,6 +13,7 @@ interface Tab {
   readonly child: TestChild;
   readonly host: TestHost;
   readonly endpoint: Candidate;
+  readonly scribe: Scribe;
   isHost: boolean;
   /** The effects that this tab has seen since it last started. */
   witnessed: string[];
@@ -28,7 +30,13 @@ interface Dispatched {
  * drops, repeats and reorders. It throws at the first broken promise.
  */
 export class TakeoverSimulation {
-  readonly seen = { takeovers: 0, 'successor behind': 0, 'queued action': 0, 'host-lost': 0 };
+  readonly seen = {
+    takeovers: 0,
+    'successor behind': 0,
+    'queued action': 0,
+    'host-lost': 0,
+    'write in a takeover': 0,
+  };
 
   private readonly random: Random;
   private readonly world = new World();
@@ -64,16 +72,17 @@ export class TakeoverSimulation {
     return this;
   }
 
-  private check(holds: boolean, violation: string) {
+  private readonly check = (holds: boolean, violation: string) => {
     if (!holds) this.violation ??= violation;
-  }
+  };
 
   private step() {
     const { random, awake } = this;
     const tabs = [...awake];
     const victim = (random.chance(0.6) && tabs.find(({ isHost }) => isHost)) || random.pick(tabs);
     const roll = random.float();
-    if (roll < 0.9) this.dispatch(random.pick(tabs));
+    if (roll < 0.5) this.dispatch(random.pick(tabs));
+    else if (roll < 0.9) this.write(random.pick(tabs));
     else if (roll < 0.95 && awake.size > 1) this.remove(victim);
     else if (awake.size < 5) this.wake(this.frozen.pop() ?? this.open());
   }
@@ -83,7 +92,13 @@ export class TakeoverSimulation {
     const name = `tab${this.opened++}`;
     const options = { clock, transport: network.connect({ id: name }) };
     const child = new TestChild(name, options);
-    const host = new TestHost(name, { effects: [] }, options);
+    const host = new TestHost(name, { ...BLANK, effects: [] }, options);
+    const scribe = new Scribe(child, clock, this.random, this.check);
+    const commit = (slices: object) => {
+      host.set(slices);
+      scribe.show(host.state);
+    };
+    takeWrites(host, child.endpoint.follower.mirror.progress, commit, this.check);
     const endpoint = new Candidate({
       child: child.endpoint,
       host: host.endpoint,
@@ -91,12 +106,18 @@ export class TakeoverSimulation {
       observer: child.observer,
       clock,
       roles: {
-        steppedDown: () => (tab.isHost = false),
+        steppedDown: (view) => {
+          tab.isHost = false;
+          scribe.received(view);
+        },
         host: ({ state }, unsent) => this.promote(tab, state, unsent),
       },
     });
-    const tab: Tab = { name, child, host, endpoint, isHost: false, witnessed: [] };
-    child.onWrite = (state) => this.witness(tab, state);
+    const tab: Tab = { name, child, host, endpoint, scribe, isHost: false, witnessed: [] };
+    child.onWrite = (state) => {
+      this.witness(tab, state);
+      scribe.received(state);
+    };
     host.handle = ({ key }, settle) => {
       this.check(++this.dispatched.get(key)!.runs === 1, `${key} ran twice`);
       host.set({ effects: [...host.state.effects, key] });
@@ -110,6 +131,7 @@ export class TakeoverSimulation {
   private wake(tab: Tab) {
     if (this.awake.has(tab)) return;
     this.awake.add(tab);
+    if (tab.scribe.state !== BLANK) tab.scribe.beginAgain();
     tab.witnessed = [];
     tab.endpoint.start();
   }
@@ -127,7 +149,12 @@ export class TakeoverSimulation {
     tab.isHost = true;
     if (inherited) this.seen.takeovers++;
     if (inherited?.effects.length > tab.witnessed.length) this.seen['successor behind']++;
-    tab.host.set(inherited ?? {});
+    const { scribe } = tab;
+    if (inherited) scribe.received(inherited);
+    if (inherited && [...this.awake].some((other) => other.scribe.pending > 0))
+      this.seen['write in a takeover']++;
+    scribe.writer.clear();
+    tab.host.set({ ...inherited, notes: scribe.state.notes, merged: scribe.state.merged });
     this.witness(tab, tab.host.state);
     for (const [{ fields }, settle] of unsent) {
       this.seen['queued action']++;
@@ -141,7 +168,14 @@ export class TakeoverSimulation {
     tab.witnessed = effects;
   }
 
+  private write({ isHost, host, scribe }: Tab) {
+    if (!isHost) return scribe.write();
+    host.set({ notes: scribe.next().notes });
+    scribe.show(host.state);
+  }
+
   private dispatch(tab: Tab) {
+    tab.scribe.writer.send();
     const key = `action${this.dispatched.size}`;
     const action: Dispatched = { tab, runs: 0 };
     this.dispatched.set(key, action);
@@ -167,7 +201,12 @@ export class TakeoverSimulation {
     const hosts = tabs.filter(({ isHost }) => isHost);
     assert.equal(hosts.length, 1, 'there is no host');
     assert.equal(hosts[0].host.peers.length, tabs.length - 1, 'the host has the wrong peers');
-    for (const { name, witnessed, host } of tabs) {
+    for (const { name, witnessed, host, scribe } of tabs) {
+      assert.deepEqual(
+        [scribe.state.notes, scribe.pending],
+        [hosts[0].host.state.notes, 0],
+        `${name} drifted`,
+      );
       assert.deepEqual(witnessed, hosts[0].witnessed, `${name} drifted`);
       assert.deepEqual(host.errors, []);
     }

@@ -1,4 +1,12 @@
-import { Child, Host, type Outcome, type Peer, type SyncError, type SyncStatus } from '../core';
+import {
+  Child,
+  Host,
+  type Outcome,
+  type Peer,
+  type SyncError,
+  type SyncStatus,
+  type WriteLog,
+} from '../core';
 import type { HostOptions } from '../core/host/host';
 import { Network } from './network';
 import { VirtualClock } from './virtual-clock';
@@ -23,6 +31,8 @@ export class TestHost extends Observed {
     if (fields.set) this.set(fields.set);
     if (!fields.hang) settle({ status: 'done' });
   };
+  writes?: WriteLog;
+  readonly runners: Record<string, (fields: any, peer: Peer) => Outcome> = {};
   private onChange?: () => void;
 
   constructor(
@@ -31,6 +41,7 @@ export class TestHost extends Observed {
     options: Pick<HostOptions, 'clock' | 'transport'> & Partial<HostOptions>,
   ) {
     super();
+    const writes = () => this.writes;
     this.endpoint = new Host({
       debounce: 100,
       observer: this.observer,
@@ -40,7 +51,11 @@ export class TestHost extends Observed {
           this.onChange = onChange;
           return () => (this.onChange = undefined);
         },
-        run: ({ fields }, _, settle) => {
+        get writes() {
+          return writes();
+        },
+        run: ({ type, fields }, peer, settle) => {
+          if (this.runners[type]) return settle(this.runners[type](fields, peer));
           this.ran.push(fields);
           this.handle(fields, settle);
         },

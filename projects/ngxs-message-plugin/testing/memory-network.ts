@@ -17,6 +17,7 @@ export class MemoryNetwork {
   protected readonly nodes = new Map<string, Node>();
   /** How to deliver each message that is on its way, and how to stop its timer. */
   private readonly inFlight = new Map<() => void, Stop>();
+  private readonly held = new Map<string, (() => void)[]>();
 
   constructor(
     private readonly clock: Clock,
@@ -40,6 +41,17 @@ export class MemoryNetwork {
     return this.nodes.get(name)?.listener;
   }
 
+  /** Keeps back what comes from a node or for it, until it is released. */
+  hold(name: string): void {
+    if (!this.held.has(name)) this.held.set(name, []);
+  }
+
+  release(name: string): void {
+    const held = this.held.get(name) ?? [];
+    this.held.delete(name);
+    for (const resume of held) resume();
+  }
+
   /** Delivers what is on its way now, and returns whether there was anything. */
   deliverAll(): boolean {
     const waiting = [...this.inFlight.keys()];
@@ -59,9 +71,12 @@ export class MemoryNetwork {
     for (const [name, target] of this.nodes) {
       if (to ? !to.includes(target.peer) : this.linked && name === peer.id) continue;
       for (const delay of this.route(peer.id, name, message)) {
-        this.send(delay, clock, () =>
-          this.listenerOf(name)?.message(JSON.parse(text), this.linked ? peer : undefined),
-        );
+        const arrive = (): void => {
+          const held = this.held.get(peer.id) ?? this.held.get(name);
+          if (held) held.push(() => this.send(0, clock, arrive));
+          else this.listenerOf(name)?.message(JSON.parse(text), this.linked ? peer : undefined);
+        };
+        this.send(delay, clock, arrive);
       }
     }
   }

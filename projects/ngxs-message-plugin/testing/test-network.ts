@@ -21,6 +21,10 @@ export interface TestTransport extends TransportFactory {
   /** Loses every message from and to this end. A child turns `disconnected` at once. */
   disconnect(): void;
   reconnect(): void;
+  /** Holds back every message from and to this end, also through a `flush()`, until `release()`. */
+  hold(): void;
+  /** Lets what was held go on its way, in order. */
+  release(): void;
 }
 
 interface End {
@@ -75,10 +79,12 @@ export class TestNetwork {
           throw new Error('That transport is in use. Call network.transport() for each app.');
         }
         end.role = role;
-        return this.network.connect(end.peer, clock);
+        return { ...this.network.connect(end.peer, clock), isInProcess: true };
       },
       disconnect: () => this.setLine(end, false),
       reconnect: () => this.setLine(end, true),
+      hold: () => this.network.hold(end.peer.id),
+      release: () => this.network.release(end.peer.id),
     };
   }
 

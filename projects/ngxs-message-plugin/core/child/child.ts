@@ -20,12 +20,15 @@ export interface ChildOptions extends FollowerOptions {
 export class Child implements Endpoint {
   readonly follower: Follower;
   readonly outbox: Outbox;
+  /** The last chance to dispatch something that is to leave. */
+  onStop?: () => void;
   private readonly wire: Wire;
 
   constructor(private readonly options: ChildOptions) {
-    const { transport, observer, clock, dispatchTimeout } = options;
-    this.wire = new Wire(transport, observer);
+    const { transport, clock, dispatchTimeout } = options;
+    this.wire = new Wire(options);
     this.outbox = new Outbox(clock, dispatchTimeout, {
+      codec: this.wire,
       send: (message) => this.follower.link.tell(() => message),
       isUp: () => this.follower.link.isUp,
       maxSize: () => transport.maxSize ?? Infinity,
@@ -46,6 +49,7 @@ export class Child implements Endpoint {
   /** Pending dispatches stay pending: a page that is going away has no use for their errors. */
   stop(): void {
     if (!this.wire.isOpen) return;
+    this.onStop?.();
     this.outbox.flush();
     this.retire();
     this.follower.showStatus();
@@ -68,7 +72,7 @@ export class Child implements Endpoint {
   dispatch(action: PlainAction, settle: (outcome: Outcome) => void): void {
     let encoded: WireAction;
     try {
-      encoded = encodeAction(action, this.wire.clones);
+      encoded = encodeAction(action, this.wire);
     } catch (error) {
       return settle({ status: 'failed', error });
     }
@@ -77,7 +81,7 @@ export class Child implements Endpoint {
 
   private showMirrored(action: WireAction, outcome: Outcome): void {
     try {
-      this.options.store.mirrored?.(decodeAction(action), outcome);
+      this.options.store.mirrored?.(decodeAction(action, this.wire), outcome);
     } catch (cause) {
       this.wire.report(toSyncError(cause, 'malformed', 'Dropped a mirrored action'));
     }

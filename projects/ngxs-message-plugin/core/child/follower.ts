@@ -1,6 +1,11 @@
 import { advice } from '../advice';
 import type { EndpointOptions, State, SyncStatus } from '../protocol/endpoint';
-import type { BodyOf, ProtocolMessage } from '../protocol/messages';
+import {
+  type BodyOf,
+  type Message,
+  PROTOCOL_VERSION,
+  type ProtocolMessage,
+} from '../protocol/messages';
 import type { Peer } from '../protocol/transport';
 import type { Address, Wire, WireListener } from '../protocol/wire';
 import { SyncError, toSyncError } from '../sync-error';
@@ -25,6 +30,7 @@ export interface Successor {
 export class Follower implements WireListener {
   readonly link: HostLink;
   readonly mirror: Mirror;
+  canBeElected = false;
   successor?: Successor;
   /** Why waiting alone will not help, when that is known. */
   obstacle?: SyncError;
@@ -39,7 +45,7 @@ export class Follower implements WireListener {
     private readonly outbox: Outbox,
     private readonly options: FollowerOptions,
   ) {
-    this.mirror = new Mirror((error) => wire.report(error));
+    this.mirror = new Mirror(wire);
     this.answerRecall = answerRecalls(wire, this.mirror, () => this.shutOutHost());
     this.link = new HostLink(wire, options, () => {
       if (!this.written && this.link.liveness.isAbsent && !this.obstacle) {
@@ -74,8 +80,10 @@ export class Follower implements WireListener {
     }
   }
 
-  mismatch({ type }: { type: string }, error: SyncError): void {
-    if (type === 'heartbeat' && !this.link.host) this.block(error);
+  mismatch({ type, ngxsMessage }: Message, error: SyncError): void {
+    // Tabs of another `appVersion` hold an election of their own, so their host is none of ours.
+    if (this.link.host || (this.canBeElected && ngxsMessage === PROTOCOL_VERSION)) return;
+    if (type === 'heartbeat' || type === 'refused') this.block(error);
   }
 
   blocked(error: SyncError): void {
@@ -143,7 +151,7 @@ export class Follower implements WireListener {
         break;
       case 'heartbeat':
         mirror.expect(message.seq);
-        if (!message.to) link.pong(outbox.seen);
+        if (message.to !== this.wire.address) link.pong(outbox.seen);
     }
     this.catchUp(wasSilent);
     if (wasSilent) outbox.resume();

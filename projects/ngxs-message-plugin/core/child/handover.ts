@@ -21,7 +21,8 @@ export function answerRecalls(
     const { position, state, slices } = mirror;
     try {
       const latest = isAhead(position, recall) && {
-        state: encode(prune(state, wire), wire.clones),
+        state: encode(prune(state, wire), wire.clones, wire.types),
+        progress: [...mirror.progress],
         dropped: droppedFrom(state, slices),
       };
       wire.send({ type: 'handover', ...position, ...latest }, winner);

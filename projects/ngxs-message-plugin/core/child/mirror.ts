@@ -2,20 +2,26 @@ import { apply } from '../delta/apply';
 import { MAX_EARLY_PATCHES } from '../limits';
 import type { State } from '../protocol/endpoint';
 import type { BodyOf, Position } from '../protocol/messages';
+import { advance, type Progress } from '../protocol/progress';
 import { SyncError, toSyncError } from '../sync-error';
+import type { Codec } from '../values/codec';
 import { decode } from '../values/decode';
 import { kindOf } from '../values/kind';
 import { oncePerPath } from '../values/path';
 import type { Payload } from '../values/payload';
 import { type Omission, prune } from '../values/prune';
 import { reuse } from '../values/reuse';
+import type { ValueTypes } from '../values/value-type';
 
 const NOTHING_YET = -1;
 
 /** What is known of the slices that a state does not have. */
 export type SliceHistory = Pick<Mirror, 'slices' | 'dropped'>;
 
-type Snapshot = Pick<BodyOf<'snapshot'>, 'term' | 'seq' | 'state' | 'dropped'>;
+type Snapshot = Pick<
+  BodyOf<'snapshot'>,
+  'term' | 'seq' | 'state' | 'dropped' | 'progress' | 'mayWrite'
+>;
 
 /** A child's copy of the host's state. It only ever holds a state that the host really had. */
 export class Mirror {
@@ -23,6 +29,10 @@ export class Mirror {
   readonly slices = new Set<string>();
   /** Those that the present host has dropped, as opposed to never having had them. */
   dropped = new Set<string>();
+  /** Which writes the state holds. */
+  readonly progress: Progress = new Map();
+  /** Whether the host takes this child's writes. One that takes nobody's says nothing. */
+  mayWrite?: boolean;
 
   /** What patches apply to. It has a symbol in the place of each value that cannot be read here. */
   private current: State = {};
@@ -31,7 +41,7 @@ export class Mirror {
   private clean?: WeakMap<object, number>;
   private readonly onOmit = oncePerPath(({ code, path, reason }: Omission, postscript) => {
     const message = `This child does not get the state at ${path}: it ${reason}.${postscript}`;
-    this.report(new SyncError(code, message, { path }));
+    this.codec.report(new SyncError(code, message, { path }));
   });
   private term = 0;
   private applied = NOTHING_YET;
@@ -39,7 +49,7 @@ export class Mirror {
   /** Patches by the number of the state that they need. */
   private readonly early = new Map<number, BodyOf<'patch'>>();
 
-  constructor(private readonly report: (error: SyncError) => void) {}
+  constructor(private readonly codec: Codec) {}
 
   get state(): State {
     return this.readable;
@@ -92,14 +102,22 @@ export class Mirror {
     if (this.early.size > MAX_EARLY_PATCHES) this.early.delete(Math.min(...this.early.keys()));
   }
 
+  /** Holds a slice as other objects that are equal to its own, so that later states share those. */
+  substitute(slice: string, value: unknown): void {
+    if (!this.clean) this.readable = this.current = { ...this.current, [slice]: value };
+  }
+
   expect(seq: number): void {
     this.announced = Math.max(this.announced, seq);
   }
 
-  private load({ seq, state, dropped = [] }: Snapshot): boolean {
+  private load({ seq, state, dropped = [], progress, mayWrite }: Snapshot): boolean {
     if (!this.step(seq, 'snapshot', state, reuse)) return false;
     // Forgetting what was announced means that one corrupt number cannot keep a child resyncing.
     this.announced = seq;
+    this.mayWrite = mayWrite;
+    this.progress.clear();
+    advance(this.progress, progress);
     this.dropped = new Set(dropped);
     for (const slice of dropped) this.slices.add(slice);
     return true;
@@ -107,9 +125,10 @@ export class Mirror {
 
   private applyWaiting(): void {
     for (let next; (next = this.early.get(this.applied));) {
-      const { base, seq, delta } = next;
+      const { base, seq, delta, progress } = next;
       this.early.delete(base);
       if (!this.step(seq, 'patch', delta, apply)) return;
+      advance(this.progress, progress);
     }
   }
 
@@ -117,15 +136,16 @@ export class Mirror {
     seq: number,
     what: string,
     payload: Payload,
-    combine: (state: State, received: unknown) => unknown,
+    combine: (state: State, received: unknown, types: ValueTypes) => unknown,
   ): boolean {
     try {
-      const received = decode(payload, undefined, () => (this.clean ??= new WeakMap()));
-      const state = combine(this.current, received) as State;
+      const { types } = this.codec;
+      const received = decode(payload, types, () => (this.clean ??= new WeakMap()));
+      const state = combine(this.current, received, types) as State;
       if (kindOf(state) !== 'object') throw new TypeError('the state is not an object');
       const { clean, onOmit } = this;
       this.readable = clean
-        ? reuse(this.readable, prune(state, { clones: true, clean, onOmit }) as State)
+        ? reuse(this.readable, prune(state, { clones: true, types, clean, onOmit }) as State, types)
         : state;
       for (const slice of Object.keys(this.current))
         if (!Object.hasOwn(state, slice)) this.dropped.add(slice);
@@ -134,7 +154,7 @@ export class Mirror {
       this.applied = seq;
       return true;
     } catch (cause) {
-      this.report(
+      this.codec.report(
         toSyncError(cause, 'malformed', `Dropped a ${what} and asked for the state again`),
       );
       return false;

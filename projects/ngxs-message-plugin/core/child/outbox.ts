@@ -4,11 +4,13 @@ import { MAX_PENDING_ACTIONS } from '../limits';
 import type { Outcome } from '../protocol/endpoint';
 import type { BodyOf, WireAction } from '../protocol/messages';
 import { SyncError, type SyncErrorCode } from '../sync-error';
+import type { Codec } from '../values/codec';
 import { exceeds } from '../values/payload';
 import { backoff } from './backoff';
 import { type Dispatch, SentActions, type Moment } from './sent-actions';
 
 export interface OutboxLine {
+  readonly codec: Codec;
   send(message: BodyOf<'actions'>): void;
   /** While false, new actions stay queued, so that they can still go to another host. */
   isUp(): boolean;
@@ -58,10 +60,10 @@ export class Outbox {
   }
 
   /** Dispatches made in one task leave together, at its end. */
-  add(action: WireAction, settle: (outcome: Outcome) => void): void {
+  add(action: WireAction, settle: (outcome: Outcome) => void, isWanted?: () => boolean): void {
     // Reading the clock costs more than the rest, and one task is one moment.
     const since = this.sending.scheduled ? this.queued.at(-1)?.since : undefined;
-    const dispatch = { action, settle, since: since ?? this.now() };
+    const dispatch = { action, settle, isWanted, since: since ?? this.now() };
     if (this.size >= MAX_PENDING_ACTIONS) {
       return this.fail(
         [dispatch],
@@ -88,19 +90,19 @@ export class Outbox {
   /** Hands over the dispatches that no host has heard of. */
   takeQueued(): Dispatch[] {
     this.pause();
-    return this.queued.splice(0);
+    return this.queued.splice(0).filter(({ isWanted }) => !isWanted);
   }
 
   openSession(session: number): void {
     this.closeSession();
-    this.sent = new SentActions(session, this.line.mirrored);
+    this.sent = new SentActions(session, this.line.codec, this.line.mirrored);
   }
 
   /** What was sent cannot go to another host, as it might run twice. */
   closeSession(code: SyncErrorCode = 'host-lost', why = 'the host went away'): void {
     const sent = this.sent?.takeOverdue(() => true) ?? [];
     this.sent = undefined;
-    this.fail(sent, code, why, true);
+    this.fail(this.requeue(sent), code, why, true);
   }
 
   abandon(): void {
@@ -128,6 +130,7 @@ export class Outbox {
       const maxSize = this.line.maxSize();
       const [fitting, tooLarge]: Dispatch[][] = [[], []];
       for (const dispatch of this.queued.splice(0)) {
+        if (dispatch.isWanted?.() === false) continue;
         const { type, fields } = dispatch.action;
         if (exceeds(fields.json, maxSize - ENVELOPE - 3 * type.length)) tooLarge.push(dispatch);
         else fitting.push(dispatch);
@@ -167,13 +170,24 @@ export class Outbox {
     };
 
     const sent = this.sent?.takeOverdue(isOverdue) ?? [];
-    const waiting = this.queued.findIndex(({ since }) => !isOverdue(since));
-    const unsent = this.queued.splice(0, waiting < 0 ? Infinity : waiting);
+    const unsent: Dispatch[] = [];
+    this.queued = this.queued.filter(
+      (one) => one.isWanted ?? !(isOverdue(one.since) && unsent.push(one)),
+    );
     if (soonest <= backoff(Infinity)) this.expiry.within(Math.max(soonest, EXPIRY_RESOLUTION_MS));
 
     const advice = `for ${this.timeout} ms ("dispatchTimeout")`;
-    this.fail(sent, 'timeout', `the host was silent ${advice}`, true);
+    this.fail(this.requeue(sent), 'timeout', `the host was silent ${advice}`, true);
     this.fail(unsent, 'timeout', `there was no host ${advice}`, false);
+  }
+
+  /** Puts those that are safe to repeat at the head of the queue, and returns the others. */
+  private requeue(sent: Dispatch[]): Dispatch[] {
+    const since = this.now();
+    const again = sent.filter(({ isWanted }) => isWanted).map((one) => ({ ...one, since }));
+    this.queued = [...again, ...this.queued];
+    if (again.length > 0) this.sending.soon();
+    return sent.filter(({ isWanted }) => !isWanted);
   }
 
   private fail(

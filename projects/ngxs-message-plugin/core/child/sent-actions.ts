@@ -3,6 +3,7 @@ import type { Outcome } from '../protocol/endpoint';
 import type { BodyOf, WireAction } from '../protocol/messages';
 import { decodeEnding } from '../protocol/result-codec';
 import { SyncError } from '../sync-error';
+import type { Codec } from '../values/codec';
 import { sizeOf } from '../values/payload';
 
 /** A point in time, and how many times the host had been asked for news by then. */
@@ -15,6 +16,8 @@ export interface Dispatch {
   readonly action: WireAction;
   readonly settle: (outcome: Outcome) => void;
   readonly since: Moment;
+  /** One that has this is safe to repeat. It never times out, and goes to each host while this holds. */
+  readonly isWanted?: () => boolean;
 }
 
 /** A result whose effects are in the state numbered `seq`. */
@@ -36,6 +39,7 @@ export class SentActions {
 
   constructor(
     private readonly session: number,
+    private readonly codec: Codec,
     private readonly mirrored: (action: WireAction, outcome: Outcome) => void,
   ) {}
 
@@ -77,13 +81,14 @@ export class SentActions {
       const result = results[this.results++ - first];
       const dispatch = 'id' in result ? this.takeOwn(result.id) : this.onlooker(result.action, now);
       if (!dispatch) continue;
-      const { action, settle } = dispatch;
+      const { action, settle, isWanted } = dispatch;
       this.answered.push({
         action,
         settle,
+        isWanted,
         since: now,
         seq,
-        outcome: decodeEnding(result, action.type),
+        outcome: decodeEnding(result, action.type, this.codec),
       });
     }
   }
@@ -97,6 +102,7 @@ export class SentActions {
 
   /** Removes and returns the dispatches that `isOverdue`, given when each was last heard of. */
   takeOverdue(isOverdue: (lastNews: Moment) => boolean): Dispatch[] {
+    const all = [...this.answered, ...this.unanswered.values()];
     const overdue: Dispatch[] = [];
     this.answered = this.answered.filter((answered) => {
       if (!isOverdue(answered.since)) return true;
@@ -111,7 +117,11 @@ export class SentActions {
       this.floor = Math.max(this.floor, id + 1);
       overdue.push(dispatch);
     }
-    return overdue;
+    // Giving up on one lets the host skip all before it, and what is sent again must keep its order.
+    if (overdue.length === 0 || this.size === 0 || !all.some(({ isWanted }) => isWanted))
+      return overdue;
+    this.takeOverdue(() => true);
+    return all;
   }
 
   private takeOwn(id: number): Dispatch | undefined {

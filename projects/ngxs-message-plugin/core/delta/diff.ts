@@ -1,6 +1,7 @@
 import { DiffPatcher } from 'jsondiffpatch';
 import { MAX_DEPTH } from '../limits';
 import { type Dictionary, isObject } from '../values/kind';
+import type { ValueTypes } from '../values/value-type';
 import { type Delta, replaced } from './delta';
 import { diffRow, NOT_A_ROW } from './diff-row';
 import { createFilters } from './filters';
@@ -14,19 +15,20 @@ interface Visit {
 }
 
 /** Describes how to turn `left` into `right`, at a cost that follows what differs by reference. */
-export function diff(left: unknown, right: unknown): Delta | undefined {
+export function diff(left: unknown, right: unknown, types?: ValueTypes): Delta | undefined {
   // A cycle is first assumed unchanged. A delta cannot describe a changed one, so it is sent whole.
-  const hopeful = compare(left, right, 'unchanged');
-  return hopeful.cycleChanged ? compare(left, right, 'replaced').delta : hopeful.delta;
+  const hopeful = compare(left, right, types, 'unchanged');
+  return hopeful.cycleChanged ? compare(left, right, types, 'replaced').delta : hopeful.delta;
 }
 
 function compare(
   before: unknown,
   after: unknown,
+  types: ValueTypes,
   cycles: 'unchanged' | 'replaced',
 ): { delta?: Delta; cycleChanged: boolean } {
   const pipeline = new DiffPatcher();
-  pipeline.processor.pipes.diff.clear().append(...createFilters(descend));
+  pipeline.processor.pipes.diff.clear().append(...createFilters(descend, types));
 
   // Each pair is compared once, however many paths lead to it.
   const visits = new Map<object, Map<object, Visit>>();

@@ -2,6 +2,7 @@ import type { Delta as StockDelta, DiffContext, Filter } from 'jsondiffpatch';
 import { collectionOf } from '../values/collections';
 import { leavesAreEqual, sharedKind } from '../values/equality';
 import { type CollectionKind, type Dictionary, isDomException, type Kind } from '../values/kind';
+import type { ValueTypes } from '../values/value-type';
 import { type Delta, type Diff, replaced } from './delta';
 import { diffCollection, diffObject } from './diff-keyed';
 import { diffList } from './diff-list';
@@ -10,10 +11,10 @@ import { diffList } from './diff-list';
  * The filters of jsondiffpatch's diff pipe, in order. They stand in for its stock ones, which are
  * quadratic on arrays and wrong on most values that JSON lacks. `diff` compares their children.
  */
-export function createFilters(diff: Diff): Filter<DiffContext>[] {
+export function createFilters(diff: Diff, types: ValueTypes): Filter<DiffContext>[] {
   return [
     filter('kinds', (context) => {
-      context.leftType = sharedKind(context.left, context.right);
+      context.leftType = sharedKind(context.left, context.right, types);
       if (!context.leftType) finish(context, replaced(context.right));
     }),
     filter('objects', (context) => {
@@ -32,7 +33,7 @@ export function createFilters(diff: Diff): Filter<DiffContext>[] {
       finish(context, delta && isDomException(context.right) ? replaced(context.right) : delta);
     }),
     filter('leaves', (context) => {
-      const equal = leavesAreEqual(context.leftType as Kind, context.left, context.right);
+      const equal = leavesAreEqual(context.leftType as Kind, context.left, context.right, types);
       finish(context, equal ? undefined : replaced(context.right));
     }),
   ];

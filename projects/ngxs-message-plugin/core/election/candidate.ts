@@ -58,6 +58,7 @@ export class Candidate implements Endpoint {
     const deadline = clock.now() + START_UP_MS;
     const checkProgress = (): unknown => (this.hasJoined || clock.now() > deadline) && this.ready();
     this.phase = 'child';
+    follower.canBeElected = true;
     if (!this.isReady) follower.onProgress = checkProgress;
     child.start();
     this.withdraw = election.enter(follower.wire.address, {
@@ -112,7 +113,7 @@ export class Candidate implements Endpoint {
     start();
     const unsent = child.outbox
       .takeQueued()
-      .map(({ action, settle }): Unsent => [decodeAction(action), settle]);
+      .map(({ action, settle }): Unsent => [decodeAction(action, child.follower.wire), settle]);
     roles.host(inheritance, unsent);
     this.ready();
   }

@@ -62,10 +62,10 @@ export class Takeover implements Successor {
     this.round.cancel();
   }
 
-  take({ term, seq, state, dropped }: BodyOf<'handover'>, from: string): void {
+  take({ term, seq, state, dropped, progress }: BodyOf<'handover'>, from: string): void {
     const { mirror } = this.follower;
     if (state && isAhead({ term, seq }, mirror.position)) {
-      mirror.restart({ term, seq, state, dropped });
+      mirror.restart({ term, seq, state, dropped, progress });
     }
     this.answered.add(from);
     this.finishIfAnswered();

@@ -44,7 +44,7 @@ export class ActionRunner {
       } else if (verdict.status === 'failed') store.orphaned(verdict.error);
     };
     try {
-      store.run(decodeAction(action), session.peer, settle);
+      store.run(decodeAction(action, wire), session.peer, settle);
     } catch (cause) {
       const error = toSyncError(cause, 'malformed', 'The host cannot read an action');
       settle({ status: 'refused', error });
@@ -61,7 +61,7 @@ export class ActionRunner {
     }
     if (audience.length === 0) return;
     try {
-      const action = encodeAction(plain, wire.clones, 'was not mirrored');
+      const action = encodeAction(plain, wire, 'was not mirrored');
       for (const session of audience) {
         this.add(session, { action, ...this.endingFor(session, outcome) });
       }
@@ -95,10 +95,7 @@ export class ActionRunner {
       return { status: 'refused', code, reason: message, ...(path && { path }) };
     }
     const { wire, origin } = this.options;
-    return encodeEnding(verdict, {
-      clones: wire.clones,
-      sameOrigin: origin !== undefined && peer.origin === origin,
-    });
+    return encodeEnding(verdict, wire, origin !== undefined && peer.origin === origin);
   }
 
   private add(session: Session, result: WireResult): void {

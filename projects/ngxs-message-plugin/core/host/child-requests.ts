@@ -79,7 +79,7 @@ export class ChildRequests {
     if (pacer.flush.scheduled) pacer.flush.now();
     const { id, attempt, feed, address } = session;
     try {
-      const contents = publisher.snapshot(feed);
+      const contents = publisher.snapshot(feed, session.peer);
       const failure = wire.send(
         { type: 'snapshot', attempt, session: id, term: term(), ...contents },
         address,

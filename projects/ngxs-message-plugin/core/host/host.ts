@@ -1,12 +1,12 @@
 import type { Stop } from '../clock';
 import type { Endpoint, Outcome, PlainAction, State } from '../protocol/endpoint';
-import type { ProtocolMessage } from '../protocol/messages';
+import { PROTOCOL_VERSION, type ProtocolMessage } from '../protocol/messages';
 import type { Peer } from '../protocol/transport';
 import { type Address, Wire } from '../protocol/wire';
 import { ActionRunner, type ActionStore } from './action-runner';
 import { ChildRequests } from './child-requests';
 import { Pacer, type PacerOptions } from './pacer';
-import { Publisher, type PublisherOptions } from './publisher';
+import { Publisher, type PublisherOptions, type WriteLog } from './publisher';
 import { watchForRivals } from './rivals';
 import type { Session } from './session';
 import { Sessions } from './sessions';
@@ -14,6 +14,7 @@ import { Sessions } from './sessions';
 export interface HostStore extends ActionStore {
   state(): State;
   defaults?(): State;
+  readonly writes?: WriteLog;
   watch(onChange: () => void): Stop;
 }
 
@@ -37,8 +38,8 @@ export class Host implements Endpoint {
   private unwatch?: Stop;
 
   constructor(private readonly options: HostOptions) {
-    const { transport, observer, clock, store, origin } = options;
-    const wire = (this.wire = new Wire(transport, observer));
+    const { observer, clock, store, origin } = options;
+    const wire = (this.wire = new Wire(options));
     const publisher = (this.publisher = new Publisher(wire, options));
     const sessions = (this.sessions = new Sessions(publisher, (peers) => observer.peers(peers)));
     const pacer = (this.pacer = new Pacer(publisher, sessions, options, () =>
@@ -57,9 +58,16 @@ export class Host implements Endpoint {
     this.publisher.inherit(slices);
     this.wire.open({
       message: (message, link) => this.receive(message, { id: message.from, link }),
-      // Any answer tells that child which version this host speaks.
-      mismatch: ({ type, from }, _, link) =>
-        type === 'hello' && this.wire.send({ type: 'heartbeat', seq: 0 }, { id: from, link }),
+      // Any answer tells that child which version this host is. Only a refusal stops one that speaks
+      // this protocol and knows of no `appVersion`.
+      mismatch: ({ type, from, ngxsMessage }, { code, message }, link) =>
+        type === 'hello' &&
+        this.wire.send(
+          ngxsMessage === PROTOCOL_VERSION
+            ? { type: 'refused', code, reason: message }
+            : { type: 'heartbeat', seq: 0 },
+          { id: from, link },
+        ),
       paused: (link) => this.withSession(link, (session) => this.sessions.markAbsent(session)),
       unlinked: (link) => this.withSession(link, (session) => this.sessions.close(session)),
     });

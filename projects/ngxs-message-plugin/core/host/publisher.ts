@@ -10,9 +10,16 @@ import { Feed } from './feed';
 import { type Encoded, StateEncoder } from './state-encoder';
 import { viewOf, type ViewRules, wipedSlices } from './view';
 
+/** What a host with local writes says of them beside the state. */
+export interface WriteLog {
+  forSnapshot(peer: Peer): Pick<BodyOf<'snapshot'>, 'progress' | 'mayWrite'>;
+  /** How far writers have come since the last call, if any has. */
+  forPatch(): Pick<BodyOf<'patch'>, 'progress'> | undefined;
+}
+
 export interface PublisherOptions extends ViewRules {
   readonly transport: Transport;
-  readonly store: NonNullable<ViewRules['store']> & { state(): State };
+  readonly store: NonNullable<ViewRules['store']> & { state(): State; readonly writes?: WriteLog };
   /** Sees each state that is sent. */
   readonly inspect?: (state: State) => void;
 }
@@ -38,7 +45,7 @@ export class Publisher {
     private readonly wire: Wire,
     private readonly rules: PublisherOptions,
   ) {
-    this.encoder = new StateEncoder(wire.clones, (error) => wire.report(error), rules.inspect);
+    this.encoder = new StateEncoder(wire, rules.inspect);
     if (!rules.transport.linked || typeof rules.filter !== 'function') {
       this.common = new Feed(wire.peerAt({ id: '*' }));
     }
@@ -99,9 +106,13 @@ export class Publisher {
 
     const changed = broken.length > 0 || steps.some(({ encoded }) => encoded.payload);
     if (changed) this.latest = seq;
+    const writes = changed && this.rules.store.writes?.forPatch();
     for (const { encoded, feeds } of steps) {
       const delta = encoded.payload;
-      if (delta) this.tell(feeds, (base) => ({ type: 'patch', base, seq, delta }));
+      if (delta)
+        this.tell(feeds, (base) =>
+          Object.assign({ type: 'patch' as const, base, seq, delta }, writes),
+        );
       for (const feed of feeds) feed.advance(encoded, seq);
     }
     this.announce(broken);
@@ -109,7 +120,10 @@ export class Publisher {
   }
 
   /** Throws a `SyncError` when the state cannot be sent at all. */
-  snapshot(feed: Feed): Pick<BodyOf<'snapshot'>, 'seq' | 'state' | 'dropped'> {
+  snapshot(
+    feed: Feed,
+    peer: Peer,
+  ): Omit<BodyOf<'snapshot'>, 'type' | 'attempt' | 'session' | 'term'> {
     const state = feed.snapshot ?? this.encodeWhole(feed);
     // A slice that was wiped while the host had no child was never in the feed.
     const { store } = this.rules;
@@ -119,7 +133,8 @@ export class Publisher {
         ? this.viewFor({ ...store.defaults?.(), ...store.state() }, feed.viewer)
         : {};
     const slices = new Set([...feed.slices, ...wiped.filter((key) => Object.hasOwn(whole, key))]);
-    return { seq: feed.seq, state, dropped: droppedFrom(feed.base ?? {}, slices) };
+    const dropped = droppedFrom(feed.base ?? {}, slices);
+    return { seq: feed.seq, state, dropped, ...store.writes?.forSnapshot(peer) };
   }
 
   announce(feeds: Iterable<Feed> = this.common ? [this.common] : this.followed): void {

@@ -3,6 +3,7 @@ import { diff } from '../delta/diff';
 import { MAX_DEPTH } from '../limits';
 import type { State } from '../protocol/endpoint';
 import { SyncError } from '../sync-error';
+import type { Codec } from '../values/codec';
 import { encode } from '../values/encode';
 import { oncePerPath } from '../values/path';
 import type { Payload } from '../values/payload';
@@ -21,32 +22,34 @@ export class StateEncoder {
 
   /** @param inspect sees each state that is sent */
   constructor(
-    private readonly clones: boolean,
-    report: (error: SyncError) => void,
+    private readonly codec: Codec,
     private readonly inspect?: (state: State) => void,
   ) {
     this.onOmit = oncePerPath(({ code, path, reason }: Omission, postscript) => {
       const message = `Children do not get the state at ${path}: it ${reason}.`;
-      report(new SyncError(code, message + advice('state-data') + postscript, { path }));
+      codec.report(new SyncError(code, message + advice('state-data') + postscript, { path }));
     });
   }
 
   snapshot(view: State): Encoded {
-    return this.sendable(view, (state, maxDepth) => encode(state, this.clones, maxDepth));
+    const { clones, types } = this.codec;
+    return this.sendable(view, (state, maxDepth) => encode(state, clones, types, maxDepth));
   }
 
   /** The payload is `undefined` when nothing changed. */
   patch(base: State, view: State): Encoded<Payload | undefined> {
+    const { clones, types } = this.codec;
     return this.sendable(view, (state, maxDepth) => {
-      const delta = diff(base, state);
-      return delta && encode(delta, this.clones, maxDepth);
+      const delta = diff(base, state, types);
+      return delta && encode(delta, clones, types, maxDepth);
     });
   }
 
   private sendable<P>(view: State, make: (state: State, maxDepth?: number) => P): Encoded<P> {
     const pruned = (): Encoded<P> => {
-      const { clones, clean, onOmit } = this;
-      const state = prune(view, { clones, clean, onOmit }) as State;
+      const { clean, onOmit } = this;
+      const { clones, types } = this.codec;
+      const state = prune(view, { clones, types, clean, onOmit }) as State;
       return { state, payload: make(state) };
     };
     this.inspect?.(view);

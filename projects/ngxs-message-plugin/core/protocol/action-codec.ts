@@ -1,13 +1,14 @@
 import { advice } from '../advice';
 import { MAX_DEPTH } from '../limits';
 import { SyncError, toSyncError } from '../sync-error';
+import type { Codec } from '../values/codec';
 import { decode } from '../values/decode';
 import { encode } from '../values/encode';
 import { type Dictionary, kindOf } from '../values/kind';
 import type { Payload } from '../values/payload';
 import { prune } from '../values/prune';
 import type { PlainAction } from './endpoint';
-import type { WireAction } from './messages';
+import { type WireAction, WRITE } from './messages';
 
 /** An action's own fields, as they are now. One that throws is left for `encodeAction` to refuse. */
 export function fieldsOf(action: object): Dictionary {
@@ -19,19 +20,16 @@ export function fieldsOf(action: object): Dictionary {
 }
 
 /** Throws a `SyncError` rather than send a part of the action. */
-export function encodeAction(
-  action: PlainAction,
-  clones: boolean,
-  fate = 'did not run',
-): WireAction {
+export function encodeAction(action: PlainAction, codec: Codec, fate = 'did not run'): WireAction {
   const { type, fields } = action;
+  const { clones, types } = codec;
   let payload: Payload;
   try {
-    payload = encode(fields, clones, MAX_DEPTH);
+    payload = encode(fields, clones, types, MAX_DEPTH);
   } catch {
-    const sendable = trim(fields, clones, `Action "${type}" ${fate}: the`);
+    const sendable = trim(fields, codec, `Action "${type}" ${fate}: the`);
     try {
-      payload = encode(sendable, clones, MAX_DEPTH);
+      payload = encode(sendable, clones, types, MAX_DEPTH);
     } catch (cause) {
       const { code, message } = toSyncError(cause, 'not-serializable', 'It cannot be encoded');
       throw new SyncError(code, `Action "${type}" ${fate}. ${message}`, { mayHaveRun: false });
@@ -40,15 +38,20 @@ export function encodeAction(
   return Object.assign({}, action, { fields: payload });
 }
 
-/** Throws when the action is malformed, or when a part of it cannot be read here. */
-export function decodeAction(action: WireAction): PlainAction {
+/** Throws when the action is malformed, or when a part of it cannot be read here. A write may lose such a part. */
+export function decodeAction(action: WireAction, codec: Codec): PlainAction {
   const { type, fields, expectsHandler, states, changed } = action;
   let isWhole = true;
-  const decoded = decode(fields, MAX_DEPTH, () => (isWhole = false)) as Dictionary;
+  const decoded = decode(
+    fields,
+    codec.types,
+    () => (isWhole = type === WRITE),
+    MAX_DEPTH,
+  ) as Dictionary;
   if (kindOf(decoded) !== 'object') throw new TypeError('its fields are not an object');
   return {
     type,
-    fields: isWhole ? decoded : trim(decoded, true, 'The'),
+    fields: isWhole ? decoded : trim(decoded, codec, 'The'),
     expectsHandler,
     states,
     changed,
@@ -56,9 +59,10 @@ export function decodeAction(action: WireAction): PlainAction {
 }
 
 /** An error in an action loses what cannot be sent, as a thrown one does. Nothing else may. */
-function trim(fields: Dictionary, clones: boolean, opening: string): Dictionary {
+function trim(fields: Dictionary, { clones, types }: Codec, opening: string): Dictionary {
   return prune(fields, {
     clones,
+    types,
     onOmit({ code, path, reason, isInError }) {
       if (isInError) return;
       const message = `${opening} value at ${path || 'its root'} ${reason}.${advice('action-data')}`;

@@ -1,7 +1,8 @@
 import type { Clock } from '../clock';
 import type { SyncError } from '../sync-error';
 import type { Dictionary } from '../values/kind';
-import type { ActionHints, Message } from './messages';
+import type { ValueTypes } from '../values/value-type';
+import type { ActionHints, Completion, Message } from './messages';
 import type { Peer, Transport } from './transport';
 
 export type State = Readonly<Dictionary>;
@@ -13,10 +14,8 @@ export interface PlainAction extends ActionHints {
   readonly fields: Dictionary;
 }
 
-/** How a dispatch ended. The host had no handler if `unhandled`, and none of the `skipped` states. */
-export type Outcome =
-  | { status: 'done' | 'cancelled'; unhandled?: boolean; skipped?: readonly string[] }
-  | { status: 'failed'; error: unknown };
+/** How a dispatch ended. */
+export type Outcome = Completion | { status: 'failed'; error: unknown };
 
 export interface Traffic {
   readonly direction: 'sent' | 'received';
@@ -36,6 +35,8 @@ export interface EndpointOptions {
   readonly transport: Transport;
   readonly clock: Clock;
   readonly observer: Observer;
+  readonly types?: ValueTypes;
+  readonly appVersion?: string;
 }
 
 export interface Observer {

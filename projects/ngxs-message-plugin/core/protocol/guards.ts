@@ -1,5 +1,5 @@
 import { advice } from '../advice';
-import { MAX_BATCH, MAX_MESSAGE_SIZE } from '../limits';
+import { MAX_BATCH, MAX_MESSAGE_SIZE, MAX_NAME_LENGTH } from '../limits';
 import { SyncError } from '../sync-error';
 import { type Dictionary, isObject } from '../values/kind';
 import { sizeOf } from '../values/payload';
@@ -14,8 +14,6 @@ import { payloadsOf } from './payloads';
 
 type Check = (value: unknown) => boolean;
 type Shape = Record<string, Check>;
-
-const MAX_NAME_LENGTH = 100;
 
 const isText: Check = (value) => typeof value === 'string';
 const isName: Check = (value) => typeof value === 'string' && value.length <= MAX_NAME_LENGTH;
@@ -42,6 +40,11 @@ function firstMisfit(value: object, shape: Shape): string | undefined {
 
 const isNames = optional(batchOf(isText));
 
+const isProgress = optional(
+  batchOf((one) => Array.isArray(one) && isName(one[0]) && isCount(one[1])),
+);
+const isFaults = optional(batchOf(shaped({ code: isName, path: isText, reason: isText })));
+
 const isPayload = shaped({ json: isText, attachments: optional(Array.isArray) });
 
 const isAction = shaped({
@@ -53,7 +56,7 @@ const isAction = shaped({
 });
 
 const ENDINGS = new Map<unknown, Check>([
-  ['done', shaped({ unhandled: optional(isFlag), skipped: isNames })],
+  ['done', shaped({ unhandled: optional(isFlag), skipped: isNames, faults: isFaults })],
   ['cancelled', shaped({ skipped: isNames })],
   ['failed', shaped({ error: isPayload, stack: optional(isText) })],
   ['refused', shaped({ code: isName, reason: isText, path: optional(isText) })],
@@ -86,9 +89,11 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
     seq: isCount,
     state: isPayload,
     dropped: isNames,
+    progress: isProgress,
+    mayWrite: optional(isFlag),
     apart: optional(isFlag),
   },
-  patch: { base: isCount, seq: isCount, delta: isPayload },
+  patch: { base: isCount, seq: isCount, delta: isPayload, progress: isProgress },
   heartbeat: { seq: isCount },
   results: {
     session: isCount,
@@ -101,7 +106,13 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
   bye: { session: optional(isCount) },
   rival: {},
   recall: { term: isCount, seq: isCount },
-  handover: { term: isCount, seq: isCount, state: optional(isPayload), dropped: isNames },
+  handover: {
+    term: isCount,
+    seq: isCount,
+    state: optional(isPayload),
+    dropped: isNames,
+    progress: isProgress,
+  },
   attachment: { id: isCount, value: () => true },
 };
 
@@ -118,13 +129,22 @@ export function isMessage(data: unknown): data is Message {
 }
 
 /** Throws a `SyncError` that says what is wrong with the message. */
-export function assertValid(message: Message): asserts message is ProtocolMessage {
+export function assertValid(
+  message: Message,
+  appVersion?: string,
+): asserts message is ProtocolMessage {
   const { ngxsMessage: version, type } = message;
   if (version !== PROTOCOL_VERSION) {
     throw new SyncError(
       'version',
       `A peer speaks protocol version ${version}, and this app speaks ${PROTOCOL_VERSION}.${advice('reload')}`,
     );
+  }
+  const { app } = message as { app?: unknown };
+  if (app !== appVersion) {
+    const shown = (name: unknown): string => (isName(name) ? `"${name as string}"` : 'none');
+    const cause = `Windows with "appVersion" ${shown(app)} and ${shown(appVersion)} share no store.`;
+    throw new SyncError('version', cause + advice('reload'));
   }
   const misfit = Object.hasOwn(BODIES, type)
     ? firstMisfit(message, BODIES[type as Body['type']])

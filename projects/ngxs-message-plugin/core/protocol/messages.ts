@@ -1,7 +1,17 @@
 import type { SyncErrorCode } from '../sync-error';
 import type { Payload } from '../values/payload';
+import type { ProgressEntries } from './progress';
 
 export const PROTOCOL_VERSION = 1;
+
+/**
+ * A window with an `appVersion` puts that in each message as `app`, and addresses to this what is for
+ * all. A window that knows nothing of `appVersion` then takes the message for someone else's.
+ */
+export const EVERYONE = '*';
+
+/** The type of the action that carries a write. Only for a host whose snapshot says `mayWrite`. */
+export const WRITE = '@@write';
 
 /**
  * What a transport carries. These fields, the `heartbeat` and `hello` types and the port signals
@@ -61,10 +71,13 @@ export type FromHost =
       state: Payload;
       /** Slices that were sent before and are gone, for a child that was not there to see them go. */
       dropped?: readonly string[];
+      /** Which writes the state holds, and whether it takes this child's: from a host with local writes. */
+      progress?: ProgressEntries;
+      mayWrite?: boolean;
       apart?: boolean;
     }
-  /** Turns the state numbered `base` into the one numbered `seq`. */
-  | { type: 'patch'; base: number; seq: number; delta: Payload }
+  /** Turns the state numbered `base` into the one numbered `seq`, which holds further writes. */
+  | { type: 'patch'; base: number; seq: number; delta: Payload; progress?: ProgressEntries }
   | { type: 'heartbeat'; seq: number }
   /**
    * Results numbered from `first`, in the order that the actions ended. Their effects are in the
@@ -88,7 +101,14 @@ export type FromHost =
 /** Between children, when one has been elected. election/takeover.ts has the steps. */
 export type AmongChildren =
   | { type: 'recall'; term: number; seq: number }
-  | { type: 'handover'; term: number; seq: number; state?: Payload; dropped?: readonly string[] };
+  | {
+      type: 'handover';
+      term: number;
+      seq: number;
+      state?: Payload;
+      dropped?: readonly string[];
+      progress?: ProgressEntries;
+    };
 
 /** A platform object of the next message. Only for peers whose `hello` or `snapshot` says `apart`. */
 export interface Attachment {
@@ -116,9 +136,25 @@ export interface WireAction extends ActionHints {
   readonly fields: Payload;
 }
 
+/** A place where a write did not count as it was made. */
+export interface WriteFault {
+  readonly code: SyncErrorCode;
+  readonly path: string;
+  /** Completes the sentence "The write to this path ...". */
+  readonly reason: string;
+}
+
+export interface Completion {
+  status: 'done' | 'cancelled';
+  /** The host has no handler for the action. */
+  unhandled?: boolean;
+  /** It lacks the handlers of these `states`. */
+  skipped?: readonly string[];
+  faults?: readonly WriteFault[];
+}
+
 export type Ending =
-  /** `unhandled`: the host has no handler for it. `skipped`: it lacks those of these `states`. */
-  | { status: 'done' | 'cancelled'; unhandled?: boolean; skipped?: readonly string[] }
+  | Completion
   | { status: 'failed'; error: Payload; stack?: string }
   /** The host did not run the action. */
   | { status: 'refused'; code: SyncErrorCode; reason: string; path?: string };

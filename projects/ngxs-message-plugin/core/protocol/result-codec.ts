@@ -1,30 +1,31 @@
 import { SyncError, toSyncError } from '../sync-error';
+import type { Codec } from '../values/codec';
 import { decode } from '../values/decode';
 import { encode } from '../values/encode';
 import { type Dictionary, kindOf, tagOf } from '../values/kind';
 import type { Payload } from '../values/payload';
-import { prune } from '../values/prune';
+import { type Omission, prune } from '../values/prune';
+import { valueTypeOf } from '../values/value-type';
 import type { Outcome } from './endpoint';
 import type { Ending } from './messages';
 
-export interface ResultOptions {
-  readonly clones: boolean;
-  /** Only a child of the host's own origin may see a stack trace. */
-  readonly sameOrigin: boolean;
-}
-
-/** Never throws: whatever a handler threw, its dispatch has to settle. */
-export function encodeEnding(outcome: Outcome, options: ResultOptions): Ending {
+/**
+ * Never throws: whatever a handler threw, its dispatch has to settle.
+ * @param sameOrigin only a child of the host's own origin may see a stack trace
+ */
+export function encodeEnding(
+  outcome: Outcome,
+  { clones, types }: Codec,
+  sameOrigin: boolean,
+): Ending {
   if (outcome.status !== 'failed') return outcome;
   const { error } = outcome;
-  const { clones, sameOrigin } = options;
   try {
     const stack = sameOrigin && error instanceof Error && error.stack;
-    const sendable = prune(kindOf(error) === 'object' ? fieldsOf(error as Dictionary) : error, {
-      clones,
-    });
+    const isBare = !valueTypeOf(error, types) && kindOf(error) === 'object';
+    const sendable = prune(isBare ? fieldsOf(error as Dictionary) : error, { clones, types });
     if (sendable !== undefined || error === undefined) {
-      return { status: 'failed', error: encode(sendable, clones), ...(stack && { stack }) };
+      return { status: 'failed', error: encode(sendable, clones, types), ...(stack && { stack }) };
     }
   } catch {
     // Too large, or it may not be touched. The stand-in below says so.
@@ -41,7 +42,7 @@ function fieldsOf(error: Dictionary): Dictionary {
   return fields;
 }
 
-export function decodeEnding(result: Ending, actionType: string): Outcome {
+export function decodeEnding(result: Ending, actionType: string, codec: Codec): Outcome {
   switch (result.status) {
     case 'refused': {
       const message = `Action "${actionType}" did not run. ${result.reason}`;
@@ -51,22 +52,33 @@ export function decodeEnding(result: Ending, actionType: string): Outcome {
       };
     }
     case 'failed':
-      return { status: 'failed', error: decodeError(result.error, result.stack) };
-    default:
-      return result.unhandled || result.skipped
-        ? { status: result.status, unhandled: result.unhandled, skipped: result.skipped }
-        : { status: result.status };
+      return {
+        status: 'failed',
+        error: decodeError(result.error, codec, actionType, result.stack),
+      };
+    default: {
+      const { status, unhandled, skipped, faults } = result;
+      return unhandled || skipped || faults ? { status, unhandled, skipped, faults } : { status };
+    }
   }
 }
 
-function decodeError(payload: Payload, stack?: string): unknown {
+function decodeError(payload: Payload, codec: Codec, actionType: string, stack?: string): unknown {
   try {
     let isWhole = true;
-    const decoded = decode(payload, undefined, () => (isWhole = false));
-    const error = isWhole ? decoded : prune(decoded, { clones: true });
+    const { types } = codec;
+    const decoded = decode(payload, types, () => (isWhole = false));
+    const onOmit = ({ code, path, reason }: Omission): void => {
+      const message = `Action "${actionType}" failed, and its error${path && ` at ${path}`} ${reason}.`;
+      const fault = new SyncError(code, message, { path, mayHaveRun: true });
+      if (!path) throw fault;
+      codec.report(fault);
+    };
+    const error = isWhole ? decoded : prune(decoded, { clones: true, types, onOmit });
     if (error instanceof Error) error.stack = stack ?? `${error.name}: ${error.message}`;
     return error;
   } catch (cause) {
+    if (cause instanceof SyncError && cause.mayHaveRun) return cause;
     const { message } = toSyncError(cause, 'malformed', 'Its error is unreadable');
     return new SyncError('malformed', `The action failed. ${message}`, { mayHaveRun: true });
   }

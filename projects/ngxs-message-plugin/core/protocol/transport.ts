@@ -21,6 +21,8 @@ export interface Transport {
   readonly clones?: boolean;
   /** The origin of everyone on a shared channel, where the browser enforces one. */
   readonly origin?: string;
+  /** Every peer is a part of the same program, as in a test. */
+  readonly isInProcess?: boolean;
   /** The largest message that it can carry, in bytes, as far as it knows yet. */
   readonly maxSize?: number;
 

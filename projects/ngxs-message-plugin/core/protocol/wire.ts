@@ -3,23 +3,19 @@ import type { Stop } from '../clock';
 import { firstTime } from '../first-time';
 import { randomId } from '../random-id';
 import { SyncError, toSyncError } from '../sync-error';
+import type { Codec } from '../values/codec';
+import type { ValueTypes } from '../values/value-type';
 import { Attachments } from './attachments';
-import type { Observer } from './endpoint';
+import type { EndpointOptions, Observer } from './endpoint';
 import { assertValid, isMessage } from './guards';
-import {
-  type Body,
-  envelop,
-  type Message,
-  PROTOCOL_VERSION,
-  type ProtocolMessage,
-} from './messages';
+import { type Body, envelop, EVERYONE, type Message, type ProtocolMessage } from './messages';
 import type { Peer, Transport, TransportListener } from './transport';
 
 export interface WireListener extends Partial<
   Omit<TransportListener, 'message' | 'unreadable' | 'error'>
 > {
   message(message: ProtocolMessage, link?: Peer): void;
-  /** A message in another protocol version. It has been reported already. */
+  /** A message of another protocol version or `appVersion`. It has been reported already. */
   mismatch(message: Message, error: SyncError, link?: Peer): void;
 }
 
@@ -30,7 +26,7 @@ export interface Address {
 }
 
 /** An endpoint's side of a transport. Only valid messages that are meant for it get through. */
-export class Wire {
+export class Wire implements Codec {
   private id = '';
   private stop?: Stop;
   private isNews = firstTime();
@@ -38,10 +34,17 @@ export class Wire {
   /** An attachment that is unreadable is reported later, with its path. */
   private hasMetAttachments = false;
 
-  constructor(
-    private readonly transport: Transport,
-    private readonly observer: Observer,
-  ) {}
+  readonly types: ValueTypes;
+  private readonly transport: Transport;
+  private readonly observer: Observer;
+  private readonly app?: string;
+
+  constructor({ transport, observer, types, appVersion }: EndpointOptions) {
+    this.transport = transport;
+    this.observer = observer;
+    this.types = types;
+    this.app = appVersion;
+  }
 
   get address(): string {
     return this.id;
@@ -124,7 +127,9 @@ export class Wire {
   private post(body: Body, to?: string, links?: readonly Peer[]): SyncError | undefined {
     if (!this.isOpen) return undefined;
     const light = this.attachments?.detach(body, (attachment) => this.post(attachment, to, links));
-    const message = envelop(light ?? body, this.id, to);
+    const { app } = this;
+    const message = envelop(light ?? body, this.id, to ?? (app && EVERYONE));
+    if (app) Object.assign(message, { app });
     try {
       this.transport.send(message, links);
     } catch (cause) {
@@ -144,14 +149,16 @@ export class Wire {
       return;
     }
     this.hasMetAttachments ||= data.type === 'attachment';
-    if (data.from === this.id || (data.to !== undefined && data.to !== this.id)) return;
+    const { from, to = EVERYONE } = data;
+    if (from === this.id || (to !== EVERYONE && to !== this.id)) return;
 
     this.observer.traffic?.({ direction: 'received', message: data });
     try {
-      assertValid(data);
+      assertValid(data, this.app);
     } catch (error) {
       this.report(error as SyncError);
-      if (data.ngxsMessage !== PROTOCOL_VERSION) listener.mismatch(data, error as SyncError, link);
+      if ((error as SyncError).code === 'version')
+        listener.mismatch(data, error as SyncError, link);
       return;
     }
     if (this.attachments?.attach(data, link ?? data.from) !== false) listener.message(data, link);

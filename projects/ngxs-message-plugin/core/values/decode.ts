@@ -2,8 +2,9 @@ import { MAX_WIRE_DEPTH } from '../limits';
 import { SyncError } from '../sync-error';
 import { fromBase64, fromBytes } from './binary';
 import { collectionOf } from './collections';
-import { isObject, UNREADABLE } from './kind';
+import { type Dictionary, isObject, UNREADABLE } from './kind';
 import type { Payload, Tagged } from './payload';
+import type { ValueTypes } from './value-type';
 
 /**
  * The inverse of `encode`. The payload may be anyone's, so this throws on whatever is amiss.
@@ -13,8 +14,9 @@ import type { Payload, Tagged } from './payload';
  */
 export function decode(
   { json, attachments = [] }: Payload,
-  maxDepth = MAX_WIRE_DEPTH,
+  types?: ValueTypes,
   onUnreadable?: () => void,
+  maxDepth = MAX_WIRE_DEPTH,
 ): unknown {
   // Most messages are too short to be too deep, and hold plain JSON.
   if (json.length <= 2 * maxDepth && !/[$\\]/.test(json)) return JSON.parse(json);
@@ -37,7 +39,7 @@ export function decode(
     return node;
   }
 
-  function visitTagged({ $, v, dom }: Tagged, depth: number): unknown {
+  function visitTagged({ $, v, dom, type, boxed }: Tagged, depth: number): unknown {
     switch ($) {
       case 'undefined':
         return undefined;
@@ -72,12 +74,24 @@ export function decode(
     for (let index = 0; index < v.length; index += 2) {
       collection.put(result, visit(v[index], depth + 1), visit(v[index + 1], depth + 1));
     }
-    return result;
+    return type === undefined
+      ? result
+      : revive(type, boxed ? (result as Dictionary)['value'] : result);
   }
 
-  function unreadable(): symbol {
+  function revive(name: string, data: unknown): unknown {
+    const type = types?.find((one) => one.name === name);
+    if (!type) return unreadable(`is of the value type "${name}", which is unknown`);
+    try {
+      return type.decode(data);
+    } catch {
+      return unreadable(`is refused by the value type "${name}"`);
+    }
+  }
+
+  function unreadable(why = 'cannot be read'): symbol {
     onUnreadable?.();
-    return Symbol(UNREADABLE);
+    return Symbol(`${why}${UNREADABLE}`);
   }
 
   function enter(container: object, depth: number): void {

@@ -3,20 +3,35 @@ import { MAX_MESSAGE_SIZE, MAX_WIRE_DEPTH } from '../limits';
 import { SyncError } from '../sync-error';
 import { type Binary, bytesOf, toBase64 } from './binary';
 import { collectionOf } from './collections';
-import { type CollectionKind, type Dictionary, isDomException, kindOf, tagOf } from './kind';
+import {
+  type CollectionKind,
+  type Dictionary,
+  isDomException,
+  isObject,
+  kindOf,
+  tagOf,
+} from './kind';
 import { type Payload, sizeOf, type Tagged } from './payload';
+import { type ValueType, valueTypeOf, type ValueTypes } from './value-type';
 
 /**
  * Throws when any part of `root` cannot be sent; `prune` finds out where.
  * @param clones whether the transport uses structured clone, and so can carry attachments
  */
-export function encode(root: unknown, clones: boolean, maxDepth = MAX_WIRE_DEPTH): Payload {
+export function encode(
+  root: unknown,
+  clones: boolean,
+  types?: ValueTypes,
+  maxDepth = MAX_WIRE_DEPTH,
+): Payload {
   const containers = new Map<unknown, number>();
   const attachments: unknown[] = [];
   const attach = (value: unknown): number => attachments.push(value) - 1;
 
   /** Returns plain JSON as it is, so the common case copies nothing. */
   function visit(value: unknown, depth: number): unknown {
+    const type = valueTypeOf(value, types);
+    if (type) return visitTyped(type, value, depth);
     const kind = kindOf(value);
     switch (kind) {
       case 'primitive':
@@ -44,6 +59,16 @@ export function encode(root: unknown, clones: boolean, maxDepth = MAX_WIRE_DEPTH
     return kind === 'object' && !Object.hasOwn(value as object, '$')
       ? visitObject(value as Dictionary, depth + 1)
       : visitCollection(kind, value as object, depth + 1);
+  }
+
+  /** As an object, which a window that knows nothing of value types can read. */
+  function visitTyped(type: ValueType, value: unknown, depth: number): Tagged {
+    if (depth >= maxDepth) throw new RangeError('nested too deeply');
+    const data: unknown = type.encode(value);
+    const boxed = !isObject(data) || Object.getPrototypeOf(data) !== Object.prototype;
+    containers.set({}, containers.size);
+    const { $, v } = visitCollection('object', boxed ? { value: data } : data, depth + 1);
+    return { $, v, type: type.name, ...(boxed && { boxed }) };
   }
 
   function visitArray(array: unknown[], depth: number): unknown[] {

@@ -2,6 +2,7 @@ import { MAX_DEPTH } from '../limits';
 import { containerOf } from './collections';
 import { isErrorLike, isObject, kindOf } from './kind';
 import { formatPath } from './path';
+import { valueTypeOf, type ValueTypes } from './value-type';
 
 export interface Instance {
   readonly path: string;
@@ -13,13 +14,18 @@ export interface Instance {
  * they are read for their fields.
  * @param seen what need not be searched again; pass the same set for each version of a state
  */
-export function findInstances(root: unknown, seen = new WeakSet<object>()): Instance[] {
+export function findInstances(
+  root: unknown,
+  types: ValueTypes,
+  seen = new WeakSet<object>(),
+): Instance[] {
   const found: Instance[] = [];
 
   function visit(value: unknown, path: readonly unknown[]): void {
     if (!isObject(value) || seen.has(value) || path.length > MAX_DEPTH) return;
     seen.add(value);
     try {
+      if (valueTypeOf(value, types)) return;
       const kind = kindOf(value);
       if (kind === 'native' || kind === 'unsendable' || isErrorLike(value)) return;
       const className = classWithMethods(value);

@@ -3,14 +3,25 @@ export type Dictionary = Record<string, unknown>;
 /** Kinds that hold other values under keys. An array with holes is `sparse`. */
 export type CollectionKind = 'object' | 'map' | 'set' | 'error' | 'sparse';
 
-/** `native` is a platform object that only structured clone can carry, such as a `File`. */
+/**
+ * `native` is a platform object that only structured clone can carry, such as a `File`. `typed` is an
+ * instance of one of the app's value types, which `kindOf` knows nothing of.
+ */
 export type Kind =
-  CollectionKind | 'array' | 'primitive' | 'date' | 'regexp' | 'binary' | 'native' | 'unsendable';
+  | CollectionKind
+  | 'array'
+  | 'primitive'
+  | 'date'
+  | 'regexp'
+  | 'binary'
+  | 'native'
+  | 'typed'
+  | 'unsendable';
 
-/** Describes the symbols that `decode` makes of what it cannot rebuild. */
-export const UNREADABLE = 'unreadable';
+/** Ends the description of each symbol that `decode` makes of what it cannot rebuild. */
+export const UNREADABLE = ' in the window that gets it';
 
-const KIND_BY_TAG = new Map<string, Kind>([
+const KIND_BY_TAG = new Map<string, Exclude<Kind, 'typed'>>([
   ['Object', 'object'],
   ['Map', 'map'],
   ['Set', 'set'],
@@ -49,7 +60,7 @@ export function isErrorLike(value: object): boolean {
  * Sorts a value as structured clone would: an instance of a user's class is an `object`. It throws
  * for one that may not be touched, such as a revoked proxy or a window of another origin.
  */
-export function kindOf(value: unknown): Kind {
+export function kindOf(value: unknown): Exclude<Kind, 'typed'> {
   if (!isObject(value)) {
     return typeof value === 'function' || typeof value === 'symbol' ? 'unsendable' : 'primitive';
   }
@@ -68,7 +79,7 @@ function hasHoles(array: readonly unknown[]): boolean {
   return array.includes(undefined) && Object.keys(array).length !== array.length;
 }
 
-function kindByCloning(value: object): Kind {
+function kindByCloning(value: object): 'native' | 'object' | 'unsendable' {
   const tag = tagOf(value);
   try {
     if (tagOf(structuredClone(value)) === tag) return 'native';

@@ -27,6 +27,10 @@ export interface Tagged {
   readonly v?: unknown;
   /** On an `error`: it is a `DOMException`. */
   readonly dom?: boolean;
+  /** On an `object`: the name of the value type whose data it is. */
+  readonly type?: string;
+  /** The data is not an object, and stands under the key `value`. */
+  readonly boxed?: boolean;
 }
 
 export function sizeOf({ json, attachments = [] }: Payload): number {

@@ -1,8 +1,10 @@
 import { MAX_DEPTH } from '../limits';
 import { type Binary, bytesOf } from './binary';
 import { type Collection, containerOf } from './collections';
+import { encode } from './encode';
 import { isErrorLike, isObject, type Kind, kindOf, tagOf, UNREADABLE } from './kind';
 import { formatPath } from './path';
+import { valueTypeOf, type ValueTypes } from './value-type';
 
 export interface Omission {
   readonly code: 'not-serializable' | 'limit';
@@ -17,6 +19,7 @@ export interface Omission {
 export interface PruneOptions {
   /** Whether the transport uses structured clone, and so can carry platform objects. */
   readonly clones: boolean;
+  readonly types?: ValueTypes;
   readonly onOmit?: (omission: Omission) => void;
   /** Heights of the subtrees found clean. Pass the same map again to skip them. */
   readonly clean?: WeakMap<object, number>;
@@ -26,7 +29,7 @@ const OMITTED = Symbol();
 
 /** Leaves out what cannot be sent. Parts that need no change keep their reference. */
 export function prune(root: unknown, options: PruneOptions): unknown {
-  const { clones, onOmit, clean = new WeakMap<object, number>() } = options;
+  const { clones, types, onOmit, clean = new WeakMap<object, number>() } = options;
   const copies = new Map<object, object>();
   const path: unknown[] = [];
   let errorsAbove = 0;
@@ -40,10 +43,10 @@ export function prune(root: unknown, options: PruneOptions): unknown {
     const height = isObject(value) ? clean.get(value) : undefined;
     if (height !== undefined && path.length + height <= MAX_DEPTH) return value;
 
-    const kind = probe(value);
-    if (!kind) return omit('throws when it is read');
-    if (typeof value === 'symbol' && value.description === UNREADABLE) {
-      return omit('cannot be read in the window that gets it');
+    const kind = probe(value, clones, types);
+    if (!kind) return omit('throws when it is read or encoded');
+    if (typeof value === 'symbol' && value.description?.endsWith(UNREADABLE)) {
+      return omit(value.description);
     }
     if (kind === 'unsendable') return omit(`is of type ${tagOf(value)}, which cannot be cloned`);
     if (kind === 'native' && !clones) {
@@ -103,8 +106,9 @@ export function prune(root: unknown, options: PruneOptions): unknown {
 }
 
 /** The kind of a value, unless reading it throws, as it does for a buffer that was transferred. */
-function probe(value: unknown): Kind | undefined {
+function probe(value: unknown, clones: boolean, types: ValueTypes): Kind | undefined {
   try {
+    if (valueTypeOf(value, types)) return encode(value, clones, types, MAX_DEPTH) && 'typed';
     const kind = kindOf(value);
     if (kind === 'binary') bytesOf(value as Binary);
     if (kind === 'date') (value as Date).getTime();

@@ -3,6 +3,7 @@ import { type Collection, containerOf } from './collections';
 import { leavesAreEqual, sharedKind } from './equality';
 import { isObject } from './kind';
 import { fingerprintOf, idOf, NO_KEY } from './row-key';
+import type { ValueTypes } from './value-type';
 
 /** The comparison of one pair of containers. It has no result while it is under way. */
 interface Visit {
@@ -14,7 +15,7 @@ interface Visit {
  * Returns a value that equals `fresh`, and is made of the objects of `old` wherever those are equal.
  * So the result is `old` itself exactly when the two are equal. Neither is mutated.
  */
-export function reuse<T>(old: unknown, fresh: T, cyclesAreUnchanged = true): T {
+export function reuse<T>(old: unknown, fresh: T, types?: ValueTypes, cyclesAreUnchanged = true): T {
   const visits = new Map<object, Map<object, Visit>>();
   let hasChangedCycle = false;
 
@@ -29,9 +30,9 @@ export function reuse<T>(old: unknown, fresh: T, cyclesAreUnchanged = true): T {
   }
 
   function compare(left: object, right: object, depth: number): unknown {
-    const kind = sharedKind(left, right);
+    const kind = sharedKind(left, right, types);
     const container = containerOf(kind);
-    if (!container) return leavesAreEqual(kind, left, right) ? left : right;
+    if (!container) return leavesAreEqual(kind, left, right, types) ? left : right;
 
     const earlier = visits.get(right)?.get(left);
     if (earlier?.result) return earlier.result;
@@ -47,11 +48,11 @@ export function reuse<T>(old: unknown, fresh: T, cyclesAreUnchanged = true): T {
   }
 
   const result = visit(old, fresh, 0) as T;
-  return hasChangedCycle && cyclesAreUnchanged ? reuse(old, fresh, false) : result;
+  return hasChangedCycle && cyclesAreUnchanged ? reuse(old, fresh, types, false) : result;
 }
 
-export function areEqual(a: unknown, b: unknown): boolean {
-  return Object.is(reuse(a, b), a);
+export function areEqual(a: unknown, b: unknown, types?: ValueTypes): boolean {
+  return Object.is(reuse(a, b, types), a);
 }
 
 function rebuild(

@@ -11,12 +11,14 @@ import { addPlugin, type Role, snippetsFor } from './add-plugin';
 interface Options {
   readonly project?: string;
   readonly role: Role;
+  readonly share?: string;
 }
 
 const NOT_THE_APP = /\.(spec|test|stories|cy|server|d)\.ts$/;
 
-export function ngAdd({ project, role }: Options): Rule {
+export function ngAdd({ project, role, share = '' }: Options): Rule {
   return async (tree, { logger }) => {
+    const setup = { role, shared: stateNamesIn(share) };
     const root = await sourceRootOf(tree, project);
     // Not `readText`, which would drop a byte order mark.
     const files = pathsUnder(tree.getDir(root)).map((path) => parse(path, String(tree.read(path))));
@@ -24,7 +26,7 @@ export function ngAdd({ project, role }: Options): Rule {
     if (ready) return logger.info(`The message plugin is set up already, in ${ready.fileName}.`);
 
     const stores = files.flatMap(findStores);
-    const edited = stores.length === 1 ? addPlugin(stores[0], role) : undefined;
+    const edited = stores.length === 1 ? addPlugin(stores[0], setup) : undefined;
     const places = stores.map(({ call }) => call.getSourceFile().fileName);
     if (edited !== undefined) return tree.overwrite(places[0], edited);
 
@@ -32,11 +34,20 @@ export function ngAdd({ project, role }: Options): Rule {
       places.length === 0
         ? `Found no NGXS store under ${root}. Set one up ("ng add @ngxs/store") and run this again.`
         : `Cannot tell where the plugin belongs in ${places.join(' and ')}.`;
-    const { provider, module } = snippetsFor(role);
+    const { provider, module } = snippetsFor(setup);
     throw new SchematicsException(
-      `${problem}\nTo do it by hand, add ${provider} to provideStore(...), or ${module} after NgxsModule.forRoot(...). Both come from 'ngxs-message-plugin'.`,
+      `${problem}\nTo do it by hand, add ${provider} to provideStore(...), or ${module} after NgxsModule.forRoot(...). All of it comes from 'ngxs-message-plugin'.`,
     );
   };
+}
+
+function stateNamesIn(list: string): string[] {
+  const names = list.split(/[\s,]+/).filter(Boolean);
+  const wrong = names.find((name) => !/^\w+$/.test(name));
+  if (wrong === undefined) return [...new Set(names)];
+  throw new SchematicsException(
+    `--share takes the names of top-level states, such as "session,cart". "${wrong}" is not one.`,
+  );
 }
 
 async function sourceRootOf(tree: Tree, name?: string): Promise<string> {

@@ -18,7 +18,11 @@ async function run(files: Record<string, string>, options = {}, projects: object
 
 describe('ng add', () => {
   it.each([
-    ['auto', 'provideStore()', `provideStore([], withNgxsMessagePlugin('auto'))`],
+    [
+      'auto',
+      'provideStore()',
+      `provideStore([], withNgxsMessagePlugin('auto', {}, withLocalWrites()))`,
+    ],
     ['host', 'provideStore([A], {})', 'provideStore([A], {}, withNgxsHost())'],
     [
       'child',
@@ -28,7 +32,7 @@ describe('ng add', () => {
     [
       'auto',
       '[NgxsModule.forRoot([A]), B]',
-      '[NgxsModule.forRoot([A]), NgxsMessagePluginModule.forAuto(), B]',
+      '[NgxsModule.forRoot([A]), NgxsMessagePluginModule.forAuto({}, withLocalWrites()), B]',
     ],
     [
       'child',
@@ -40,7 +44,7 @@ describe('ng add', () => {
       { 'app/app.ts': STORE + before, 'app.spec.ts': STORE + before },
       { role },
     );
-    const [name] = /withNgxs\w+|NgxsMessagePluginModule/.exec(after)!;
+    const name = after.match(/with[A-Z]\w+|NgxsMessagePluginModule/g)!.join(', ');
     expect(text).toBe(`${STORE}import { ${name} } from 'ngxs-message-plugin';\n${after}`);
     expect(await run({ 'app.ts': text })).toEqual({
       text,
@@ -54,8 +58,28 @@ describe('ng add', () => {
     `${STORE}import { withNgxsMessagePlugin } from 'ngxs-message-plugin';\n// withNgxsMessagePlugin(true)\nprovideStore([])`,
   ])('finds the store, and imports the plugin once, in %j', async (source) => {
     const { text } = await run({ 'main.ts': source });
-    expect(text).toContain(`([], withNgxsMessagePlugin('auto'))`);
-    expect(text.match(/from 'ngxs-message-plugin'/g)).toHaveLength(1);
+    expect(text).toContain(`([], withNgxsMessagePlugin('auto', {}, withLocalWrites()))`);
+    expect(text.match(/import .*withNgxsMessagePlugin/g)).toHaveLength(1);
+  });
+
+  it.each([
+    [
+      'auto',
+      `withNgxsMessagePlugin('auto', { sharedStates: ['session', 'cart'] }, withLocalWrites())`,
+    ],
+    ['child', `withNgxsChild({ sharedStates: ['session', 'cart'] })`],
+  ])('writes the states to share, for the role %s', async (role, provider) => {
+    const { text } = await run(
+      { 'main.ts': `${STORE}provideStore([])` },
+      { role, share: 'session, cart,' },
+    );
+    expect(text).toContain(provider);
+  });
+
+  it('refuses to share what is no name of a state', async () => {
+    await expect(
+      run({ 'main.ts': `${STORE}provideStore([])` }, { share: `cart,a']` }),
+    ).rejects.toThrow(`"a']" is not one`);
   });
 
   it('keeps a byte order mark and Windows line ends', async () => {
@@ -78,7 +102,7 @@ describe('ng add', () => {
     [{ 'main.ts': `${STORE}const root = NgxsModule.forRoot();` }, 'Cannot tell'],
   ])('says what to do by hand (%#)', async (files, problem) => {
     await expect(run(files)).rejects.toThrow(
-      new RegExp(`${problem}[^]*add withNgxsMessagePlugin\\('auto'\\)`),
+      new RegExp(`${problem}[^]*add withNgxsMessagePlugin\\('auto', `),
     );
   });
 

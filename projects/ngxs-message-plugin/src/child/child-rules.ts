@@ -31,7 +31,9 @@ export class ChildRules implements StoreRules {
   /** A meta-reducer that changes shared state for an action, as for a logout, has to run on the host. */
   private readonly overruled = new WeakSet<Dispatch>();
 
-  write({ next, current, cause }: Write): State {
+  write(write: Write): State {
+    const { next, current, cause } = write;
+    if (this.store.ownWrites?.take(write)) return next;
     const allowed = this.store.laidOver(next, current);
     const differs = (slice: string): boolean => !areEqual(allowed[slice], next?.[slice]);
     if (cause && [...this.store.hostSlices].some(differs)) this.overruled.add(cause);
@@ -54,13 +56,18 @@ export class ChildRules implements StoreRules {
     return chosen;
   }
 
+  /** Whether even its shared handlers run in a child. */
+  runsHere(type: string): boolean {
+    return !!this.store.ownWrites?.runs(type) || this.locality.isLocalAction(type);
+  }
+
   /** Whether an action has nothing to do on the host. */
   staysHere(
     type: string,
     handlers: readonly OwnedHandler[] = this.ngxs.handlers.of(type),
     dispatch?: Dispatch,
   ): boolean {
-    if (this.locality.isLocalAction(type)) return true;
+    if (this.runsHere(type)) return true;
     return (
       handlers.length > 0 &&
       handlers.every(({ slice }) => this.locality.isLocalSlice(slice)) &&

@@ -10,6 +10,7 @@ import {
 } from '../../core';
 import { KnownActions, Locality } from '../context';
 import { ActionFeed, Ngxs } from '../ngxs';
+import type { OwnWrites } from './own-writes';
 import { injectResetWarning } from './reset-warning';
 
 /** Lets a feature show something of the child's own within the host's slices. */
@@ -18,6 +19,7 @@ export type Overlay = (fromHost: State, own: State) => State;
 /** The NGXS store, as a child sees it: the host's slices laid over the child's own. */
 export class NgxsChildStore implements ChildStore {
   readonly overlays: Overlay[] = [];
+  ownWrites?: OwnWrites;
   /** What the host has sent, once it has. */
   received?: State;
   /**
@@ -33,7 +35,7 @@ export class NgxsChildStore implements ChildStore {
   private readonly locality = inject(Locality);
   private readonly feed = inject(ActionFeed);
   private readonly knownActions = inject(KnownActions);
-  private readonly warnOfReset = injectResetWarning(this.hostSlices);
+  private readonly warnOfReset = injectResetWarning(this);
 
   write(state: State, { slices, dropped }: SliceHistory): void {
     this.dropped = dropped;
@@ -46,6 +48,7 @@ export class NgxsChildStore implements ChildStore {
       Object.entries(state).filter(([key]) => hostSlices.has(key)),
     );
     try {
+      this.ownWrites?.received(this.received);
       this.refresh();
     } catch (error) {
       this.received = received;
@@ -75,7 +78,8 @@ export class NgxsChildStore implements ChildStore {
     const { received, hostSlices, state } = this;
     if (!received) return own;
     const missing = [...hostSlices].filter((key) => !Object.hasOwn(received, key));
-    const fromHost = withSlicesOf(state.defaults, missing, received);
+    const whole = withSlicesOf(state.defaults, missing, received);
+    const fromHost = this.ownWrites?.shown(whole) ?? whole;
     const entries = Object.entries(
       this.overlays.reduce((slices, overlay) => overlay(slices, own), fromHost),
     );
@@ -91,6 +95,7 @@ export class NgxsChildStore implements ChildStore {
     const slices = [...this.hostSlices];
     this.hostSlices.clear();
     this.adopted.clear();
+    this.ownWrites?.release();
     this.received = undefined;
     return slices;
   }

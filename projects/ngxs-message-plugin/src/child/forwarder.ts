@@ -3,11 +3,13 @@ import { Observable, type Subscriber } from 'rxjs';
 import { Child, type Dictionary, fieldsOf, type Outcome, SyncError } from '../../core';
 import { ConnectionState, injectInstanceCheck, noHandler, whyUnforwardable } from '../context';
 import { type Dispatch, typeOf } from '../ngxs';
+import { NgxsChildStore } from './child-store';
 
 /** Has the host run an action, in the shape of an action handler. */
 export class Forwarder {
   private readonly injector = inject(Injector);
   private readonly connection = inject(ConnectionState);
+  private readonly store = inject(NgxsChildStore);
   private readonly instanceCheck = injectInstanceCheck();
   private endpoint?: Child;
 
@@ -30,7 +32,7 @@ export class Forwarder {
   ): Observable<unknown> {
     const type = typeOf(action);
     return new Observable((subscriber) => {
-      const refusal = whyUnforwardable(type);
+      const refusal = whyUnforwardable(type) ?? this.store.ownWrites?.flush();
       if (refusal) return subscriber.error(refusal);
 
       const fields = fieldsOf(action);

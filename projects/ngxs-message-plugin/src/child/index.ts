@@ -1,4 +1,5 @@
 export { ChildRules } from './child-rules';
 export { NgxsChildStore } from './child-store';
 export { Forwarder } from './forwarder';
-export { provideChild, provideChildParts } from './providers';
+export type { OwnWrites } from './own-writes';
+export { CHILD_SIDE, provideChild, provideChildParts } from './providers';

@@ -1,10 +1,15 @@
-import { type EnvironmentProviders, inject, type Provider } from '@angular/core';
+import { type EnvironmentProviders, inject, InjectionToken, type Provider } from '@angular/core';
 import { Child } from '../../core';
 import { beforeStates, ENDPOINT, endpointOptions, SETTINGS } from '../context';
 import { Ngxs } from '../ngxs';
 import { ChildRules } from './child-rules';
 import { NgxsChildStore } from './child-store';
 import { Forwarder } from './forwarder';
+
+/** For a feature that also serves a host, whose bundle must not get these classes by naming them. */
+export const CHILD_SIDE = new InjectionToken<{ store: NgxsChildStore; forwarder: Forwarder }>(
+  'CHILD_SIDE',
+);
 
 /** For an app that is always a child. */
 export function provideChild(): (Provider | EnvironmentProviders)[] {
@@ -16,7 +21,16 @@ export function provideChild(): (Provider | EnvironmentProviders)[] {
 }
 
 export function provideChildParts(): Provider[] {
-  return [ChildRules, Forwarder, NgxsChildStore, { provide: Child, useFactory: createChild }];
+  return [
+    ChildRules,
+    Forwarder,
+    NgxsChildStore,
+    { provide: Child, useFactory: createChild },
+    {
+      provide: CHILD_SIDE,
+      useFactory: () => ({ store: inject(NgxsChildStore), forwarder: inject(Forwarder) }),
+    },
+  ];
 }
 
 function createChild(): Child {

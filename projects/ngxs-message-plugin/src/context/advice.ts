@@ -8,8 +8,10 @@ const ADVICE = {
     '@ngxs-labs/emitter makes up another type for it in each window. Give its @Receiver a "type".',
   'fixed-host': `The role must be true or false, not 'auto'.`,
   'local-action': 'Make it one in the child too.',
+  'local-writes':
+    'Give every window withLocalWrites(), and the host an "allowWrite" that admits this one.',
   'missing-state': 'Provide its state on the host, or list it in "lazyStates" or "localStates".',
-  'nested-state': '"localStates" takes top-level ones. List its parent, or move it out.',
+  'nested-state': 'Only top-level states can be listed. List its parent, or move it out.',
   once: 'Provide it once, as either the host or a child.',
 };
 

@@ -39,6 +39,7 @@ export class ConnectionState {
     this.role() === 'host' ? 'synced' : this.isInert ? 'disconnected' : 'connecting',
   );
   readonly peers = signal<readonly Peer[]>([]);
+  readonly pendingWrites = signal(0);
   readonly errors = new ReplaySubject<SyncError>(REPLAYED_ERRORS);
   readonly traffic = new Subject<Traffic>();
 

@@ -2,7 +2,7 @@ import { inject, NgZone } from '@angular/core';
 import { zoneAwareClock } from '../../browser';
 import type { Clock, EndpointOptions } from '../../core';
 import { ConnectionState } from './connection-state';
-import { TRANSPORT } from './tokens';
+import { SETTINGS, TRANSPORT, TYPES } from './tokens';
 
 /** A heartbeat timer inside the Angular zone would keep the app from ever becoming stable. */
 export function outsideAngularClock(): Clock {
@@ -16,5 +16,11 @@ export function outsideAngularClock(): Clock {
 
 export function endpointOptions(): EndpointOptions {
   const { observer } = inject(ConnectionState);
-  return { observer, transport: inject(TRANSPORT), clock: outsideAngularClock() };
+  return {
+    observer,
+    transport: inject(TRANSPORT),
+    clock: outsideAngularClock(),
+    types: inject(TYPES),
+    appVersion: inject(SETTINGS).appVersion,
+  };
 }

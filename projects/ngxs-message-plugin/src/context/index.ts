@@ -6,6 +6,6 @@ export { type FeatureMaker, type MessagePluginFeature, provideFeature } from './
 export { injectInstanceCheck } from './instance-check';
 export { KnownActions } from './known-actions';
 export { Locality } from './locality';
-export type { Config, LazyStates, Settings, SyncRole } from './settings';
-export { ENDPOINT, KNOWN_ACTION, KNOWN_ACTIONS, SETTINGS, TRANSPORT } from './tokens';
+export { type Config, type LazyStates, MATCHERS, type Settings, type SyncRole } from './settings';
+export { ENDPOINT, KNOWN_ACTION, KNOWN_ACTIONS, SETTINGS, TRANSPORT, TYPES } from './tokens';
 export { noHandler, whyUnforwardable } from './unforwardable';

@@ -3,6 +3,7 @@ import { Action, provideStates, State, type StateContext } from '@ngxs/store';
 import { describe, expect, it } from 'vitest';
 import { eventually, startApp, startPair } from '../../test/apps';
 import { Add, CounterState, Put } from '../../test/counter';
+import { AddReport, ReportsState } from '../../test/reports';
 import { Logout, Open, UI, UiState, UserState } from '../../test/session';
 
 const states = [CounterState, UiState, UserState];
@@ -106,5 +107,24 @@ describe('a local action', () => {
     const child = await startApp(false, { messageHandler: bus.provider });
     expect(await child.dispatch(new Add())).toMatchObject([{ code: 'forbidden' }]);
     expect(host.state().count).toBe(0);
+  });
+});
+
+describe('with sharedStates', () => {
+  it('every other state is local, also a lazy one', async () => {
+    const { host, child, bus } = await startPair({ sharedStates: [CounterState] }, { states });
+    child.loadLazily(provideStates([ReportsState]));
+    await child.dispatch([new Open('secret'), new AddReport('secret'), new Add()]);
+    expect(child.state()).toEqual({ count: 1, ui: 'secret', user: 'someone', reports: ['secret'] });
+    expect(host.state()).toEqual({ count: 1, ui: 'home', user: 'someone' });
+    expect(JSON.stringify(bus.log)).not.toMatch(/secret|someone/);
+  });
+
+  it('a nested one is refused', async () => {
+    @State({ name: 'layout', defaults: {}, children: [UiState] })
+    @Injectable()
+    class LayoutState {}
+    const started = startApp(true, { sharedStates: [UI] }, { states: [LayoutState, UiState] });
+    await expect(started).rejects.toThrow('"layout.ui" is nested');
   });
 });

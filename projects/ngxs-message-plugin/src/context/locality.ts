@@ -9,14 +9,23 @@ export class Locality {
   private readonly settings = inject(SETTINGS);
   private readonly actionTests = [isLifecycleAction, matcherOf(this.settings.localActions)];
 
-  readonly slices = new Set(this.settings.localStates?.map(nameOfState) as string[] | undefined);
+  /** Those of `sharedStates` if that is given, and else those of `localStates`. */
+  readonly listed = new Set(
+    (this.settings.sharedStates ?? this.settings.localStates)?.map(
+      (state) => nameOfState(state) as string,
+    ),
+  );
+  /** Local whatever the options say. */
+  readonly kept = new Set<string>();
 
   constructor() {
     inject(Ngxs).handlers.onAdded((_, path) => {
       const [slice, ...nested] = path.split('.');
-      if (this.slices.has(slice) || !nested.some((name) => this.slices.has(name))) return;
-      const message = `The local state "${path}" is nested.${advice('nested-state')}`;
-      throw new SyncError('config', message);
+      if (this.listed.has(slice) || !nested.some((name) => this.listed.has(name))) return;
+      throw new SyncError(
+        'config',
+        `The listed state "${path}" is nested.${advice('nested-state')}`,
+      );
     });
   }
 
@@ -25,7 +34,7 @@ export class Locality {
   }
 
   isLocalSlice(key: string): boolean {
-    return this.slices.has(key);
+    return this.kept.has(key) || this.listed.has(key) === !this.settings.sharedStates;
   }
 
   isLocalAction(type: string): boolean {

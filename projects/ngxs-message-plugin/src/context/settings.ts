@@ -1,6 +1,6 @@
 import type { EnvironmentProviders, Provider, Type } from '@angular/core';
 import type { ActionDef, StateToken } from '@ngxs/store';
-import type { Peer, TransportFactory } from '../../core';
+import type { Peer, Rule, TransportFactory } from '../../core';
 import type { ActionMatcher } from '../ngxs';
 
 export type SyncRole = 'host' | 'child';
@@ -34,6 +34,10 @@ export interface Config {
   dispatchTimeout?: number;
   /** Top-level slices that each context keeps for itself. Their handlers run where it dispatches. */
   localStates?: (Type<unknown> | StateToken<unknown> | string)[];
+  /** The only top-level slices that are shared: the opposite of `localStates`. */
+  sharedStates?: (Type<unknown> | StateToken<unknown> | string)[];
+  /** Windows share a store only when theirs are equal. Change it when the state's shape changes. */
+  appVersion?: string;
   /** Actions that run where they are dispatched, and are never forwarded. */
   localActions?: ActionMatcher[];
   /** Actions that children see on `Actions` when they have run on the host for someone else. */
@@ -52,3 +56,12 @@ type Defaulted = 'messageHandler' | 'broadcastChannelName' | 'debounce' | 'dispa
 /** The config, checked and with its defaults. */
 export type Settings = Config &
   Required<Pick<Config, Defaulted>> & { readonly role: SyncRole | 'auto' };
+
+export const MATCHERS: Rule = [
+  (list) =>
+    Array.isArray(list) &&
+    list.every(
+      (one) => typeof one === 'string' || typeof one === 'function' || one instanceof RegExp,
+    ),
+  'an array of action classes, types or patterns',
+];

@@ -1,6 +1,6 @@
 import { InjectionToken } from '@angular/core';
 import type { ActionDef } from '@ngxs/store';
-import type { Endpoint, Transport } from '../../core';
+import type { Endpoint, Transport, ValueTypes } from '../../core';
 import type { Settings } from './settings';
 
 /** A multi token of the action classes that the host restores. Each value is a class or an array. */
@@ -12,6 +12,7 @@ export const KNOWN_ACTIONS = new InjectionToken<readonly (ActionDef | readonly A
 export const KNOWN_ACTION = KNOWN_ACTIONS;
 
 export const SETTINGS = new InjectionToken<Settings>('SETTINGS');
+export const TYPES = new InjectionToken<ValueTypes>('TYPES', { factory: () => undefined });
 export const TRANSPORT = new InjectionToken<Transport>('TRANSPORT');
 
 /** The host, the child or the candidate that this app is. */

@@ -39,12 +39,12 @@ function whenStarted(): Promise<void> | undefined {
 }
 
 function createCandidate(): Candidate {
-  const { transport, observer, clock } = endpointOptions();
+  const { transport, observer, clock, appVersion } = endpointOptions();
   if (transport.linked) {
     throw new SyncError('config', `This transport has a fixed host.${advice('fixed-host')}`);
   }
   const roles = inject(RoleChanges);
-  const election = webLocksElection(inject(SETTINGS).broadcastChannelName);
+  const election = webLocksElection(inject(SETTINGS).broadcastChannelName, appVersion);
   return new Candidate({
     host: inject(Host),
     child: inject(Child),

@@ -71,7 +71,7 @@ export class RoleChanges implements RoleListener {
     if (this.connection.isClosing) return;
     const { locality } = this;
     this.ngxs.running.end(
-      (slice, type) => !locality.isLocalSlice(slice) && !locality.isLocalAction(type),
+      (slice, type) => !locality.isLocalSlice(slice) && !this.childRules.runsHere(type),
       (type) => {
         const message = `Action "${type}" may or may not have run: this tab stopped being the host.`;
         return new SyncError('host-lost', message, { mayHaveRun: true });

@@ -2,6 +2,7 @@ import { inject } from '@angular/core';
 import { Store } from '@ngxs/store';
 import { defer } from 'rxjs';
 import {
+  type Completion,
   define,
   type HostStore,
   type Outcome,
@@ -11,6 +12,7 @@ import {
   type Stop,
   type SyncError,
   type Verdict,
+  type WriteLog,
 } from '../../core';
 import { ConnectionState, Locality, noHandler } from '../context';
 import { ActionFeed, Ngxs, typeOf } from '../ngxs';
@@ -20,6 +22,10 @@ import { LazyLoader } from './lazy-loader';
 
 /** The NGXS store, as a host sees it. */
 export class NgxsHostStore implements HostStore {
+  writes?: WriteLog;
+  /** Lets a feature run a type of its own, in its turn among a peer's actions. */
+  readonly ownRunners = new Map<string, (action: PlainAction, peer: Peer) => Verdict>();
+
   private readonly store = inject(Store);
   private readonly ngxs = inject(Ngxs);
   private readonly feed = inject(ActionFeed);
@@ -71,6 +77,8 @@ export class NgxsHostStore implements HostStore {
   }
 
   private start(plain: PlainAction, peer: Peer, settle: (verdict: Verdict) => void): void {
+    const runner = this.connection.isHost && this.ownRunners.get(plain.type);
+    if (runner) return settle(runner(plain, peer));
     let action: object;
     try {
       action = this.admission.admit(plain, peer);
@@ -78,9 +86,7 @@ export class NgxsHostStore implements HostStore {
       return settle({ status: 'refused', error: error as SyncError });
     }
 
-    const ending: { status: 'done' | 'cancelled'; unhandled?: true; skipped?: string[] } = {
-      status: 'cancelled',
-    };
+    const ending: Completion = { status: 'cancelled' };
     let refusal: SyncError | undefined;
     const afterPlugins = (handedOn: object, hasWritten: boolean): void => {
       // This tab's `Actions` has the original already.

@@ -1,4 +1,4 @@
 export { HostRules } from './host-rules';
 export { NgxsHostStore } from './host-store';
 export { LazyLoader } from './lazy-loader';
-export { provideHost, provideHostParts } from './providers';
+export { HOST_SIDE, provideHost, provideHostParts } from './providers';

@@ -1,4 +1,4 @@
-import { type EnvironmentProviders, inject, type Provider } from '@angular/core';
+import { type EnvironmentProviders, inject, InjectionToken, type Provider } from '@angular/core';
 import { ownOrigin } from '../../browser';
 import { Host } from '../../core';
 import {
@@ -16,6 +16,14 @@ import { NgxsHostStore } from './host-store';
 import { LazyLoader } from './lazy-loader';
 import { mirrorActions } from './mirror-actions';
 
+/** For a feature that also serves a child, whose bundle must not get these classes by naming them. */
+export const HOST_SIDE = new InjectionToken<{
+  host: Host;
+  store: NgxsHostStore;
+  rules: HostRules;
+  admission: Admission;
+}>('HOST_SIDE');
+
 /** For an app that is always the host. */
 export function provideHost(): (Provider | EnvironmentProviders)[] {
   return [
@@ -32,6 +40,15 @@ export function provideHostParts(): Provider[] {
     LazyLoader,
     NgxsHostStore,
     { provide: Host, useFactory: createHost },
+    {
+      provide: HOST_SIDE,
+      useFactory: () => ({
+        host: inject(Host),
+        store: inject(NgxsHostStore),
+        rules: inject(HostRules),
+        admission: inject(Admission),
+      }),
+    },
   ];
 }
 

@@ -41,6 +41,7 @@ export function provideCommon(
 ): EnvironmentProviders {
   const knownActions = [settings.knownActions ?? [], settings.mirrorActions ?? []].flat();
   return makeEnvironmentProviders([
+    provideEnvironmentInitializer(assertProvidedOnceAtRoot),
     { provide: SETTINGS, useValue: settings },
     { provide: INSTALLS, useValue: settings, multi: true },
     { provide: KNOWN_ACTIONS, useValue: knownActions, multi: true },
@@ -53,10 +54,7 @@ export function provideCommon(
     beforeStates(() => inject(KnownActions)),
     provideRouterSupport(),
     features.map((feature) => provideFeature(feature, settings)),
-    provideEnvironmentInitializer(() => {
-      assertProvidedOnceAtRoot();
-      inject(SyncRuntime).boot();
-    }),
+    provideEnvironmentInitializer(() => inject(SyncRuntime).boot()),
   ]);
 }
 

@@ -1,5 +1,6 @@
 import { DEFAULT_CHANNEL, DEFAULT_DISPATCH_TIMEOUT, ORIGINS } from '../../browser';
 import {
+  APP_VERSION,
   checkOptions,
   DELAY,
   invalid,
@@ -7,11 +8,14 @@ import {
   isTransportFactory,
   ofType,
   type Rule,
+  SyncError,
   TIMEOUT,
 } from '../../core';
-import type { Config, Settings } from '../context';
+import { type Config, MATCHERS, type Settings } from '../context';
 import { nameOfState } from '../ngxs';
 import { MessageCommunicationService } from './message-communication.service';
+
+const STATES: Rule = [listOf(isStateName), 'an array of state classes, tokens or names'];
 
 const RULES: Record<keyof Config, Rule> = {
   messageHandler: [
@@ -32,8 +36,10 @@ const RULES: Record<keyof Config, Rule> = {
   knownActions: [Array.isArray, 'an array of action classes'],
   debounce: DELAY,
   dispatchTimeout: TIMEOUT,
-  localStates: [listOf(isStateName), 'an array of state classes, tokens or names'],
-  localActions: [listOf(isMatcher), 'an array of action classes, types or patterns'],
+  localStates: STATES,
+  sharedStates: STATES,
+  appVersion: APP_VERSION,
+  localActions: MATCHERS,
   mirrorActions: [Array.isArray, 'an array of action classes'],
   allowAction: ofType('function'),
   lazyStates: [listOf(isLazyStates), 'an array of { actions, load }'],
@@ -48,15 +54,9 @@ function isStateName(value: unknown): boolean {
   return nameOfState(value) !== undefined;
 }
 
-function isMatcher(value: unknown): boolean {
-  return typeof value === 'string' || typeof value === 'function' || value instanceof RegExp;
-}
-
 function isLazyStates(value: unknown): boolean {
   return (
-    isObject(value) &&
-    typeof value['load'] === 'function' &&
-    [value['actions']].flat().every(isMatcher)
+    isObject(value) && typeof value['load'] === 'function' && MATCHERS[0]([value['actions']].flat())
   );
 }
 
@@ -71,6 +71,9 @@ export function resolveSettings(role: Settings['role'], config: unknown = {}): S
   if (role === 'auto' && options.messageHandler === 'port') {
     const expected = `a channel that all tabs hear, such as 'broadcast'`;
     throw invalid(`With 'auto', "messageHandler"`, expected, 'port');
+  }
+  if (options.localStates && options.sharedStates) {
+    throw new SyncError('config', 'Give "sharedStates" or "localStates", not both.');
   }
   return {
     messageHandler: role === 'auto' ? 'broadcast' : 'port',

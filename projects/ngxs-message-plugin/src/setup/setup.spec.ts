@@ -136,6 +136,8 @@ describe('a wrong setup', () => {
     [true, { origin: 'https://example.com/app' }, /no path or wildcard/],
     [true, { origin: [] }, /at least one origin/],
     [true, { localStates: [Object] }, /"localStates" must be an array of state classes/],
+    [true, { sharedStates: ['a'], localStates: [] }, /"sharedStates" or "localStates", not both/],
+    [true, { appVersion: 2 }, /"appVersion" must be a text of 1 to 100 characters, not 2/],
     [true, { localActions: [1] }, /"localActions" must be an array of action classes/],
     [
       true,

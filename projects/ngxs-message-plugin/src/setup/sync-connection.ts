@@ -17,6 +17,9 @@ export class SyncConnection {
   /** On a host, its children. In a child, its host. */
   readonly peers: Signal<readonly Peer[]> = this.state.peers.asReadonly();
 
+  /** With `withLocalWrites`, how many of this window's writes the host has not confirmed. */
+  readonly pendingWrites: Signal<number> = this.state.pendingWrites.asReadonly();
+
   /** Problems that belong to no dispatch. A new subscriber gets the recent ones first. */
   readonly errors$: Observable<SyncError> = this.state.errors.asObservable();
 

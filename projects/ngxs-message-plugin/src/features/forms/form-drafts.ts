@@ -3,7 +3,7 @@ import { getValue } from '@ngxs/store';
 import { finalize, type Observable, of, shareReplay } from 'rxjs';
 import { areEqual, reuse, type State, SyncError } from '../../../core';
 import { ChildRules, Forwarder, NgxsChildStore } from '../../child';
-import { advice, ConnectionState, Locality } from '../../context';
+import { advice, ConnectionState, Locality, TYPES } from '../../context';
 import { Ngxs } from '../../ngxs';
 import { graft } from './graft';
 
@@ -25,17 +25,19 @@ export class FormDrafts {
   private readonly forwarder = inject(Forwarder);
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
+  private readonly types = inject(TYPES);
   /** For the path of each form, how many of its actions are under way. */
   private readonly pending = new Map<string, number>();
   private readonly valuesBefore = new WeakMap<object, unknown>();
 
   constructor() {
     this.store.overlays.push((fromHost, own) => this.overlay(fromHost, own));
-    inject(ChildRules).ownForwarders.push((type, { action }) =>
+    const rules = inject(ChildRules);
+    rules.ownForwarders.push((type, { action }) =>
       UPDATES.test(type) ? () => this.forward(action) : undefined,
     );
     this.ngxs.dispatches.around(({ type, action }, proceed) => {
-      if (this.connection.isHost || !UPDATES.test(type)) return proceed();
+      if (this.connection.isHost || !UPDATES.test(type) || rules.runsHere(type)) return proceed();
       const path = pathOf(action);
       this.valuesBefore.set(action, this.valueAt(path));
       const release = this.hold(path);
@@ -48,7 +50,7 @@ export class FormDrafts {
     const path = pathOf(action);
     if (!this.isOnHost(path)) {
       this.explainStay(path);
-    } else if (!areEqual(this.valuesBefore.get(action), this.valueAt(path))) {
+    } else if (!areEqual(this.valuesBefore.get(action), this.valueAt(path), this.types)) {
       this.forwarder
         .forward(action)
         .pipe(finalize(this.hold(path)))
@@ -62,7 +64,7 @@ export class FormDrafts {
     let result = fromHost;
     for (const [path, count] of this.pending) {
       const pick = (theirs: unknown, ours: unknown): unknown =>
-        count > 0 ? ours : reuse(ours, theirs);
+        count > 0 ? ours : reuse(ours, theirs, this.types);
       result = graft(result, own, path.split('.'), pick) as State;
     }
     return result;

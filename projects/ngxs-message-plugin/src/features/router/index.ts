@@ -11,7 +11,7 @@ export function provideRouterSupport(): EnvironmentProviders {
     inject(Ngxs).handlers.onAdded((type, path) => {
       // The name alone is not enough: an app without the plugin may have a state of that name.
       if (path !== SLICE || type !== '[Router] RouterDataResolved') return;
-      locality.slices.add(SLICE);
+      locality.kept.add(SLICE);
       locality.addActions(/^\[Router\] (Navigate|Router[A-Z]\w+)$/);
     });
   });

@@ -1,0 +1,17 @@
+import type { State, SyncError } from '../../core';
+import type { Write } from '../ngxs';
+
+/** What a child needs of a feature that lets it change shared slices itself. */
+export interface OwnWrites {
+  /** Whether an action runs here in whole. */
+  runs(type: string): boolean;
+  /** Whether a write stands as it is. */
+  take(write: Write): boolean;
+  received(state: State): void;
+  /** The shared slices to show, in place of the host's with defaults for those that it lacks. */
+  shown(fromHost: State): State;
+  /** Sends the writes so far ahead of an action, or says why that has to fail. */
+  flush(): SyncError | undefined;
+  /** The state is this tab's own from now on. */
+  release(): void;
+}

@@ -1,0 +1,143 @@
+import { inject, untracked } from '@angular/core';
+import type { ActionContext } from '@ngxs/store';
+import { encodeAction, fieldsOf, prune, type State, SyncError, Writer } from '../../../core';
+import { CHILD_SIDE, type OwnWrites } from '../../child';
+import { advice, ConnectionState, Locality, outsideAngularClock, SETTINGS } from '../../context';
+import {
+  ActionFeed,
+  type ActionMatcher,
+  matcherOf,
+  Ngxs,
+  outcomeOf,
+  typeOf,
+  type Write,
+} from '../../ngxs';
+import type { MirroredEvent } from './options';
+
+/** The child's side of local writes: ties a `Writer` to the store. */
+export class LocalWriter implements OwnWrites {
+  private readonly side = inject(CHILD_SIDE);
+  private readonly ngxs = inject(Ngxs);
+  private readonly connection = inject(ConnectionState);
+  private readonly locality = inject(Locality);
+  private readonly isHostAction: (type: string) => boolean;
+  /** A slice that has been written is the host's to decide, should it refuse the write. */
+  private readonly claim = (slice: string): boolean =>
+    !this.locality.isLocalSlice(slice) && !!this.side.store.hostSlices.add(slice);
+  /** Slices whose class was loaded after the host had dropped them, which start from their defaults. */
+  private readonly reloaded = new Set<string>();
+  /** Until a host turns out not to take this window's writes. */
+  private isOn = true;
+
+  private readonly writer = new Writer({
+    clock: outsideAngularClock(),
+    child: () => this.side.forwarder.child,
+    defaults: () => this.ngxs.state.defaults,
+    report: (error) => this.connection.observer.error(error),
+    onChange: () => this.side.store.refresh(),
+    onPending: (count) => untracked(() => this.connection.pendingWrites.set(count)),
+  });
+
+  constructor(hostActions?: readonly ActionMatcher[]) {
+    this.isHostAction = matcherOf(hostActions);
+    this.side.store.ownWrites = this;
+    const { mirrorActions } = inject(SETTINGS);
+    if (!mirrorActions) return;
+    const isMirrored = matcherOf(mirrorActions);
+    inject(ActionFeed).native.subscribe(
+      (context) => isMirrored(typeOf(context.action)) && this.mirror(context),
+    );
+  }
+
+  runs(type: string): boolean {
+    return this.isOn && !this.isHostAction(type);
+  }
+
+  take({ next, current, cause, isInit }: Write): boolean {
+    if (isInit) {
+      for (const slice in next)
+        if (!(slice in current) && !this.locality.isLocalSlice(slice)) this.reloaded.add(slice);
+      return false;
+    }
+    if (cause ? !this.runs(cause.type) : !this.isOn) return false;
+    this.writer.write(current, next ?? {}, this.claim);
+    for (const slice of this.reloaded) if (!next || !(slice in next)) this.reloaded.delete(slice);
+    return true;
+  }
+
+  received(state: State): void {
+    const { child } = this.side.forwarder;
+    const { link, mirror } = child.follower;
+    child.onStop ??= () => {
+      this.writer.send();
+      if (!this.connection.isClosing) return;
+      // This is the last chance. A host that is busy gets them when it is done.
+      link.liveness.reset();
+      child.outbox.resume();
+    };
+    // With no link the state is from a takeover, which leaves this window a host or as it was.
+    if (link.host) this.isOn = !!mirror.mayWrite;
+    for (const slice of Object.keys(state)) this.reloaded.delete(slice);
+    if (this.isOn) return this.writer.rebase(state);
+
+    const [code, why] =
+      mirror.mayWrite === false
+        ? (['forbidden', 'takes no writes from this window'] as const)
+        : (['unsupported', 'has no withLocalWrites()'] as const);
+    this.connection.reportOnce(
+      new SyncError(code, `The host ${why}, so actions are forwarded.${advice('local-writes')}`),
+    );
+    if (this.writer.clear())
+      this.connection.observer.error(
+        new SyncError(code, 'What this window wrote before it met that host is undone.'),
+      );
+  }
+
+  /** A slice that is gone is absent, as it is in the window that removed it. */
+  shown(fromHost: State): State {
+    if (!this.isOn) return fromHost;
+    const { dropped } = this.side.store;
+    const { view } = this.writer;
+    const isGone = (slice: string): boolean =>
+      this.writer.isRemoving(slice) || (dropped.has(slice) && !this.reloaded.has(slice));
+    const kept = Object.entries(fromHost).filter(
+      ([slice]) => Object.hasOwn(view, slice) || !isGone(slice),
+    );
+    return { ...Object.fromEntries(kept), ...view };
+  }
+
+  flush(): SyncError | undefined {
+    if (this.writer.send()) return undefined;
+    return new SyncError('limit', 'Too many writes are waiting for the host.', {
+      mayHaveRun: false,
+    });
+  }
+
+  release(): void {
+    this.writer.clear();
+  }
+
+  private mirror(context: ActionContext): void {
+    const action = context.action as object;
+    const type = typeOf(action);
+    const outcome = outcomeOf(context);
+    const isCutShort = this.ngxs.running.isEnding && outcome?.status !== 'done';
+    if (
+      !outcome ||
+      isCutShort ||
+      this.connection.isHost ||
+      !this.runs(type) ||
+      this.locality.isLocalAction(type)
+    )
+      return;
+    const { wire } = this.side.forwarder.child.follower;
+    try {
+      const fields = fieldsOf(action);
+      encodeAction({ type, fields }, wire, 'was not mirrored');
+      const error = outcome.status === 'failed' ? prune(outcome.error, wire) : undefined;
+      this.writer.send({ type, fields, status: outcome.status, error } satisfies MirroredEvent);
+    } catch (error) {
+      this.connection.reportOnce(error as SyncError);
+    }
+  }
+}

@@ -1,0 +1,127 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type Clock, type Progress, WRITE, WriteMerger, Writer } from '../core';
+import type { Random } from './random';
+import type { TestChild, TestHost } from './world';
+
+type Check = (holds: boolean, violation: string) => void;
+
+/** What scribes write to. `merged` lists each write that a host has merged into this very state. */
+export const BLANK = { notes: { rows: [], counts: {}, contested: 0 }, merged: [] };
+
+/** Has a host take writes, and checks that none counts twice. */
+export function takeWrites(
+  host: TestHost,
+  progress: Progress,
+  commit: (slices: object) => void,
+  check: Check,
+) {
+  let write = '';
+  const merger = new WriteMerger({
+    progress,
+    state: () => host.state,
+    defaults: () => ({}),
+    viewFor: (_, state) => state,
+    knownSlices: () => ['notes'],
+    allows: () => true,
+    announce: () => undefined,
+    commit({ notes }) {
+      check(!host.state.merged.includes(write), `write ${write} counted twice`);
+      commit({ notes, merged: [...host.state.merged, write] });
+    },
+  });
+  host.writes = merger;
+  host.runners[WRITE] = (fields, peer) => {
+    write = `${fields['n']} of ${fields['by']}`;
+    return merger.merge(fields, peer);
+  };
+}
+
+/** A window with local writes, which checks that it never sees a write of its own undone. */
+export class Scribe {
+  state: any = BLANK;
+  pending = 0;
+  conflicts = 0;
+  readonly writer: Writer;
+
+  private era = 0;
+  private count = 0;
+  private rows: string[] = [];
+
+  constructor(
+    private readonly child: TestChild,
+    clock: Clock,
+    private readonly random: Random,
+    private readonly check: Check,
+  ) {
+    this.writer = new Writer({
+      clock,
+      child: () => child.endpoint,
+      defaults: () => ({}),
+      onChange: () => this.show(this.writer.view),
+      onPending: (count) => (this.pending = count),
+      report: ({ code, path, message }) => {
+        this.conflicts++;
+        const isOfLostState = this.era > 0 && !path?.includes(this.name);
+        this.check(code === 'conflict' && (path === 'notes.contested' || isOfLostState), message);
+      },
+    });
+    child.endpoint.onStop = () => this.writer.send();
+  }
+
+  private get name() {
+    return `${this.child.name}_${this.era}_`;
+  }
+
+  /** What it wrote so far may have gone with a host that it could not follow. */
+  beginAgain() {
+    this.era++;
+    this.count = 0;
+    this.rows = [];
+  }
+
+  latest(): [name: string, count: number] {
+    return [this.name, this.count];
+  }
+
+  received(state: any) {
+    this.writer.rebase(state);
+    this.show(this.writer.view);
+  }
+
+  /** The state after one more write. */
+  next() {
+    const { random, name } = this;
+    const { counts, contested } = this.state.notes;
+    let { rows } = this.state.notes;
+    this.count++;
+    if (this.rows.length > 0 && random.chance(0.4)) {
+      const [gone] = this.rows.splice(random.below(this.rows.length), 1);
+      rows = rows.filter(({ id }: any) => id !== gone);
+    } else {
+      this.rows.push(name + this.count);
+      rows = rows.toSpliced(random.below(rows.length + 1), 0, { id: name + this.count });
+    }
+    const notes = {
+      rows,
+      counts: { ...counts, [name]: this.count },
+      contested: random.chance(0.2) ? random.float() : contested,
+    };
+    return { ...this.state, notes };
+  }
+
+  write() {
+    const next = this.next();
+    this.writer.write(this.state, next, () => true);
+    this.show(next);
+  }
+
+  show(state: any) {
+    this.state = state;
+    const { rows, counts } = state.notes;
+    const own = rows.map(({ id }: any) => id).filter((id: string) => id.startsWith(this.name));
+    const isWhole =
+      (counts[this.name] ?? 0) === this.count &&
+      isDeepStrictEqual(own.sort(), this.rows.toSorted());
+    this.check(isWhole, `${this.child.name} saw a write of its own undone`);
+  }
+}
