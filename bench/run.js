@@ -10,6 +10,7 @@ const SUITES = [
   'scaling',
   'dispatches',
   'profile',
+  'writes',
   'heap',
   'takeover',
   'relay',

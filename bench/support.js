@@ -29,6 +29,15 @@ export async function inBrowser(work, { isolated = true } = {}) {
   }
 }
 
+/** Runs each measure once a round, and gives each one's samples. */
+export async function interleave(measures, { rounds = 15, warmUp = 3 } = {}) {
+  const samples = measures.map(() => []);
+  for (let turn = 0; turn < warmUp + rounds; turn++) {
+    for (const [index, measure] of measures.entries()) samples[index].push(await measure(turn));
+  }
+  return samples.map((all) => all.slice(warmUp));
+}
+
 export function quantile(values, share) {
   const sorted = Float64Array.from(values).sort();
   const at = (sorted.length - 1) * share;

@@ -3,7 +3,18 @@ import { type BrowserContext, expect, type Page } from '@playwright/test';
 import { RELAY_COMMAND, startRedis, startRelay } from '../scripts/processes.js';
 import { released } from '../scripts/released.js';
 import { test } from './support/servers';
-import { add, dispatch, FAIL, openPopup, openTab, OWN, put, shows, WAIT } from './support/windows';
+import {
+  add,
+  dispatch,
+  FAIL,
+  openPopup,
+  openTab,
+  openTabs,
+  OWN,
+  put,
+  shows,
+  WAIT,
+} from './support/windows';
 
 type Version = 'old' | 'new';
 
@@ -113,3 +124,46 @@ for (const [first, second] of PAIRS) {
     });
   });
 }
+
+test('a new tab with local writes forwards to an old host, and writes once it is among its kind', async ({
+  context,
+}) => {
+  const [old] = await openTabsOf(context, 'old');
+  const [second, third] = await openTabs(context, 2, { localWrites: true });
+  await dispatch(third, add(1));
+  await shows(old, { count: 1, handled: 1, errors: [] });
+  await shows(third, { errors: [expect.stringMatching(/^unsupported: .*forwarded/)] });
+
+  await old.close();
+  await shows(second, { role: 'host', peers: [OWN] });
+  const [late] = await openTabsOf(context, 'old');
+  await dispatch(third, add(2));
+  await shows(late, { count: 3 });
+  await dispatch(late, add(4));
+  await shows(third, { count: 7, handled: 1 });
+  await shows(late, { count: 7, errors: [] });
+});
+
+test('an old child gets the data of a value type, and goes on syncing', async ({ context }) => {
+  const host = await openTab(context, { role: true, urls: true });
+  const child = await openPopup(host, { role: false }, APPS.old);
+  await host.evaluate(() =>
+    app.dispatch({ type: '[Data] Put', value: new URL('https://example.com/') }),
+  );
+  await dispatch(child, add());
+  await shows(child, { count: 1, data: { value: 'https://example.com/' }, errors: [] });
+});
+
+test('new tabs with an appVersion and old ones stay apart', async ({ context }) => {
+  const [oldHost, oldChild] = await openTabsOf(context, 'old', 'old');
+  const [first, second] = await openTabs(context, 2, { appVersion: '2' });
+  await dispatch(second, add(5));
+  await first.close();
+  await shows(second, { role: 'host', count: 5, errors: [expect.stringMatching(/^version/)] });
+  expect(await dispatch(oldChild, add(1))).toBe('done');
+  for (const tab of [oldHost, oldChild]) await shows(tab, { count: 1, errors: [] });
+
+  const versioned = await openTab(context, { role: true, appVersion: '2' });
+  const refused = await openPopup(versioned, { role: false }, APPS.old);
+  await shows(refused, { status: 'disconnected', errors: [expect.stringMatching(/^version/)] });
+});

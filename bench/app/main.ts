@@ -4,6 +4,7 @@ import { burst, childParts, dispatchMeasures, fanOut } from './dispatches';
 import { race, startChild } from './race';
 import { Put, startSynced } from './store';
 import { now } from './timing';
+import { patchWithUnconfirmed, writeMeasures, writerParts } from './writes';
 
 // What the suites call. The same program runs in the host's window and in the child's.
 Object.assign(window, {
@@ -21,6 +22,9 @@ Object.assign(window, {
       rows,
       startChild,
       startSynced,
+      patchWithUnconfirmed,
+      writeMeasures,
+      writerParts,
     },
   },
 });

@@ -3,6 +3,7 @@ import { createApplication } from '@angular/platform-browser';
 import { Action, provideStore, State, type StateContext, Store } from '@ngxs/store';
 import {
   type Config,
+  type MessagePluginFeature,
   MessagePortService,
   SyncConnection,
   withNgxsMessagePlugin,
@@ -60,14 +61,22 @@ export async function startApp(...features: EnvironmentProviders[]): Promise<App
   return { ref, store, root: () => store.snapshot() as Root };
 }
 
-export async function startSynced(role: boolean | 'auto', config?: Config): Promise<SyncedApp> {
-  const app = await startApp(withNgxsMessagePlugin(role, { debounce: 0, ...config }));
+export async function startSynced(
+  role: boolean | 'auto',
+  config?: Config,
+  ...features: MessagePluginFeature[]
+): Promise<SyncedApp> {
+  const app = await startApp(withNgxsMessagePlugin(role, { debounce: 0, ...config }, ...features));
   return { ...app, connection: app.ref.injector.get(SyncConnection) };
 }
 
 /** An app that has these ports, and meets no other window. */
-export async function startOnPorts(role: boolean, ports: MessagePort[]): Promise<SyncedApp> {
-  const app = await startSynced(role, { broadcastChannelName: crypto.randomUUID() });
+export async function startOnPorts(
+  role: boolean,
+  ports: MessagePort[],
+  ...features: MessagePluginFeature[]
+): Promise<SyncedApp> {
+  const app = await startSynced(role, { broadcastChannelName: crypto.randomUUID() }, ...features);
   for (const port of ports) app.ref.injector.get(MessagePortService).addPort(port);
   return app;
 }

@@ -1,18 +1,7 @@
 /* global bench */
-import { inBrowser, median, ms, round, table, times, verdict } from '../support.js';
+import { inBrowser, interleave, median, ms, round, table, times, verdict } from '../support.js';
 
-const ROUNDS = 15;
-const WARM_UP = 3;
 const TRIPS = 1000;
-
-/** Runs each measure once a round, and gives each one's samples. */
-async function interleave(measures) {
-  const samples = measures.map(() => []);
-  for (let turn = 0; turn < WARM_UP + ROUNDS; turn++) {
-    for (const [index, measure] of measures.entries()) samples[index].push(await measure(turn));
-  }
-  return samples.map((all) => all.slice(WARM_UP));
-}
 
 export const run = () =>
   inBrowser(async (open) => {

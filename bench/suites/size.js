@@ -12,7 +12,14 @@ export async function run() {
   const plugin = importOf('withNgxsMessagePlugin');
   const whole = await bundleSize(plugin);
   const onTop = async (more) => kB((await bundleSize(plugin + more)) - whole);
+  const writes = (await bundleSize(importOf('withNgxsMessagePlugin, withLocalWrites'))) - whole;
   rows.push(
+    [
+      '`withLocalWrites`, on top of the plugin',
+      kB(writes),
+      `at most 5.0 kB: ${verdict(writes <= 5000)}`,
+    ],
+    ['`withValueTypes`, on top of the plugin', await onTop(importOf('withValueTypes')), ''],
     [
       '`createClient`, with `ngDevMode` not defined',
       kB(await bundleSize(importOf('createClient', '/client'), [], {})),

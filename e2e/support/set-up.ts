@@ -2,6 +2,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
+import { shopApi } from '../../projects/testapp/shop-api.js';
 import { released } from '../../scripts/released.js';
 import { serve } from '../../scripts/serve.js';
 
@@ -25,6 +26,8 @@ async function buildFixture(name: string, packages = 'dist', subfolder = '') {
     bundle: true,
     minifyWhitespace: true,
     format: 'esm',
+    // The fixture names features that the last release lacks, and uses them with this build alone.
+    logOverride: { 'import-is-undefined': 'silent' },
     outdir,
   });
   return outdir;
@@ -54,7 +57,7 @@ export default async function setUp() {
   const servers = [];
   for (const [name, folder] of Object.entries(folders)) {
     // A sandboxed frame has no origin, and loads even its own scripts across origins.
-    const server = await serve(folder, { 'Access-Control-Allow-Origin': '*' });
+    const server = await serve(folder, { 'Access-Control-Allow-Origin': '*' }, shopApi);
     process.env[name] = server.url;
     servers.push(server);
   }

@@ -1,2 +1,5 @@
-// scripts/start.js runs the relay on a free port, and the page reaches it through its own origin.
-export default { '/relay': { target: process.env.RELAY_URL, ws: true } };
+// scripts/start.js runs these on free ports, and the page reaches them through its own origin.
+export default {
+  '/relay': { target: process.env.RELAY_URL, ws: true },
+  '/api': { target: process.env.API_URL },
+};

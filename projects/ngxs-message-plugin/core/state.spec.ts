@@ -266,3 +266,15 @@ it('leaves its last state to a tab that had hung', () => {
   clock.advance(5);
   expect(child.state).toEqual({ count: 1 });
 });
+
+it('does not give that last state to a child when it is the host again', () => {
+  const { world, host, child, clock } = connected({ token: 't1' });
+  world.crash(child);
+  clock.advance(7000);
+  host.endpoint.stop();
+  host.set({ token: null });
+  host.endpoint.start();
+  const late = world.child();
+  clock.advance(10);
+  expect(late.state).toEqual({ token: null });
+});

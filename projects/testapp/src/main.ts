@@ -1,4 +1,5 @@
-// Two programs share this page, so that one server and one build do. The widget loads no Angular.
-void (new URLSearchParams(location.search).has('widget')
-  ? import('./widget/widget')
-  : import('./angular-app'));
+// Three programs share this page, so that one server and one build do. The widget loads no Angular.
+const query = new URLSearchParams(location.search);
+if (query.has('widget')) void import('./widget/widget');
+else if (query.has('shop')) void import('./shop/main');
+else void import('./angular-app');

@@ -84,6 +84,8 @@ export class Host implements Endpoint {
     this.wire.broadcast({ type: 'bye' });
     this.wire.close();
     this.sessions.clear();
+    // A parting snapshot must not be what a child gets when this tab is the host again.
+    this.publisher.interrupt();
     this.options.observer.status('disconnected');
   }
 

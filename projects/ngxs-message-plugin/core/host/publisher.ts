@@ -143,7 +143,7 @@ export class Publisher {
 
   interrupt(): void {
     this.latest++;
-    for (const feed of this.followed) feed.interrupt(this.latest);
+    for (const feed of this.common ? [this.common] : this.followed) feed.interrupt(this.latest);
     this.announce();
   }
 

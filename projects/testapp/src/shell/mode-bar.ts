@@ -66,6 +66,7 @@ export class ModeBar {
     { mode: 'popups', label: 'Popups', href: '?' },
     { mode: 'tabs', label: 'Tabs', href: '?tabs' },
     { mode: 'browsers', label: 'Browsers', href: `?room=${Math.random().toString(36).slice(2)}` },
+    { mode: 'shop', label: 'An ordinary app', href: '?shop' },
   ];
 
   constructor() {

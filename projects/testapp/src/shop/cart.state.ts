@@ -1,0 +1,82 @@
+import { HttpClient } from '@angular/common/http';
+import { inject, Injectable } from '@angular/core';
+import { Action, Selector, State, type StateContext } from '@ngxs/store';
+import { type Observable, tap } from 'rxjs';
+
+export interface Product {
+  readonly sku: string;
+  readonly name: string;
+  readonly price: number;
+}
+
+export interface Line extends Product {
+  readonly quantity: number;
+}
+
+export interface Cart {
+  readonly products: readonly Product[];
+  readonly lines: readonly Line[];
+  readonly note: string;
+}
+
+export class LoadProducts {
+  static readonly type = '[Cart] Load products';
+}
+
+export class AddToCart {
+  static readonly type = '[Cart] Add';
+  constructor(readonly product: Product) {}
+}
+
+export class SetNote {
+  static readonly type = '[Cart] Set note';
+  constructor(readonly note: string) {}
+}
+
+export class EmptyCart {
+  static readonly type = '[Cart] Empty';
+}
+
+const EMPTY: Cart = { products: [], lines: [], note: '' };
+
+@State<Cart>({ name: 'cart', defaults: EMPTY })
+@Injectable()
+export class CartState {
+  private readonly http = inject(HttpClient);
+
+  /** A logout leaves no state at all. */
+  @Selector()
+  static cart(cart?: Cart): Cart {
+    return { ...EMPTY, ...cart };
+  }
+
+  @Action(LoadProducts)
+  load(context: StateContext<Cart>): Observable<unknown> {
+    return this.http
+      .get<Product[]>('/api/products')
+      .pipe(tap((products) => context.patchState({ products })));
+  }
+
+  @Action(AddToCart)
+  add(context: StateContext<Cart>, { product }: AddToCart): void {
+    const { lines } = CartState.cart(context.getState());
+    const isIn = lines.some(({ sku }) => sku === product.sku);
+    context.patchState({
+      lines: isIn
+        ? lines.map((line) =>
+            line.sku === product.sku ? { ...line, quantity: line.quantity + 1 } : line,
+          )
+        : [...lines, { ...product, quantity: 1 }],
+    });
+  }
+
+  @Action(SetNote)
+  setNote(context: StateContext<Cart>, { note }: SetNote): void {
+    context.patchState({ note });
+  }
+
+  @Action(EmptyCart)
+  empty(context: StateContext<Cart>): void {
+    context.patchState({ lines: [], note: '' });
+  }
+}
