@@ -147,8 +147,9 @@ export class Mirror {
       this.readable = clean
         ? reuse(this.readable, prune(state, { clones: true, types, clean, onOmit }) as State, types)
         : state;
-      for (const slice of Object.keys(this.current))
+      for (const slice of Object.keys(this.current)) {
         if (!Object.hasOwn(state, slice)) this.dropped.add(slice);
+      }
       this.current = state;
       for (const slice of Object.keys(state)) this.slices.add(slice);
       this.applied = seq;

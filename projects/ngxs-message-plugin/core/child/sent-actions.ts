@@ -118,8 +118,9 @@ export class SentActions {
       overdue.push(dispatch);
     }
     // Giving up on one lets the host skip all before it, and what is sent again must keep its order.
-    if (overdue.length === 0 || this.size === 0 || !all.some(({ isWanted }) => isWanted))
+    if (overdue.length === 0 || this.size === 0 || !all.some(({ isWanted }) => isWanted)) {
       return overdue;
+    }
     this.takeOverdue(() => true);
     return all;
   }

@@ -56,14 +56,16 @@ export class UnconfirmedSlice {
     const { types } = options.codec;
     const drafted = this.drafted();
     let value = this.confirmed;
-    for (const write of this.sent.values())
+    for (const write of this.sent.values()) {
       value = applySliceWrite(value, write, dropped, { types });
-    if (draft && (value !== ABSENT || !draft.isSeed))
+    }
+    if (draft && (value !== ABSENT || !draft.isSeed)) {
       this.draft = { base: value, isSeed: value === ABSENT };
+    }
     // The host will not see this conflict, as the draft is from now on a change to the new value.
-    if (drafted)
+    if (drafted) {
       value = applySliceWrite(value, drafted, dropped, { types, onConflict: options.onConflict });
-    else this.draft = undefined;
+    } else this.draft = undefined;
     this.shown = reuse(this.shown, value, types);
   }
 

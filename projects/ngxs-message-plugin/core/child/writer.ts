@@ -100,8 +100,9 @@ export class Writer {
         // The writer's own objects take the place of their copies, for good.
         value = reuse(slice.shown, value, wire.types);
         mirror.substitute(name, value);
-      } else if (!confirmed.has(slice) && Object.is(value, slice.confirmed) && value !== ABSENT)
+      } else if (!confirmed.has(slice) && Object.is(value, slice.confirmed) && value !== ABSENT) {
         continue;
+      }
       slice.confirmed = value;
       if (slice.isSettled) slice.shown = value;
       else this.replay(name, slice);
@@ -128,10 +129,11 @@ export class Writer {
     const settle = (outcome: Outcome): void => this.settle(n, outcome);
     try {
       if (slices.length === 0 && !event) settle({ status: 'done' });
-      else
+      else {
         outbox.add(encodeAction({ type: WRITE, fields }, follower.wire), settle, () =>
           this.numbered.has(n),
         );
+      }
     } catch (error) {
       settle({ status: 'failed', error });
     }
@@ -177,8 +179,9 @@ export class Writer {
     const { mirror } = this.options.child().follower;
     slice.rebase(mirror.dropped.has(name) ? sliceOf(this.options.defaults(), name) : ABSENT);
     // Nothing is left to differ from the host's value, so this window's objects can stand for it.
-    if (slice.isSettled && slice.shown !== ABSENT)
+    if (slice.isSettled && slice.shown !== ABSENT) {
       mirror.substitute(name, (slice.confirmed = slice.shown));
+    }
   }
 
   private sliceNamed(name: string): UnconfirmedSlice {

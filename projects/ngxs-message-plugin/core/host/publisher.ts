@@ -109,10 +109,11 @@ export class Publisher {
     const writes = changed && this.rules.store.writes?.forPatch();
     for (const { encoded, feeds } of steps) {
       const delta = encoded.payload;
-      if (delta)
+      if (delta) {
         this.tell(feeds, (base) =>
           Object.assign({ type: 'patch' as const, base, seq, delta }, writes),
         );
+      }
       for (const feed of feeds) feed.advance(encoded, seq);
     }
     this.announce(broken);

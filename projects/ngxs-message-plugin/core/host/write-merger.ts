@@ -50,11 +50,13 @@ export class WriteMerger implements WriteLog {
   merge(fields: Dictionary, peer: Peer): Outcome {
     const { by, n, slices, event } = fields as unknown as Write;
     const { options, owners } = this;
-    if (typeof by !== 'string' || by.length > MAX_NAME_LENGTH || !Number.isSafeInteger(n))
+    if (typeof by !== 'string' || by.length > MAX_NAME_LENGTH || !Number.isSafeInteger(n)) {
       throw new TypeError('it is no write');
+    }
     const name = nameOfWriter(by);
-    if ((owners.get(name) ?? by) !== by)
+    if ((owners.get(name) ?? by) !== by) {
       throw new SyncError('forbidden', "That is another writer's name.");
+    }
     if (n <= (options.progress.get(name) ?? 0)) return { status: 'done' };
 
     const faults: WriteFault[] = [];
@@ -84,8 +86,9 @@ export class WriteMerger implements WriteLog {
     if (changed.length > 0) options.commit(state, changed);
     if (changed.length > 0 || (!isRefused && this.mayWriteAny(peer))) {
       for (const progress of [options.progress, this.unpublished]) advance(progress, [[name, n]]);
-      if (owners.set(name, by).size > MAX_WRITERS)
+      if (owners.set(name, by).size > MAX_WRITERS) {
         owners.delete(owners.keys().next().value as string);
+      }
       if (event && !isRefused) options.announce(event, peer);
     }
     return faults.length > 0

@@ -89,9 +89,9 @@ function changeRows(
     const at = finder.findEdited(row);
     if (at !== undefined) edited(at, inner);
     // In a list of plain values, one in the place of another is as much a new row as an edit.
-    else if (!keys && Array.isArray(inner) && !isObject(inner[0]))
+    else if (!keys && Array.isArray(inner) && !isObject(inner[0])) {
       add(finder.clamp(hint), { v: inner[0] });
-    else options.onConflict?.(pathTo(keys ? key : hint), true);
+    } else options.onConflict?.(pathTo(keys ? key : hint), true);
   }
   for (const [anchor, ...run] of put) {
     const found = anchor.length > 1 ? finder.find(anchor as [number, unknown]) : anchor[0] && size;

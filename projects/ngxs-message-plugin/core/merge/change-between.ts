@@ -40,8 +40,9 @@ function compareRows(
   compare: Compare,
   types: ValueTypes,
 ): RowChanges | undefined {
+  const { keys, values } = old;
   const isSame = (from: number, to: number): boolean =>
-    Object.is(old.values[from], fresh.values[to]) && Object.is(old.keys?.[from], fresh.keys?.[to]);
+    Object.is(values[from], fresh.values[to]) && (!keys || Object.is(keys[from], fresh.keys?.[to]));
   const size = old.values.length;
   const span = spanOf(size, fresh.values.length, isSame);
   const by = old.keys ? undefined : keyFieldOf(old.values, fresh.values);
@@ -64,7 +65,7 @@ function compareRows(
   const put: Run[] = [];
   let run: Run | undefined;
   let added = 0;
-  const staying = unmoved(sources);
+  const stays = unmoved(sources);
   sources.forEach((from, offset) => {
     const to = span.start + offset;
     const change = from !== NEW && compare(old.values[from], fresh.values[to]);
@@ -79,7 +80,7 @@ function compareRows(
         isUnique ? [key, twinsOf(key).length, ...neighbours.map(oldKey)] : [],
       ]);
     }
-    if (staying.has(from)) {
+    if (stays(from)) {
       if (run && run[0][0] !== 0) run[0] = rowAt(from);
       run = undefined;
       return;
@@ -98,12 +99,12 @@ function compareRows(
   if (edit.length + cut.length + put.length === 0) return undefined;
   // A field that several new rows all differ in is taken for their key, as after a fetch.
   const sure = by !== undefined && added > 0 && (added > 1 || SURE_KEY.test(by));
-  return Object.assign(
-    { is: old.kind[0] },
-    by !== undefined && { by },
-    sure && { sure },
-    edit.length > 0 && (byPlace ? { edit, size } : { edit }),
-    cut.length > 0 && { cut },
-    put.length > 0 && { put },
-  );
+  const change: { -readonly [Key in keyof RowChanges]: RowChanges[Key] } = { is: old.kind[0] };
+  if (by !== undefined) change.by = by;
+  if (sure) change.sure = true;
+  if (edit.length > 0) change.edit = edit;
+  if (edit.length > 0 && byPlace) change.size = size;
+  if (cut.length > 0) change.cut = cut;
+  if (put.length > 0) change.put = put;
+  return change;
 }

@@ -21,8 +21,9 @@ export interface Pairing {
 export function spanOf(oldEnd: number, freshEnd: number, isSame: Pairing['isSame']): Span {
   let start = 0;
   while (start < oldEnd && start < freshEnd && isSame(start, start)) start++;
-  while (oldEnd > start && freshEnd > start && isSame(oldEnd - 1, freshEnd - 1))
+  while (oldEnd > start && freshEnd > start && isSame(oldEnd - 1, freshEnd - 1)) {
     [oldEnd, freshEnd] = [oldEnd - 1, freshEnd - 1];
+  }
   return { start, oldEnd, freshEnd };
 }
 
@@ -49,15 +50,21 @@ export function pairRows(
       if (gone.delete(at as number)) sources[offset] = at as number;
     });
   take((offset) => places.get(pairing.freshKey(start + offset))?.pop());
-  if (pairing.byPlace)
+  if (pairing.byPlace) {
     take((offset) =>
       offset === 0 ? start : sources[offset - 1] === NEW ? undefined : sources[offset - 1] + 1,
     );
+  }
   return [sources, gone];
 }
 
-/** The most old rows that have kept their order. The others have moved. */
-export function unmoved(sources: readonly number[]): Set<number> {
+/** Picks the most old rows that have kept their order. The others have moved. */
+export function unmoved(sources: readonly number[]): (source: number) => boolean {
+  let last = NEW;
+  if (sources.every((source) => source === NEW || last < (last = source))) {
+    return (source) => source !== NEW;
+  }
+
   const tails: number[] = [];
   const previous = new Map<number, number | undefined>();
   for (const source of sources) {
@@ -73,5 +80,5 @@ export function unmoved(sources: readonly number[]): Set<number> {
   }
   const result = new Set<number>();
   for (let at = tails.at(-1); at !== undefined; at = previous.get(at)) result.add(at);
-  return result;
+  return (source) => result.has(source);
 }

@@ -46,8 +46,9 @@ export class RowFinder {
       else if (isInPlace) row = [hint, this.keyAt(hint)];
     }
     const at = this.find(row);
-    if (at !== undefined && this.edited.size === this.edited.add(at).size)
+    if (at !== undefined && this.edited.size === this.edited.add(at).size) {
       throw new TypeError('a row is edited twice');
+    }
     return at;
   }
 
@@ -90,8 +91,9 @@ export class RowFinder {
       if (
         !this.taken.has(at) &&
         (best === undefined || Math.abs(at - hint) < Math.abs(best - hint))
-      )
+      ) {
         best = at;
+      }
     }
     return best;
   }

@@ -38,13 +38,14 @@ export function applySliceWrite(
 ): unknown {
   if (change === null) return ABSENT;
   if (current !== ABSENT) return applyChange(current, change, options, [slice]);
-  if (seed)
+  if (seed) {
     return applyChange(
       seed[0] === undefined || dropped === ABSENT ? seed[0] : dropped,
       change,
       options,
       [slice],
     );
+  }
   options.onConflict?.([slice], true);
   return ABSENT;
 }

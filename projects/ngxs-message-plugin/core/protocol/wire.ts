@@ -157,8 +157,9 @@ export class Wire implements Codec {
       assertValid(data, this.app);
     } catch (error) {
       this.report(error as SyncError);
-      if ((error as SyncError).code === 'version')
+      if ((error as SyncError).code === 'version') {
         listener.mismatch(data, error as SyncError, link);
+      }
       return;
     }
     if (this.attachments?.attach(data, link ?? data.from) !== false) listener.message(data, link);

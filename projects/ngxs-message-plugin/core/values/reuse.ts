@@ -61,34 +61,50 @@ function rebuild(
   right: object,
   visit: (left: unknown, right: unknown) => unknown,
 ): object {
-  const [oldKeys, oldValues] = [container.keys(left), container.values(left)];
-  const [freshKeys, freshValues] = [container.keys(right), container.values(right)];
-  const isList = typeof freshKeys[0] === 'number' && Array.isArray(right);
+  const isList = container === containerOf('array');
+  const [oldKeys, freshKeys] = isList ? [[], []] : [container.keys(left), container.keys(right)];
+  const [oldValues, freshValues] = [container.values(left), container.values(right)];
   const sources = isList ? pair(oldValues, freshValues) : pair(oldKeys, freshKeys);
   const keys = freshKeys.map((key, at) => visit(oldKeys[sources[at]], key));
-  const values = freshValues.map((value, at) => visit(oldValues[sources[at]], value));
+  const values = freshValues.map((value, at) =>
+    value === oldValues[sources[at]] ? value : visit(oldValues[sources[at]], value),
+  );
 
   if (areSame(keys, oldKeys) && areSame(values, oldValues)) return left;
   if (areSame(keys, freshKeys) && areSame(values, freshValues)) return right;
+  if (isList) return values;
   const result = container.create(right);
   keys.forEach((key, at) => container.put(result, key, values[at]));
   return result;
 }
 
-/** For each fresh item, the index of the old one that it most likely is, or -1. None is used twice. */
+/** For each fresh item, the index of the old one that it most likely is, or -1. */
 function pair(old: readonly unknown[], fresh: readonly unknown[]): number[] {
-  if (areSame(old, fresh)) return [...fresh.keys()];
+  // Most items are the very same, as far from the start or from the end as they were.
+  const shift = old.length - fresh.length;
+  const isUsed = new Uint8Array(old.length);
+  const rest: number[] = [];
+  const sources = fresh.map((item, at) => {
+    const source = item === old[at] ? at : item === old[at + shift] ? at + shift : -1;
+    if (source < 0) rest.push(at);
+    else isUsed[source] = 1;
+    return source;
+  });
+  if (rest.length === 0) return sources;
+
   const places = new Map<unknown, number[]>();
   for (let at = old.length - 1; at >= 0; at--) {
+    if (isUsed[at]) continue;
     const key = keyOf(old[at]);
     if (!places.get(key)?.push(at)) places.set(key, [at]);
   }
-  const found = fresh.map((item) => places.get(keyOf(item))?.pop());
-
+  const take = (at: number, source = -1): void => {
+    if (sources[at] < 0 && isUsed[source] === 0) isUsed[(sources[at] = source)] = 1;
+  };
+  for (const at of rest) take(at, places.get(keyOf(fresh[at]))?.pop());
   // What stands where an unused item stood is most likely that item, edited.
-  const unused = new Set([...places.values()].flat());
-  let previous = -1;
-  return found.map((at) => (previous = at ?? (unused.delete(previous + 1) ? previous + 1 : -1)));
+  for (const at of rest) take(at, (sources[at - 1] ?? -1) + 1);
+  return sources;
 }
 
 function keyOf(item: unknown): unknown {

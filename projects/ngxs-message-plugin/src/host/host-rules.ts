@@ -29,7 +29,7 @@ export class HostRules implements StoreRules {
 
   write({ next, current, cause, isOfRoot, isInit }: Write): State {
     if (isInit) return withSlicesOf(current, this.held, next);
-    if (!isOfRoot || !cause || !this.forwarded.has(cause.origin)) return next;
+    if (!isOfRoot || !cause?.isForeign) return next;
     return withSlicesOf(
       current,
       Object.keys(current).filter((key) => this.locality.isLocalSlice(key)),

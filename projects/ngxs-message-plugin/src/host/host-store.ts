@@ -98,8 +98,9 @@ export class NgxsHostStore implements HostStore {
         !Object.isFrozen(handedOn) &&
         this.admission.isTrusted(peer)
       ) {
-        for (const key of plain.changed)
+        for (const key of plain.changed) {
           if (Object.hasOwn(plain.fields, key)) define(handedOn, key, plain.fields[key]);
+        }
       }
       const skipped = plain.states?.filter((slice) => !this.ngxs.state.isLoaded(slice));
       if (plain.expectsHandler && !this.hasSharedHandler(typeOf(handedOn))) {
@@ -117,7 +118,7 @@ export class NgxsHostStore implements HostStore {
     const end = (verdict: Verdict): unknown =>
       (this.ngxs.running.isEnding && peer !== SELF) || settle(verdict);
     // `defer` turns a plugin that throws into a failed action.
-    defer(() => this.store.dispatch(action)).subscribe({
+    defer(() => this.ngxs.dispatches.asForeign(() => this.store.dispatch(action))).subscribe({
       next: () => (ending.status = 'done'),
       error: (error: unknown) =>
         end(refusal ? { status: 'refused', error: refusal } : { status: 'failed', error }),

@@ -25,22 +25,26 @@ export class Dispatches {
     private readonly rules: () => StoreRules,
   ) {
     const dispatchSingle = override(dispatcher, 'dispatchSingle', (action) =>
-      this.start({ action, type: typeOf(action), origin: cause.current?.origin ?? action }),
+      this.start({ action, type: typeOf(action), isForeign: cause.current?.isForeign }),
     );
     const manager = dispatcher._pluginManager;
     this.start = (dispatch) => {
-      const result = cause.during(dispatch, () => dispatchSingle(dispatch.action));
+      const { action, type } = dispatch;
+      const hasPlugins = manager.plugins.length > 0;
+      const result = hasPlugins
+        ? cause.during(dispatch, () => dispatchSingle(action))
+        : this.handOn(dispatch, action, false, () => dispatchSingle(action));
       // NGXS calls `ngxsOnInit` when one of these has ended. Any other's subscriber is on its own.
-      if (isLifecycleAction(dispatch.type)) return this.emittingAs(dispatch, result);
-      return manager.plugins.length > 0 ? this.emittingAs(undefined, result) : result;
+      if (isLifecycleAction(type)) return this.emittingAs(dispatch, result);
+      return hasPlugins ? this.emittingAs(undefined, result) : result;
     };
 
     // NGXS reads the list at the start of each dispatch, and lazy features add to the manager's.
-    const last = (): Plugin =>
-      this.lastPlugin(cause.current as Dispatch, manager.plugins.length > 0);
+    const last = (): Plugin => this.lastPlugin(cause.current as Dispatch);
     dispatcher._pluginManager = {
       get plugins() {
-        return manager.plugins.concat(last());
+        const { plugins } = manager;
+        return plugins.length > 0 ? plugins.concat(last()) : plugins;
       },
     };
   }
@@ -51,27 +55,42 @@ export class Dispatches {
     this.start = (dispatch) => hook(dispatch, () => start(dispatch));
   }
 
-  /** The dispatch that brought an action to its handlers. */
-  of(action: object): Dispatch {
-    return this.handedOn.get(action) ?? { action, type: typeOf(action), origin: action };
+  /** Marks what `work` dispatches as another window's. */
+  asForeign<T>(work: () => T): T {
+    return this.cause.during({ action: {}, type: '', isForeign: true }, work);
   }
 
-  private lastPlugin(dispatch: Dispatch, hasOthers: boolean): Plugin {
-    const { cause } = this;
+  /** The dispatch that brought an action to its handlers. */
+  of(action: object): Dispatch {
+    return this.handedOn.get(action) ?? { action, type: typeOf(action) };
+  }
+
+  private lastPlugin(dispatch: Dispatch): Plugin {
     const before = this.state.current;
     return (state, action, next) => {
-      this.handedOn.set(action, dispatch);
       // Written here rather than by NGXS, as a plugin may have handed on the action much later.
-      if (state !== before) cause.during(dispatch, () => this.state.takeFromPlugins(state));
-      try {
-        this.rules().afterPlugins?.(dispatch, action, this.state.current !== before);
-      } catch (error) {
-        return throwError(() => error);
-      }
-      const result = cause.during(undefined, () => next(before, action));
+      if (state !== before) this.cause.during(dispatch, () => this.state.takeFromPlugins(state));
+      const result = this.handOn(dispatch, action, this.state.current !== before, () =>
+        next(before, action),
+      );
       // What a plugin does with the result belongs to the dispatch too.
-      return hasOthers ? this.emittingAs(dispatch, result) : result;
+      return this.emittingAs(dispatch, result);
     };
+  }
+
+  private handOn(
+    dispatch: Dispatch,
+    action: object,
+    hasWritten: boolean,
+    toHandlers: () => Observable<unknown>,
+  ): Observable<unknown> {
+    this.handedOn.set(action, dispatch);
+    try {
+      this.rules().afterPlugins?.(dispatch, action, hasWritten);
+    } catch (error) {
+      return throwError(() => error);
+    }
+    return this.cause.during(undefined, toHandlers);
   }
 
   private emittingAs(

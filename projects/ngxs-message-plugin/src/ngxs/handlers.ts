@@ -82,9 +82,10 @@ export function doNothing(): Observable<unknown> {
   return of(undefined);
 }
 
-/** What a handler dispatches has the same origin, however much later that is. */
+/** What the handler of a foreign action dispatches is foreign too, however much later that is. */
 function withCause(context: StateContext<unknown>, cause: Cause): StateContext<unknown> {
   const { current } = cause;
+  if (!current?.isForeign) return context;
   const dispatch = context.dispatch.bind(context);
   context.dispatch = (actions) => cause.during(current, () => dispatch(actions));
   return context;

@@ -41,7 +41,7 @@ export class StateWrites {
     const addDefaults = override(operations, 'setStateToTheCurrentWithNew', (added) => {
       this.defaults = { ...this.defaults, ...added.defaults };
       const action = new UpdateState(added.defaults);
-      cause.during({ action, type: UpdateState.type, origin: action }, () => addDefaults(added));
+      cause.during({ action, type: UpdateState.type }, () => addDefaults(added));
     });
   }
 

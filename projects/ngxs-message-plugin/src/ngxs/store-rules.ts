@@ -6,8 +6,8 @@ export interface Dispatch {
   /** As it was dispatched. */
   readonly action: object;
   readonly type: string;
-  /** The action whose handler dispatched this one, and so on up: the first of them all. */
-  readonly origin: object;
+  /** It is another window's, or was dispatched by a handler of such a one, and so on. */
+  readonly isForeign?: boolean;
 }
 
 /** A new state on its way into the store. */

@@ -55,8 +55,9 @@ export class LocalWriter implements OwnWrites {
 
   take({ next, current, cause, isInit }: Write): boolean {
     if (isInit) {
-      for (const slice in next)
+      for (const slice in next) {
         if (!(slice in current) && !this.locality.isLocalSlice(slice)) this.reloaded.add(slice);
+      }
       return false;
     }
     if (cause ? !this.runs(cause.type) : !this.isOn) return false;
@@ -87,10 +88,11 @@ export class LocalWriter implements OwnWrites {
     this.connection.reportOnce(
       new SyncError(code, `The host ${why}, so actions are forwarded.${advice('local-writes')}`),
     );
-    if (this.writer.clear())
+    if (this.writer.clear()) {
       this.connection.observer.error(
         new SyncError(code, 'What this window wrote before it met that host is undone.'),
       );
+    }
   }
 
   /** A slice that is gone is absent, as it is in the window that removed it. */
@@ -106,8 +108,8 @@ export class LocalWriter implements OwnWrites {
     return { ...Object.fromEntries(kept), ...view };
   }
 
-  flush(): SyncError | undefined {
-    if (this.writer.send()) return undefined;
+  flush(event?: MirroredEvent): SyncError | undefined {
+    if (this.writer.send(event)) return undefined;
     return new SyncError('limit', 'Too many writes are waiting for the host.', {
       mayHaveRun: false,
     });
@@ -128,14 +130,17 @@ export class LocalWriter implements OwnWrites {
       this.connection.isHost ||
       !this.runs(type) ||
       this.locality.isLocalAction(type)
-    )
+    ) {
       return;
+    }
     const { wire } = this.side.forwarder.child.follower;
     try {
       const fields = fieldsOf(action);
       encodeAction({ type, fields }, wire, 'was not mirrored');
       const error = outcome.status === 'failed' ? prune(outcome.error, wire) : undefined;
-      this.writer.send({ type, fields, status: outcome.status, error } satisfies MirroredEvent);
+      const event: MirroredEvent = { type, fields, status: outcome.status, error };
+      const refusal = this.flush(event);
+      if (refusal) throw refusal;
     } catch (error) {
       this.connection.reportOnce(error as SyncError);
     }

@@ -6,7 +6,7 @@ import { type Config, type LocalWritesOptions, withLocalWrites } from '../../../
 import { actionsOf, type App, eventually, JsonBus, startApp } from '../../../test/apps';
 import { RUNS } from '../../../test/arbitraries';
 import { Add, CounterState, Put } from '../../../test/counter';
-import { startDesk, states } from '../../../test/desk';
+import { startDesk } from '../../../test/desk';
 import { AddReport, ReportsState } from '../../../test/reports';
 import { AddItem, Note } from '../../../test/shop';
 import { createClient } from '../../../client';
