@@ -11,6 +11,8 @@ interface Draft {
   base: unknown;
   /** The base is this window's own, as the host did not have the slice. */
   isSeed: boolean;
+  /** The slice was removed or reset, so nothing that others wrote before is to stay. */
+  isWhole?: boolean;
 }
 
 export interface SliceOptions {
@@ -37,8 +39,9 @@ export class UnconfirmedSlice {
     return !this.draft && this.sent.size === 0;
   }
 
-  write(before: unknown, after: unknown): void {
+  write(before: unknown, after: unknown, isReset: boolean): void {
     this.draft ??= { base: before, isSeed: this.shown === ABSENT };
+    this.draft.isWhole ||= isReset || after === ABSENT;
     this.shown = after;
   }
 
@@ -51,20 +54,21 @@ export class UnconfirmedSlice {
   }
 
   /** Makes the unconfirmed writes again, to the host's present value. */
-  rebase(dropped: unknown): void {
+  rebase(defaults: unknown, mayBeDropped: boolean): void {
     const { draft, options } = this;
     const { types } = options.codec;
+    const context = { defaults, mayBeDropped, types };
     const drafted = this.drafted();
     let value = this.confirmed;
     for (const write of this.sent.values()) {
-      value = applySliceWrite(value, write, dropped, { types });
+      value = applySliceWrite(value, write, context);
     }
     if (draft && (value !== ABSENT || !draft.isSeed)) {
-      this.draft = { base: value, isSeed: value === ABSENT };
+      this.draft = { ...draft, base: value, isSeed: value === ABSENT };
     }
     // The host will not see this conflict, as the draft is from now on a change to the new value.
     if (drafted) {
-      value = applySliceWrite(value, drafted, dropped, { types, onConflict: options.onConflict });
+      value = applySliceWrite(value, drafted, { ...context, onConflict: options.onConflict });
     } else this.draft = undefined;
     this.shown = reuse(this.shown, value, types);
   }
@@ -75,6 +79,7 @@ export class UnconfirmedSlice {
     if (shown === ABSENT) return [name, null];
     const { clones, types } = this.options.codec;
     const between = (base: unknown, value: unknown): SliceWrite | undefined => {
+      if (draft.isWhole) return [name, [value], [undefined]];
       const change =
         base === ABSENT
           ? ([value, undefined] as [unknown, unknown])

@@ -10,7 +10,7 @@ import { randomId } from '../random-id';
 import { SyncError, toSyncError } from '../sync-error';
 import { oncePerPath } from '../values/path';
 import type { Omission } from '../values/prune';
-import { reuse } from '../values/reuse';
+import { areEqual, reuse } from '../values/reuse';
 import type { Child } from './child';
 import { type SliceOptions, UnconfirmedSlice } from './unconfirmed-slice';
 
@@ -66,12 +66,19 @@ export class Writer {
     return Object.fromEntries(shown.filter(([, value]) => value !== ABSENT));
   }
 
-  /** Takes note of a change of the state. It does the least that it can, as a dispatch waits for it. */
-  write(before: State, after: State, isShared: (slice: string) => boolean): void {
+  /**
+   * Takes note of a change of the state. It does the least that it can, as a dispatch waits for it.
+   * @param isOfRoot the root was replaced, so a slice that is now at its defaults has been reset
+   */
+  write(before: State, after: State, isShared: (slice: string) => boolean, isOfRoot = false): void {
     let isWrite = false;
     const note = (name: string): void => {
       if (!isShared(name)) return;
-      this.sliceNamed(name).write(sliceOf(before, name), sliceOf(after, name));
+      const value = sliceOf(after, name);
+      const isReset =
+        isOfRoot &&
+        areEqual(value, sliceOf(this.options.defaults(), name), this.sliceOptions.codec.types);
+      this.sliceNamed(name).write(sliceOf(before, name), value, isReset);
       isWrite = true;
     };
     for (const name in after) if (!Object.is(before[name], after[name])) note(name);
@@ -177,7 +184,7 @@ export class Writer {
 
   private replay(name: string, slice: UnconfirmedSlice): void {
     const { mirror } = this.options.child().follower;
-    slice.rebase(mirror.dropped.has(name) ? sliceOf(this.options.defaults(), name) : ABSENT);
+    slice.rebase(sliceOf(this.options.defaults(), name), mirror.dropped.has(name));
     // Nothing is left to differ from the host's value, so this window's objects can stand for it.
     if (slice.isSettled && slice.shown !== ABSENT) {
       mirror.substitute(name, (slice.confirmed = slice.shown));
@@ -196,7 +203,9 @@ export class Writer {
     this.options.onPending((this.pending += more));
   }
 
+  /** Later, as a listener may dispatch, which must not happen in the middle of a rebase. */
   private report({ code, path, reason }: WriteFault): void {
-    this.options.report(new SyncError(code, `The write to ${path} ${reason}.`, { path }));
+    const error = new SyncError(code, `The write to ${path} ${reason}.`, { path });
+    this.options.clock.defer(() => this.options.report(error));
   }
 }

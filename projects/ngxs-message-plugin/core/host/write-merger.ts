@@ -100,7 +100,9 @@ export class WriteMerger implements WriteLog {
     const { types } = this.options;
     const [slice] = write;
     const current = sliceOf(state, slice);
-    let value = applySliceWrite(current, write, sliceOf(this.options.defaults(), slice), {
+    let value = applySliceWrite(current, write, {
+      defaults: sliceOf(this.options.defaults(), slice),
+      mayBeDropped: true,
       types,
       onConflict: (path, isLost) => faults.push(conflictAt(path, isLost)),
     });

@@ -4,7 +4,7 @@ import { areEqual } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 import type { Change, NewRow, Replacement, RowChanges } from './change';
 import { RowFinder } from './row-finder';
-import { markOf, type Rows, rowsOf } from './rows';
+import { markOf, markOfRows, type Rows, rowsOf } from './rows';
 
 /** @param isLost what it changed has been removed; otherwise it has replaced another's value */
 export type OnConflict = (path: readonly unknown[], isLost: boolean) => void;
@@ -12,6 +12,8 @@ export type OnConflict = (path: readonly unknown[], isLost: boolean) => void;
 export interface MergeOptions {
   readonly types?: ValueTypes;
   readonly onConflict?: OnConflict;
+  /** Whether the slice is at its defaults. What a writer saw that is not in those has been removed. */
+  readonly isReset?: () => boolean;
 }
 
 /**
@@ -34,14 +36,14 @@ export function applyChange(
 function replace(
   current: unknown,
   replacement: Replacement,
-  { types, onConflict }: MergeOptions,
+  { types, onConflict, isReset }: MergeOptions,
   path: readonly unknown[],
 ): unknown {
   const [value, was] = replacement;
   if (areEqual(current, value, types)) return current;
   if (replacement.length < 2 || Object.is(markOf(current, types), was)) return value;
   // A logout sets a token to null as often as it removes it, and a late refresh must not undo either.
-  const isLost = (current ?? null) === null && (was ?? null) !== null;
+  const isLost = (was ?? null) !== null && ((current ?? null) === null || !!isReset?.());
   onConflict?.(path, isLost);
   return isLost ? current : value;
 }
@@ -53,7 +55,8 @@ function changeRows(
   options: MergeOptions,
   path: readonly unknown[],
 ): unknown {
-  const { edit = [], cut = [], put = [] } = change;
+  const { edit = [], cut = [], put = [], end } = change;
+  if (end && end === markOfRows(rows, options.types)) return undefined;
   const finder = new RowFinder(rows, change, options.types);
   const values = rows.values.slice();
   const keys = rows.keys?.slice();
@@ -73,11 +76,14 @@ function changeRows(
     displaced.add(at);
     if (!ahead.get(before)?.push(at)) ahead.set(before, [at]);
   }
-  function add(before: number, row: NewRow): void {
+  /** Returns the row that is there already, if another window has added the same. */
+  function add(before: number, row: NewRow): number | undefined {
     const twin = finder.twinOf(row);
-    if (twin !== undefined) return edited(twin, [row.v, undefined]);
-    keys?.push(row.k);
-    place(before, values.push(row.v) - 1);
+    if (twin === undefined) {
+      keys?.push(row.k);
+      place(before, values.push(row.v) - 1);
+    } else edited(twin, [row.v, undefined]);
+    return twin;
   }
 
   for (const row of cut) {
@@ -89,16 +95,18 @@ function changeRows(
     const at = finder.findEdited(row);
     if (at !== undefined) edited(at, inner);
     // In a list of plain values, one in the place of another is as much a new row as an edit.
-    else if (!keys && Array.isArray(inner) && !isObject(inner[0])) {
+    else if (!keys && Array.isArray(inner) && !isObject(inner[0]) && !options.isReset?.()) {
       add(finder.clamp(hint), { v: inner[0] });
     } else options.onConflict?.(pathTo(keys ? key : hint), true);
   }
   for (const [anchor, ...run] of put) {
     const found = anchor.length > 1 ? finder.find(anchor as [number, unknown]) : anchor[0] && size;
     const before = found ?? finder.clamp(anchor[0]);
+    // A row that is there already stays where it is, unless its neighbours move.
+    const hasMoves = run.some(Array.isArray);
     for (const row of run) {
       const at = Array.isArray(row) ? finder.find(row) : add(before, row);
-      if (at !== undefined && !displaced.has(at)) place(before, at);
+      if (hasMoves && at !== undefined && !displaced.has(at)) place(before, at);
     }
   }
 

@@ -1,9 +1,9 @@
 import { areEqual } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 import type { Change, Cut, Edit, Row, RowChanges, Run } from './change';
-import { keyFieldOf, STABLE_KEY, SURE_KEY } from './key-field';
+import { isLikelyKey, isStableKey, keyFieldOf, SURE_KEY } from './key-field';
 import { NEW, pairRows, spanOf, unmoved } from './pair-rows';
-import { indexesByKey, keyOf, markOf, type Rows, rowsOf } from './rows';
+import { indexesByKey, keyOf, markOf, markOfRows, type Rows, rowsOf } from './rows';
 
 /** A change takes three levels to describe one, and has to fit into an action. */
 const MAX_MERGED_DEPTH = 30;
@@ -46,7 +46,7 @@ function compareRows(
   const size = old.values.length;
   const span = spanOf(size, fresh.values.length, isSame);
   const by = old.keys ? undefined : keyFieldOf(old.values, fresh.values);
-  const byPlace = old.kind === 'array' && !STABLE_KEY.test(by ?? '');
+  const byPlace = old.kind === 'array' && !isStableKey(by);
   const oldKey = (at: number): unknown => keyOf(old, at, by, types);
   const freshKey = (at: number): unknown => keyOf(fresh, at, by, types);
   const [sources, gone] = pairRows(span, { isSame, oldKey, freshKey, byPlace });
@@ -97,13 +97,14 @@ function compareRows(
   });
 
   if (edit.length + cut.length + put.length === 0) return undefined;
-  // A field that several new rows all differ in is taken for their key, as after a fetch.
-  const sure = by !== undefined && added > 0 && (added > 1 || SURE_KEY.test(by));
+  const sure = by !== undefined && added > 0 && (added > 1 ? isLikelyKey(by) : SURE_KEY.test(by));
+  const end = byPlace && markOfRows(fresh, types);
   const change: { -readonly [Key in keyof RowChanges]: RowChanges[Key] } = { is: old.kind[0] };
   if (by !== undefined) change.by = by;
   if (sure) change.sure = true;
   if (edit.length > 0) change.edit = edit;
   if (edit.length > 0 && byPlace) change.size = size;
+  if (end && end !== markOfRows(old, types)) change.end = end;
   if (cut.length > 0) change.cut = cut;
   if (put.length > 0) change.put = put;
   return change;

@@ -17,6 +17,8 @@ export interface RowChanges {
   readonly sure?: true;
   /** How many rows there were, if an edit has a `place`. */
   readonly size?: number;
+  /** The mark of the result, for a list with no stable key: its rows alone cannot tell a repeat. */
+  readonly end?: string;
   readonly edit?: Edit[];
   readonly cut?: Cut[];
   readonly put?: Run[];

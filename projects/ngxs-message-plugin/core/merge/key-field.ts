@@ -4,7 +4,14 @@ import { type Dictionary, isObject } from '../values/kind';
 export const SURE_KEY = /^_?(id|uuid|guid|key|sku|slug)$/i;
 
 /** Names that say that the field does not change, though it may refer to something else. */
-export const STABLE_KEY = /^_?(id|uuid|guid|key|sku|slug)$|id$/i;
+export function isStableKey(field = ''): boolean {
+  return SURE_KEY.test(field) || /(Id|ID|_id)$/.test(field);
+}
+
+/** Names of fields that identify a row, if several new rows all differ in them, as after a fetch. */
+export function isLikelyKey(field: string): boolean {
+  return isStableKey(field) || /(code|symbol|ticker|isbn|name|email|url)$/i.test(field);
+}
 
 /** The field by which the rows of a list are best told apart, before and after a change. */
 export function keyFieldOf(
@@ -20,8 +27,9 @@ export function keyFieldOf(
   let best: string | undefined;
   let mostKept = -1;
   for (const field of fields) {
-    const isStable = STABLE_KEY.test(field);
-    if (!isStable && typeof sample[field] !== 'string') continue;
+    const isStable = isStableKey(field);
+    const type = typeof sample[field];
+    if (type !== 'string' && !(isStable && type === 'number')) continue;
     const [old, fresh] = [before, after].map(
       (rows) => new Set(rows.map((row) => (row as Dictionary)?.[field])),
     );

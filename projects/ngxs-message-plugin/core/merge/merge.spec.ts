@@ -117,6 +117,17 @@ describe.each(Object.entries(ROWS))('a list %s', (name, row) => {
   });
 });
 
+it.each([
+  ['repeated values', fc.array(fc.nat(2), { maxLength: 5 })],
+  ['rows with an id', fc.shuffledSubarray([...'abcdef'].map((id) => ({ id })))],
+])('counts the same change to a list of %s once, and keeps its order', (_, list) => {
+  const property = fc.property<[unknown[], unknown[]]>(list, list, (base, changed) => {
+    const { result, conflicts } = merge(base, changed, changed);
+    expect([result, conflicts]).toEqual([changed, []]);
+  });
+  fc.assert(property, RUNS);
+});
+
 describe('objects, Maps and Sets', () => {
   it('count the same change once', () => {
     const key = fc.constantFrom('a', 'b', 'c', '__proto__');
@@ -197,18 +208,53 @@ describe('where two windows differ', () => {
       'one fetch doubles nothing',
       [],
       [
-        { t: 'A', p: 1 },
-        { t: 'B', p: 2 },
+        { symbol: 'A', p: 1 },
+        { symbol: 'B', p: 2 },
       ],
       [
-        { t: 'A', p: 1 },
-        { t: 'B', p: 3 },
+        { symbol: 'A', p: 1 },
+        { symbol: 'B', p: 3 },
       ],
       [
-        { t: 'A', p: 1 },
-        { t: 'B', p: 2 },
+        { symbol: 'A', p: 1 },
+        { symbol: 'B', p: 2 },
       ],
       ['won [1]'],
+    ],
+    [
+      'a word that ends in "id" is no key',
+      [
+        { paid: false, text: 'a' },
+        { paid: true, text: 'b' },
+      ],
+      [
+        { paid: true, text: 'a' },
+        { paid: false, text: 'b' },
+      ],
+      [
+        { paid: false, text: 'a', seen: 1 },
+        { paid: true, text: 'b' },
+      ],
+      [
+        { paid: true, text: 'a', seen: 1 },
+        { paid: false, text: 'b' },
+      ],
+      [],
+    ],
+    [
+      'nor is any text that two new rows differ in',
+      [],
+      [
+        { side: 'buy', qty: 1 },
+        { side: 'sell', qty: 2 },
+      ],
+      [{ side: 'buy', qty: 9 }],
+      [
+        { side: 'buy', qty: 9 },
+        { side: 'buy', qty: 1 },
+        { side: 'sell', qty: 2 },
+      ],
+      [],
     ],
     ['a second of the same is no double', ['x'], ['x', 'x'], ['x', 'y'], ['x', 'y', 'x'], []],
     ['a removal beats a later edit', { a: { b: 1 } }, { a: { b: 2 } }, {}, {}, ['lost a']],

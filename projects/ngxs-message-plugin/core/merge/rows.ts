@@ -1,6 +1,6 @@
 import { containerOf } from '../values/collections';
 import { encode } from '../values/encode';
-import { type Dictionary, isObject, kindOf } from '../values/kind';
+import { isObject, kindOf } from '../values/kind';
 import { prune } from '../values/prune';
 import { valueTypeOf, type ValueTypes } from '../values/value-type';
 
@@ -48,7 +48,13 @@ export function markOf(value: unknown, types: ValueTypes): unknown {
   return mark;
 }
 
-function textOf(value: Dictionary, types: ValueTypes): string {
+/** It costs no more than a look at each row whose mark is known. */
+export function markOfRows({ values }: Rows, types: ValueTypes): string {
+  const parts = values.map((value) => markOf(value, types));
+  return hash(textOf(parts, types));
+}
+
+function textOf(value: object, types: ValueTypes): string {
   try {
     return encode(value, false, types).json;
   } catch {

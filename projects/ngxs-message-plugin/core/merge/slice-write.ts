@@ -1,3 +1,4 @@
+import { areEqual } from '../values/reuse';
 import { applyChange, type MergeOptions } from './apply-change';
 import type { Change } from './change';
 
@@ -29,23 +30,27 @@ export function sliceOf(state: Readonly<Record<string, unknown>>, slice: string)
   return Object.hasOwn(state, slice) ? state[slice] : ABSENT;
 }
 
-/** @param dropped the defaults of a slice that the host has dropped: a seed must not bring back more */
+export interface SliceContext extends Omit<MergeOptions, 'isReset'> {
+  /** The slice's declared defaults, or `ABSENT` where its class is not loaded. */
+  readonly defaults: unknown;
+  /** The host may have dropped the slice, so a seed must not bring back more than the defaults. */
+  readonly mayBeDropped: boolean;
+}
+
 export function applySliceWrite(
   current: unknown,
   [slice, change, seed]: SliceWrite,
-  dropped: unknown,
-  options: MergeOptions,
+  { defaults, mayBeDropped, types, onConflict }: SliceContext,
 ): unknown {
   if (change === null) return ABSENT;
-  if (current !== ABSENT) return applyChange(current, change, options, [slice]);
-  if (seed) {
-    return applyChange(
-      seed[0] === undefined || dropped === ABSENT ? seed[0] : dropped,
-      change,
-      options,
-      [slice],
-    );
+  if (current !== ABSENT) {
+    const isReset = (): boolean => areEqual(current, defaults, types);
+    return applyChange(current, change, { types, onConflict, isReset }, [slice]);
   }
-  options.onConflict?.([slice], true);
+  if (seed) {
+    const isStale = mayBeDropped && defaults !== ABSENT && seed[0] !== undefined;
+    return applyChange(isStale ? defaults : seed[0], change, { types, onConflict }, [slice]);
+  }
+  onConflict?.([slice], true);
   return ABSENT;
 }

@@ -85,7 +85,8 @@ export class RoleChanges implements RoleListener {
     const { current, defaults } = this.ngxs.state;
     this.become('child');
     const slices = new Set(Object.keys({ ...defaults, ...current, ...view }));
-    this.childStore.write(view, { slices, dropped: new Set() });
+    const dropped = new Set(Object.keys(defaults).filter((key) => !Object.hasOwn(current, key)));
+    this.childStore.write(view, { slices, dropped });
     this.gate.open();
   }
 

@@ -26,6 +26,7 @@ export class LocalWriter implements OwnWrites {
     !this.locality.isLocalSlice(slice) && !!this.side.store.hostSlices.add(slice);
   /** Slices whose class was loaded after the host had dropped them, which start from their defaults. */
   private readonly reloaded = new Set<string>();
+  private dropped?: ReadonlySet<string>;
   /** Until a host turns out not to take this window's writes. */
   private isOn = true;
 
@@ -53,7 +54,7 @@ export class LocalWriter implements OwnWrites {
     return this.isOn && !this.isHostAction(type);
   }
 
-  take({ next, current, cause, isInit }: Write): boolean {
+  take({ next, current, cause, isInit, isOfRoot }: Write): boolean {
     if (isInit) {
       for (const slice in next) {
         if (!(slice in current) && !this.locality.isLocalSlice(slice)) this.reloaded.add(slice);
@@ -61,7 +62,7 @@ export class LocalWriter implements OwnWrites {
       return false;
     }
     if (cause ? !this.runs(cause.type) : !this.isOn) return false;
-    this.writer.write(current, next ?? {}, this.claim);
+    this.writer.write(current, next ?? {}, this.claim, isOfRoot);
     for (const slice of this.reloaded) if (!next || !(slice in next)) this.reloaded.delete(slice);
     return true;
   }
@@ -79,7 +80,10 @@ export class LocalWriter implements OwnWrites {
     // With no link the state is from a takeover, which leaves this window a host or as it was.
     if (link.host) this.isOn = !!mirror.mayWrite;
     for (const slice of Object.keys(state)) this.reloaded.delete(slice);
-    if (this.isOn) return this.writer.rebase(state);
+    if (this.isOn) {
+      this.followWipe();
+      return this.writer.rebase(state);
+    }
 
     const [code, why] =
       mirror.mayWrite === false
@@ -117,6 +121,17 @@ export class LocalWriter implements OwnWrites {
 
   release(): void {
     this.writer.clear();
+    this.reloaded.clear();
+    this.dropped = undefined;
+  }
+
+  /** The window that wiped the state knew nothing of a lazy slice that this one restored from storage. */
+  private followWipe(): void {
+    const known = this.dropped;
+    this.dropped = new Set(this.side.store.dropped);
+    if (known && [...this.dropped].some((slice) => !known.has(slice))) {
+      Object.keys(this.ngxs.state.current).forEach(this.claim);
+    }
   }
 
   private mirror(context: ActionContext): void {

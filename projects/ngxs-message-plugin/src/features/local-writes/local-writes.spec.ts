@@ -125,6 +125,50 @@ describe('a write', () => {
     for (const app of all) expect(app.state().auth).toEqual({ user: 'again' });
   });
 
+  it.each(['first', 'last'])(
+    'that resets to the defaults leaves nothing of one that crosses it, arriving %s',
+    async (order) => {
+      const { network, host, a, b, all, cross } = await startDesk();
+      const defaults = host.state();
+      await b.dispatch(new Note('token 1'));
+      await network.flush();
+      const writes: Parameters<typeof cross> = [
+        [a, () => a.store.reset(defaults)],
+        [
+          b,
+          () => b.store.dispatch(order === 'first' ? new Note('token 2') : new AddItem('private')),
+        ],
+      ];
+      await cross(...(order === 'first' ? writes : writes.reverse()));
+      for (const app of all) expect(app.state()).toEqual(defaults);
+    },
+  );
+
+  it('that wipes and starts anew at once leaves nothing of one before it', async () => {
+    const { a, b, all, cross } = await startDesk();
+    await cross(
+      [b, () => b.store.dispatch(new AddItem('private'))],
+      [
+        a,
+        () => [{}, { cart: { items: [], note: 'next' } }].forEach((state) => a.store.reset(state)),
+      ],
+    );
+    for (const app of all) expect(app.state()).toEqual({ cart: { items: [], note: 'next' } });
+  });
+
+  it("that wipes also ends a lazy slice that only another window's storage had", async () => {
+    const storage = plugin((state, action, next) =>
+      next(action instanceof UpdateState ? { ...state, reports: ['private'] } : state, action),
+    );
+    const { network, a, open } = await startDesk();
+    const other = await open(false, { providers: [storage] });
+    other.loadLazily(provideStates([ReportsState]));
+    expect(other.state().reports).toEqual(['private']);
+    a.store.reset({});
+    await network.flush();
+    expect(other.state()).toEqual({ reports: [] });
+  });
+
   it('is not what initialisation sets, which yields to the host', async () => {
     @State({ name: 'draft', defaults: { from: 'defaults' } })
     @Injectable()
@@ -303,8 +347,9 @@ describe('a window shows its own writes', () => {
     expect([a.errors, b.errors]).toMatchObject([[], [{ code: 'conflict', path: 'cart.note' }]]);
   });
 
-  it('also of one with a write that had not left yet', async () => {
+  it('also of one with a write that had not left yet, and may answer that with another', async () => {
     const { network, host, a } = await startDesk();
+    a.connection.errors$.subscribe(() => a.store.dispatch(new AddItem('answer')));
     network.latency = Infinity;
     await host.dispatch(new Note('theirs'));
     await a.dispatch(new AddItem('on its way'));
@@ -314,6 +359,7 @@ describe('a window shows its own writes', () => {
       'mine',
       [{ code: 'conflict', path: 'cart.note' }],
     ]);
+    expect(idsOf(host)).toEqual(['on its way', 'answer']);
   });
 
   it('and stays small while it is cut off, however long and however much it writes', async () => {
@@ -388,6 +434,19 @@ describe("tabs with the role 'auto'", () => {
     await eventually(() => second.state().polls.first).toBeGreaterThan(own + 10);
     await eventually(() => first.state().polls.second).toBeGreaterThan(other + 10);
     expect([...first.unhandled, ...second.unhandled]).toEqual([]);
+  });
+
+  it('keep a wiped state absent while a host steps down', async () => {
+    const [first, second] = [await openFreezableTab({}, local()), await openTab({}, local())];
+    first.store.reset({});
+    await eventually(() => second.state()).toEqual({});
+    const seen = valuesOf(first, 'cart');
+    first.freeze();
+    await eventually(() => second.connection.role()).toBe('host');
+    first.resume();
+    await second.dispatch(login('again'));
+    await eventually(() => first.state()).toEqual({ auth: { user: 'again' } });
+    expect(seen.filter(Boolean)).toEqual([]);
   });
 
   it("run a start-up action at once, and merge it into the host's state", async () => {
