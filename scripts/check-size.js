@@ -7,3 +7,10 @@ for (const { name, entry, target, budget } of SIZES) {
   console.log(`${name} adds ${size} bytes, of a budget of ${budget}, and ${goal}.`);
   if (size > budget) process.exitCode = 1;
 }
+
+const LOCAL_WRITES_BUDGET = 6800;
+const writes =
+  (await bundleSize(importOf('withNgxsMessagePlugin, withLocalWrites'))) -
+  (await bundleSize(importOf('withNgxsMessagePlugin')));
+console.log(`withLocalWrites adds ${writes} bytes more, of a budget of ${LOCAL_WRITES_BUDGET}.`);
+if (writes > LOCAL_WRITES_BUDGET) process.exitCode = 1;

@@ -1,2 +1,7 @@
 export { type ForwardedAction, StandInHost } from './stand-in-host';
-export { TestNetwork, type TestNetworkOptions, type TestTransport } from './test-network';
+export {
+  type HoldableTransport,
+  TestNetwork,
+  type TestNetworkOptions,
+  type TestTransport,
+} from './test-network';

@@ -21,6 +21,10 @@ export interface TestTransport extends TransportFactory {
   /** Loses every message from and to this end. A child turns `disconnected` at once. */
   disconnect(): void;
   reconnect(): void;
+}
+
+/** The line that a `TestNetwork` gives out. */
+export interface HoldableTransport extends TestTransport {
   /** Holds back every message from and to this end, also through a `flush()`, until `release()`. */
   hold(): void;
   /** Lets what was held go on its way, in order. */
@@ -70,7 +74,7 @@ export class TestNetwork {
   }
 
   /** @param identity what `filter` and `allowAction` see of this end */
-  transport(identity: Pick<Peer, 'origin' | 'claims'> = {}): TestTransport {
+  transport(identity: Pick<Peer, 'origin' | 'claims'> = {}): HoldableTransport {
     const end: End = { peer: { ...identity, id: `peer-${this.ends.size + 1}` }, isUp: true };
     this.ends.set(end.peer.id, end);
     return {
