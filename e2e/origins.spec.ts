@@ -70,15 +70,27 @@ test("a partner's iframe has its own view and actions, and our popup has all", a
   await shows(popup, { count: 2, data: 'secret' });
 });
 
-test('a refusal by a farther host does not disturb a child that has a nearer one', async ({
+test('a refusal by a farther host does not disturb a child whose nearer one is slow', async ({
   context,
 }) => {
   const portal = await openTab(context, { role: true }, PARTNER);
+  await portal.addInitScript(() => {
+    let knocks = 0;
+    addEventListener('message', (event) => {
+      if (event.data?.type === 'knock' && knocks++ === 0) event.stopImmediatePropagation();
+    });
+  });
   const host = await openFrame(portal, { role: true });
   const child = await openFrame(host, { role: false });
   await dispatch(child, add());
   await shows(portal, { errors: [expect.stringMatching(/^forbidden/)] });
   await shows(child, { count: 1, errors: [] });
+});
+
+test('a refusal by a farther host is reported when no nearer one answers', async ({ context }) => {
+  const portal = await openTab(context, { role: true }, PARTNER);
+  const child = await openFrame(await openFrame(portal, { role: false }), { role: false });
+  await shows(child, { status: 'disconnected', errors: [expect.stringMatching(/^forbidden/)] });
 });
 
 const SANDBOX = { sandbox: 'allow-scripts allow-popups allow-popups-to-escape-sandbox' };

@@ -10,7 +10,9 @@ export function seekWindow(options: HandshakeOptions): Handshake {
   return (ports, listener) => {
     const knock = randomId();
     let taken: { port: MessagePort; source: Window } | undefined;
+    // Refusals since the last knock, and from the round before it.
     let refusal: SyncError | undefined;
+    let overdue: SyncError | undefined;
 
     // A window in between may go, as the iframe that opened a popup may, and the host still be there.
     const known = new Set<Window>();
@@ -18,7 +20,10 @@ export function seekWindow(options: HandshakeOptions): Handshake {
 
     const current = (): typeof taken => (taken && ports.has(taken.port) ? taken : undefined);
 
-    /** A farther window's refusal counts only if no nearer one has answered by the next knock. */
+    /**
+     * A farther window's refusal counts only if no nearer one answers the next knock either. A nearer
+     * one may share this thread, and so have had no turn while this app was starting.
+     */
     function refuse(message: string, source: Window): void {
       if (current()) return;
       const error = new SyncError('forbidden', message);
@@ -40,7 +45,7 @@ export function seekWindow(options: HandshakeOptions): Handshake {
       } else {
         // The offer is from a nearer host, or from a new document in the old one's window.
         taken = { port, source };
-        refusal = undefined;
+        refusal = overdue = undefined;
         ports.add(port, { source, origin });
         if (earlier) ports.remove(earlier.port);
       }
@@ -62,8 +67,8 @@ export function seekWindow(options: HandshakeOptions): Handshake {
       seek() {
         const hasPortByHand = ports.size > (current() ? 1 : 0);
         if (hasPortByHand) return;
-        if (refusal && !current()) listener.blocked(refusal);
-        refusal = undefined;
+        if (overdue && !current()) listener.blocked(overdue);
+        [overdue, refusal] = [refusal, undefined];
         for (const relative of relativesOf(window)) known.add(relative);
         const relatives = [...known].filter(({ closed }) => !closed);
         for (const relative of relatives) {
