@@ -11,6 +11,13 @@ interface Visit {
   isInCycle?: boolean;
 }
 
+interface Parts {
+  readonly whole: object;
+  /** A list has none. */
+  readonly keys: readonly unknown[];
+  readonly values: readonly unknown[];
+}
+
 /**
  * Returns a value that equals `fresh`, and is made of the objects of `old` wherever those are equal.
  * So the result is `old` itself exactly when the two are equal. Neither is mutated.
@@ -40,9 +47,12 @@ export function reuse<T>(old: unknown, fresh: T, types?: ValueTypes, cyclesAreUn
       earlier.isInCycle = true;
       return cyclesAreUnchanged ? left : right;
     }
+    const [before, after] = [partsOf(container, left), partsOf(container, right)];
+    // Most rows of a table end here, and need no record of the visit.
+    if (areSame(after.values, before.values) && areSame(after.keys, before.keys)) return left;
     const own: Visit = {};
     visits.set(right, (visits.get(right) ?? new Map<object, Visit>()).set(left, own));
-    own.result = rebuild(container, left, right, (a, b) => visit(a, b, depth + 1));
+    own.result = rebuild(container, before, after, (a, b) => visit(a, b, depth + 1));
     hasChangedCycle ||= !!own.isInCycle && own.result !== left;
     return own.result;
   }
@@ -55,15 +65,18 @@ export function areEqual(a: unknown, b: unknown, types?: ValueTypes): boolean {
   return Object.is(reuse(a, b, types), a);
 }
 
+function partsOf(container: Collection, whole: object): Parts {
+  const keys = container === containerOf('array') ? [] : container.keys(whole);
+  return { whole, keys, values: container.values(whole) };
+}
+
 function rebuild(
   container: Collection,
-  left: object,
-  right: object,
+  { whole: left, keys: oldKeys, values: oldValues }: Parts,
+  { whole: right, keys: freshKeys, values: freshValues }: Parts,
   visit: (left: unknown, right: unknown) => unknown,
 ): object {
   const isList = container === containerOf('array');
-  const [oldKeys, freshKeys] = isList ? [[], []] : [container.keys(left), container.keys(right)];
-  const [oldValues, freshValues] = [container.values(left), container.values(right)];
   const sources = isList ? pair(oldValues, freshValues) : pair(oldKeys, freshKeys);
   const keys = freshKeys.map((key, at) => visit(oldKeys[sources[at]], key));
   const values = freshValues.map((value, at) =>
