@@ -46,10 +46,15 @@ export class Admission {
 
   allows(action: object, peer: Peer): boolean {
     const { allowAction } = this.settings;
+    return !allowAction || this.passes('allowAction', 'action', () => allowAction(action, peer));
+  }
+
+  /** Asks one of the app's own rules. Anything but `true` denies, as does a throw. */
+  passes(option: string, subject: string, rule: () => unknown): boolean {
     try {
-      return !allowAction || allowAction(action, peer) === true;
+      return rule() === true;
     } catch (cause) {
-      const message = `The host's "allowAction" threw, which denies the action.`;
+      const message = `The host's "${option}" threw, which denies the ${subject}.`;
       this.connection.reportOnce(new SyncError('forbidden', message, { cause }));
       return false;
     }

@@ -3,13 +3,12 @@ import {
   type Outcome,
   type Peer,
   type Progress,
-  SyncError,
   toSyncError,
   WRITE,
   WriteMerger,
 } from '../../../core';
 import { CHILD_SIDE } from '../../child';
-import { ConnectionState, KnownActions, Locality, SETTINGS, TRANSPORT, TYPES } from '../../context';
+import { KnownActions, Locality, SETTINGS, TRANSPORT, TYPES } from '../../context';
 import { HOST_SIDE } from '../../host';
 import { ActionFeed, matcherOf, Ngxs } from '../../ngxs';
 import type { LocalWritesOptions, MirroredEvent } from './options';
@@ -22,7 +21,6 @@ export function mergeWrites(allowWrite: LocalWritesOptions['allowWrite']): void 
   const { host, store, rules, admission } = inject(HOST_SIDE);
   const ngxs = inject(Ngxs);
   const feed = inject(ActionFeed);
-  const connection = inject(ConnectionState);
   const locality = inject(Locality);
   const knownActions = inject(KnownActions);
   const { isInProcess } = inject(TRANSPORT);
@@ -35,16 +33,7 @@ export function mergeWrites(allowWrite: LocalWritesOptions['allowWrite']): void 
   function allows(slice: string, peer: Peer): boolean {
     if (locality.isLocalSlice(slice)) return false;
     if (!allowWrite) return admission.isTrusted(peer) && (!!peer.origin || !!isInProcess);
-    try {
-      return allowWrite(slice, peer) === true;
-    } catch (cause) {
-      connection.reportOnce(
-        new SyncError('forbidden', `The host's "allowWrite" threw, which denies the write.`, {
-          cause,
-        }),
-      );
-      return false;
-    }
+    return admission.passes('allowWrite', 'write', () => allowWrite(slice, peer));
   }
 
   function announce({ type, fields, status, error }: MirroredEvent, sender: Peer): void {
