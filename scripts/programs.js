@@ -58,6 +58,7 @@ function optional(title, setting, names) {
 }
 
 export const redisPath = () => optional('Redis', 'REDIS_SERVER_PATH', ['redis-server']);
+export const nginxPath = () => optional('nginx', 'NGINX_PATH', ['nginx']);
 export const firefoxPath = () => optional('Firefox', 'FIREFOX_PATH', ['firefox-esr', 'firefox']);
 
 /** Keeps Chromium off the network. */

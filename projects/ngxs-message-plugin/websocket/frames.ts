@@ -1,32 +1,50 @@
 import { isObject, type Message } from '../core';
+import { concat } from './compression';
 import type { FromRelay, ToRelay } from './relay-protocol';
 
 /*
- * A body is the message's JSON, and then each of its payloads on a line of its own. Payloads are
- * JSON text already, so inside the message every quote would be escaped and parsed twice.
+ * A body is the message's JSON, its envelope, and then each of its payloads on a line of its own.
+ * Payloads are JSON text already, so inside the message every quote would be escaped and parsed twice.
  */
 
-export function toFrame(header: ToRelay, message?: Message): string {
-  if (!message) return JSON.stringify(header);
+const NEWLINE = 10;
+
+export function toBody(message: Message): [envelope: string, payloads: string] {
   const payloads: unknown[] = [];
-  const rest = JSON.stringify(message, (key, value: unknown) =>
+  const envelope = JSON.stringify(message, (key, value: unknown) =>
     key === 'json' ? payloads.push(value) - 1 : value,
   );
-  return [JSON.stringify(header), rest, ...payloads].join('\n');
+  return [envelope, payloads.join('\n')];
 }
 
-/** Throws on a header that is not JSON. A body that is not comes back as text, for the core to drop. */
-export function fromFrame(frame: string): [header: FromRelay, message: unknown] {
-  const [header, body, ...payloads] = frame.split('\n');
-  return [JSON.parse(header) as FromRelay, body && parseBody(body, payloads)];
-}
-
-function parseBody(body: string, payloads: readonly string[]): unknown {
+/** A body that is not JSON comes back as it is, for the core to drop. */
+export function fromBody(body: string): unknown {
+  const [envelope, ...payloads] = body.split('\n');
   try {
-    return withPayloads(JSON.parse(body), payloads);
+    return withPayloads(JSON.parse(envelope), payloads);
   } catch {
     return body;
   }
+}
+
+export function toFrame(header: ToRelay, ...lines: string[]): string {
+  return [JSON.stringify(header), ...lines.filter(Boolean)].join('\n');
+}
+
+export function toBinaryFrame(header: ToRelay, body: Uint8Array): Uint8Array<ArrayBuffer> {
+  return concat(new TextEncoder().encode(`${JSON.stringify(header)}\n`), body);
+}
+
+/** Throws on a header that is not JSON. */
+export function fromFrame(frame: string | ArrayBuffer): [FromRelay, string | Uint8Array] {
+  if (typeof frame === 'string') {
+    const [header] = frame.split('\n', 1);
+    return [JSON.parse(header) as FromRelay, frame.slice(header.length + 1)];
+  }
+  const bytes = new Uint8Array(frame);
+  const end = bytes.indexOf(NEWLINE);
+  const header = new TextDecoder().decode(bytes.subarray(0, end));
+  return [JSON.parse(header) as FromRelay, bytes.subarray(end + 1)];
 }
 
 /** In place, and several times faster than a reviver. */

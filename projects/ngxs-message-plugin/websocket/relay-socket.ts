@@ -1,21 +1,32 @@
-import { type Clock, Job, randomId, SyncError, toSyncError } from '../core';
+import { BEAT_MS, type Clock, Job, randomId, SyncError, toSyncError } from '../core';
 import { closeError, isFinal } from './close-error';
+import { canCompress } from './compression';
 import { fromFrame, toFrame } from './frames';
-import { CLOSE, type FromRelay, RELAY_VERSION, type Role } from './relay-protocol';
+import { RelayProbe } from './relay-probe';
+import {
+  CLOSE,
+  type FromRelay,
+  LEAVING,
+  type Memory,
+  RELAY_VERSION,
+  type Role,
+} from './relay-protocol';
 import type { WebSocketOptions } from './web-socket-options';
 
 export interface SocketListener {
+  /** What a child remembers of its host. */
+  readonly lastHost: Memory['lastHost'];
   /** The first header after each connect is `welcome`. */
-  frame(header: FromRelay, message: unknown): void;
-  down(error?: SyncError): void;
+  frame(header: FromRelay, body: string | Uint8Array): void;
+  down(): void;
+  error(error: SyncError): void;
   /** It will not try again until it is told to `connect`. */
   refused(error: SyncError): void;
 }
 
-const BEAT_MS = 1000;
 const BEATS_UNTIL_PING = 2;
 
-/** A slow download looks like silence, so each socket that is given up doubles the patience. */
+/** One large frame looks like silence, so each socket that is given up doubles the patience. */
 const LEAST_PATIENCE = 4;
 const MOST_PATIENCE = 64;
 
@@ -32,11 +43,20 @@ const LONGEST_DELAY_MS = 3000;
 
 /** A seat in a relay's room, kept over as many sockets as that takes. */
 export class RelaySocket {
+  maxFrameBytes = Infinity;
+  /** 0 where this page or the relay knows no streams. */
+  maxStreamBytes = 0;
+
   private phase: 'down' | 'connecting' | 'awaiting token' | 'joining' | 'joined' = 'down';
   private socket?: WebSocket;
   private readonly secret = randomId() + randomId();
   private readonly retry: Job;
   private readonly beat: Job;
+  private readonly probe = new RelayProbe();
+  /** Stands for the one attempt that is waiting for the probe. */
+  private probing?: object;
+  /** When a host last had its room, or that the room is another's. */
+  private tenure?: number | 'standby';
   private failures = 0;
   private patience = LEAST_PATIENCE;
   /** Beats since the relay last spoke, and beats in which it has. */
@@ -46,11 +66,15 @@ export class RelaySocket {
   constructor(
     private readonly options: WebSocketOptions,
     private readonly role: Role,
-    clock: Clock,
+    private readonly clock: Clock,
     private readonly listener: SocketListener,
   ) {
-    this.retry = new Job(clock, () => this.connect());
+    this.retry = new Job(clock, () => void this.reconnect());
     this.beat = new Job(clock, () => this.checkOnRelay());
+  }
+
+  get isJoined(): boolean {
+    return this.phase === 'joined';
   }
 
   /** Bytes that have been sent but have not left yet. */
@@ -61,6 +85,7 @@ export class RelaySocket {
   connect(): void {
     if (this.socket) return;
     this.retry.cancel();
+    this.probing = undefined;
     let socket: WebSocket;
     try {
       socket = this.socket = new WebSocket(this.options.url);
@@ -69,6 +94,7 @@ export class RelaySocket {
         toSyncError(cause, 'config', 'Cannot open a WebSocket to "url"'),
       );
     }
+    socket.binaryType = 'arraybuffer';
     this.phase = 'connecting';
     this.silence = this.age = 0;
     this.beat.within(BEAT_MS);
@@ -77,55 +103,102 @@ export class RelaySocket {
     socket.onerror = () =>
       socket === this.socket && this.phase === 'connecting' && this.lose(closeError());
     socket.onopen = () => void this.join(socket);
-    socket.onmessage = ({ data }) => this.receive(data);
-    socket.onclose = ({ code, reason }) => this.lose(closeError(code, reason));
+    socket.onmessage = ({ data }) => this.receive(socket, data as string | ArrayBuffer);
+    socket.onclose = ({ code, reason }) => {
+      if (code === CLOSE.roomHasHost) this.tenure = 'standby';
+      this.lose(closeError(code, reason));
+    };
   }
 
   /** Without a seat the frame is lost, which the protocol makes up for. */
-  send(frame: string): void {
-    if (this.phase === 'joined' && this.socket?.readyState === WebSocket.OPEN) {
-      this.socket.send(frame);
-    }
+  send(frame: string | Uint8Array<ArrayBuffer>): void {
+    if (this.isJoined && this.socket?.readyState === WebSocket.OPEN) this.socket.send(frame);
   }
 
-  close(code: number = CLOSE.done): void {
+  leave(): void {
+    this.close(CLOSE.done, LEAVING);
+  }
+
+  private close(code: number, reason?: string): void {
     const { socket } = this;
     this.phase = 'down';
-    this.socket = undefined;
+    this.socket = this.probing = undefined;
     this.retry.cancel();
     this.beat.cancel();
     if (!socket) return;
     socket.onopen = socket.onmessage = socket.onclose = null;
-    socket.close(code);
+    socket.close(code, reason);
+  }
+
+  private async reconnect(): Promise<void> {
+    const probing = (this.probing = {});
+    const wouldFail = await this.probe.vetoesAttempt();
+    if (probing !== this.probing) return;
+    if (wouldFail) this.lose(closeError());
+    else this.connect();
   }
 
   /** Asks for the token only now, so that an absent relay puts no load on whoever issues them. */
   private async join(socket: WebSocket): Promise<void> {
-    const { room, token: source } = this.options;
-    const { role, secret } = this;
+    const { options, role, secret } = this;
     try {
       this.phase = 'awaiting token';
-      const token: unknown = typeof source === 'function' ? await source() : source;
-      if (source !== undefined && typeof token !== 'string') throw new TypeError('not a string');
+      const token = await this.fetchToken();
       if (socket !== this.socket) return;
       this.phase = 'joining';
-      const credentials = { secret, token: token as string | undefined };
-      socket.send(toFrame({ op: 'join', version: RELAY_VERSION, room, role, ...credentials }));
-    } catch (cause) {
-      if (socket === this.socket) this.lose(toSyncError(cause, 'transport', '"token" failed'));
+      const seat = { room: options.room, role, secret, token, ...this.memory };
+      const offers = { streams: canCompress(), renews: typeof options.token === 'function' };
+      socket.send(toFrame({ op: 'join', version: RELAY_VERSION, ...seat, ...offers }));
+    } catch (error) {
+      if (socket === this.socket) this.lose(error as SyncError);
     }
   }
 
-  private receive(data: unknown): void {
-    let header: FromRelay, message: unknown;
+  /** The relay asks again if this fails, for as long as the old token lasts. */
+  private async renew(socket: WebSocket): Promise<void> {
     try {
-      [header, message] = fromFrame(data as string);
-      if (header.op === 'welcome') this.phase = 'joined';
+      const token = (await this.fetchToken()) as string;
+      if (socket === this.socket) this.send(toFrame({ op: 'renew', token }));
+    } catch (error) {
+      if (socket === this.socket) this.listener.error(error as SyncError);
+    }
+  }
+
+  private async fetchToken(): Promise<string | undefined> {
+    const { token: source } = this.options;
+    try {
+      const token: unknown = typeof source === 'function' ? await source() : source;
+      if (source !== undefined && typeof token !== 'string') throw new TypeError('not a string');
+      return token as string | undefined;
+    } catch (cause) {
+      throw toSyncError(cause, 'transport', '"token" failed');
+    }
+  }
+
+  private get memory(): Memory {
+    const { tenure } = this;
+    if (this.role === 'child' || tenure === undefined) return { lastHost: this.listener.lastHost };
+    if (tenure === 'standby') return { standby: true };
+    return { lastHost: { ago: Math.round(this.clock.now() - tenure) } };
+  }
+
+  private receive(socket: WebSocket, data: string | ArrayBuffer): void {
+    let header: FromRelay, body: string | Uint8Array;
+    try {
+      [header, body] = fromFrame(data);
+      if (header.op === 'welcome') {
+        this.phase = 'joined';
+        this.maxFrameBytes = header.maxFrameBytes;
+        this.maxStreamBytes = header.maxStreamBytes ?? 0;
+        void this.probe.learn(socket.url);
+      }
     } catch {
       return this.lose(new SyncError('malformed', 'The server at "url" is not a relay.'));
     }
     this.silence = 0;
-    this.listener.frame(header, message);
+    if (this.role === 'host') this.tenure = this.clock.now();
+    if (header.op === 'renew') void this.renew(socket);
+    else this.listener.frame(header, body);
   }
 
   private checkOnRelay(): void {
@@ -146,10 +219,12 @@ export class RelaySocket {
 
   private lose(error?: SyncError): void {
     this.close(CLOSE.reconnecting);
-    if (error && isFinal(error)) return this.listener.refused(error);
+    const isRefusal = error && isFinal(error);
     // At random, so that the peers of a restarted relay do not all return at once.
     const longest = Math.min(FIRST_DELAY_MS * 2 ** this.failures++, LONGEST_DELAY_MS);
-    this.retry.within((longest * (1 + 3 * Math.random())) / 4);
-    this.listener.down(error);
+    if (!isRefusal) this.retry.within((longest * (1 + 3 * Math.random())) / 4);
+    this.listener.down();
+    if (isRefusal) this.listener.refused(error);
+    else if (error) this.listener.error(error);
   }
 }

@@ -1,17 +1,25 @@
-import type { Clock, Peer, TransportListener } from '../core';
-import type { Claims, Role } from './relay-protocol';
+import type { Clock, TransportListener } from '../core';
+import type { Inbox } from './inbox';
+import type { Claims, Memory, Role } from './relay-protocol';
 
 /** As long as a host remembers a silent child. */
 const FORGOTTEN_AFTER_MS = 600_000;
 
-interface Entry {
+/** One of the other ends in a room. */
+export interface Remote {
   readonly peer: { readonly id: string; claims?: Claims };
   heardAt: number;
+  isHere: boolean;
+  takesStreams?: boolean;
+  /** There from its first stream on. */
+  inbox?: Inbox;
+  /** The snapshot or the actions on their way to it, and when it last said that they are. */
+  awaited?: { readonly stream: number; newsAt: number };
 }
 
 /** The other ends in a room. Each stays one `Peer` over reconnects, so its session lives on. */
 export class RoomPeers {
-  private readonly entries = new Map<string, Entry>();
+  private readonly remotes = new Map<string, Remote>();
   private sweptAt = 0;
 
   constructor(
@@ -20,45 +28,74 @@ export class RoomPeers {
     private readonly listener: TransportListener,
   ) {}
 
-  heardFrom(id: string, claims?: Claims): Peer {
-    const entry = this.entries.get(id) ?? this.add(id, claims);
-    entry.heardAt = this.clock.now();
-    if (claims && JSON.stringify(claims) !== JSON.stringify(entry.peer.claims)) {
-      // A new token may grant another view, which a peer gets as it returns from a pause.
-      this.listener.paused(entry.peer);
-      entry.peer.claims = claims;
+  /** For a child, that is its host alone. */
+  get all(): Remote[] {
+    return [...this.remotes.values()];
+  }
+
+  get lastHost(): Memory['lastHost'] {
+    const [host] = this.role === 'child' ? this.all : [];
+    return host && { id: host.peer.id, ago: Math.round(this.clock.now() - host.heardAt) };
+  }
+
+  get(id: string): Remote | undefined {
+    return this.remotes.get(id);
+  }
+
+  heardFrom(id: string, claims?: Claims): Remote {
+    const remote = this.remotes.get(id) ?? this.add(id, claims);
+    remote.heardAt = this.clock.now();
+    remote.isHere = true;
+    if (claims && JSON.stringify(claims) !== JSON.stringify(remote.peer.claims)) {
+      remote.peer.claims = claims;
+      this.listener.changed(remote.peer);
     }
-    return entry.peer;
+    return remote;
   }
 
-  left(id: string, forGood: boolean): void {
-    const peer = this.entries.get(id)?.peer;
-    if (!peer) return;
-    if (!forGood) return this.listener.paused(peer);
-    this.entries.delete(id);
-    this.listener.unlinked(peer);
+  left(remote: Remote, forGood: boolean): void {
+    remote.isHere = false;
+    this.cutOff(remote, () => (forGood ? this.forget(remote) : this.listener.paused(remote.peer)));
   }
 
-  /** A host carries on as it was: if it is back soon, no child needs a snapshot. */
+  /** What was on its way from or to that peer is lost. `then` comes after all that has arrived. */
+  cutOff(remote: Remote, then?: () => void): void {
+    remote.awaited = undefined;
+    if (remote.inbox) remote.inbox.giveUp(then);
+    else then?.();
+  }
+
+  /** A host carries on as it was: if it is back soon, no child notices. */
   ownSocketDown(): void {
-    if (this.role === 'child') for (const id of this.entries.keys()) this.left(id, false);
+    for (const remote of this.all) {
+      if (this.role === 'child') this.left(remote, false);
+      else this.cutOff(remote);
+    }
   }
 
-  private add(id: string, claims?: Claims): Entry {
+  close(): void {
+    for (const { inbox } of this.all) inbox?.discard();
+  }
+
+  private add(id: string, claims?: Claims): Remote {
     const now = this.clock.now();
     if (this.role === 'child') {
       // A room has one host, so the one before has gone.
-      this.forget(() => true);
+      for (const remote of this.all) this.forget(remote);
     } else if (now - this.sweptAt > FORGOTTEN_AFTER_MS / 10) {
       this.sweptAt = now;
-      this.forget(({ heardAt }) => now - heardAt > FORGOTTEN_AFTER_MS);
+      for (const remote of this.all) {
+        if (now - remote.heardAt > FORGOTTEN_AFTER_MS) this.forget(remote);
+      }
     }
-    const entry = { peer: { id, ...(claims && { claims }) }, heardAt: now };
-    this.entries.set(id, entry);
-    return entry;
+    const remote = { peer: { id, ...(claims && { claims }) }, heardAt: now, isHere: true };
+    this.remotes.set(id, remote);
+    return remote;
   }
 
-  private forget(isGone: (entry: Entry) => boolean): void {
-    for (const [id, entry] of this.entries) if (isGone(entry)) this.left(id, true);
+  private forget({ peer, inbox }: Remote): void {
+    inbox?.discard();
+    this.remotes.delete(peer.id);
+    this.listener.unlinked(peer);
   }
 }

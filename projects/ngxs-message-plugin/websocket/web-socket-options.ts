@@ -3,6 +3,6 @@ export interface WebSocketOptions {
   readonly url: string | URL;
   /** Names the store. A room has one host and any number of children. */
   readonly room: string;
-  /** What the relay checks. A function is called for each connection, so its token can be fresh. */
+  /** What the relay checks. A function is called for each connection, and again before its token expires. */
   readonly token?: string | (() => string | Promise<string>);
 }

@@ -1,35 +1,17 @@
 import { describe, expect, it, vi } from 'vitest';
 import { WebSocket } from 'ws';
-import type { RelayOptions } from '../../ngxs-message-relay/src';
 import { startRelay } from '../../ngxs-message-relay/test/relays';
-import { ChildHandler, type Config } from '../index';
-import { eventually, startApp } from '../test/apps';
+import { ChildHandler, type Config, withLocalWrites } from '../index';
+import { type AppOptions, eventually, startApp, valuesOf } from '../test/apps';
 import { Add, CounterState, Put, Wait } from '../test/counter';
-import { startProxy } from '../test/tcp-proxy';
+import { noise, pair, statusesOf, via } from '../test/rooms';
 import { transportContract } from '../test/transport-contract';
-import { type WebSocketOptions, webSocketTransport } from '.';
-
-// jsdom's own cannot fire events here. The browser tests use the real one.
-vi.stubGlobal('WebSocket', WebSocket);
-
-function via(url: string, token?: WebSocketOptions['token']) {
-  return { messageHandler: webSocketTransport({ url, room: 'desk', token }) };
-}
+import { webSocketTransport } from '.';
 
 transportContract('WebSocket', async () => {
   const { url } = await startRelay();
   return (isHost, options) => startApp(isHost, via(url), options);
 });
-
-/** A host and a child, each behind a proxy of its own. */
-async function pair(config: Config = {}, options?: Partial<RelayOptions>) {
-  const relay = await startRelay(options);
-  const lines = { host: await startProxy(relay.port), child: await startProxy(relay.port) };
-  const host = await startApp(true, { ...via(lines.host.url), ...config });
-  const child = await startApp(false, via(lines.child.url));
-  await child.connection.whenSynced();
-  return { relay, lines, host, child };
-}
 
 describe.each(['host', 'child'] as const)("when the %s's socket", (side) => {
   it('keeps dropping, each action runs once and in order', async () => {
@@ -86,10 +68,10 @@ it.each([
   await Promise.all(others.map(({ connection }) => connection.whenSynced()));
   await child.dispatch(new Add());
 
-  const [before, value] = [lines.host.uploaded, 'x'.repeat(100_000)];
+  const [before, value] = [lines.host.uploaded, noise(100_000)];
   host.store.dispatch(new Put(value));
   for (const app of [child, ...others]) await eventually(() => app.state().data).toBe(value);
-  expect(lines.host.uploaded - before).toBeLessThan(1.5 * value.length);
+  expect(lines.host.uploaded - before).toBeLessThan(110_000);
 });
 
 it('asks again when its hello is lost, though a host with views tells strangers nothing', async () => {
@@ -120,8 +102,25 @@ it('tells a second host, and lets it in when the first has gone', async () => {
   await eventually(() => child.state().count).toBe(9);
 });
 
-describe("what is over the relay's frame limit", () => {
-  const limits = { maxFrameBytes: 5000 };
+it('keeps the room from a standby that is back first after a restart', async () => {
+  const { relay, lines, host, child } = await pair();
+  await child.dispatch(new Add(1));
+  const standby = await startApp(true, via(relay.url));
+  await eventually(() => standby.errors).toMatchObject([{ code: 'duplicate-host' }]);
+  const counts = valuesOf(child, 'count');
+
+  lines.host.rate = 1;
+  await relay.stop();
+  const { logs } = await startRelay({}, relay.port);
+  await eventually(() => logs.map(({ code }) => code)).toContain(4409);
+  lines.host.rate = Infinity;
+  lines.host.cut();
+  await child.dispatch(new Add(2));
+  expect([counts, host.state().count]).toEqual([[1, 3], 3]);
+});
+
+describe("what is over the relay's limits", () => {
+  const limits = { maxFrameBytes: 5000, maxBufferedBytes: 50_000 };
 
   it('fails its dispatch alone, also one from before the limit was known', async () => {
     const { relay } = await pair({}, { limits });
@@ -133,11 +132,13 @@ describe("what is over the relay's frame limit", () => {
 
   it('is an error on both ends until the state fits again', async () => {
     const { host, child } = await pair({}, { limits });
-    host.store.dispatch(new Put('€'.repeat(2000)));
+    host.store.dispatch(new Put(noise(30_000)));
+    await eventually(() => child.state().data).toBe(noise(30_000));
+    host.store.dispatch(new Put('€'.repeat(20_000)));
     for (const app of [host, child]) {
       await eventually(() => app.errors.at(-1)).toMatchObject({
         code: 'limit',
-        message: expect.stringContaining('maxFrameBytes'),
+        message: expect.stringContaining('maxBufferedBytes'),
       });
     }
     expect(child.connection.status()).toBe('disconnected');
@@ -153,17 +154,15 @@ describe('tokens', () => {
     return claims && { claims, expiresAt: claims.expiresAt };
   };
 
-  async function guarded(config: Config = {}) {
+  async function guarded(config: Config = {}, options?: AppOptions) {
     const relay = await startRelay({ authorize });
-    const host = await startApp(true, {
-      ...via(relay.url, () => tokenFor({ role: 'host' })),
-      ...config,
-    });
+    const token = () => tokenFor({ role: 'host', expiresAt: Date.now() + 1500 });
+    const host = await startApp(true, { ...via(relay.url, token), ...config }, options);
     return { ...relay, host };
   }
 
-  it('are fetched afresh on expiry, and new claims change the view', async () => {
-    const { url, host } = await guarded({
+  it('are renewed with no change of status, and new claims change the view', async () => {
+    const { url, host, logs } = await guarded({
       filter: (state, { claims }) => (claims?.['admin'] ? state : { count: state.count }),
     });
     host.store.dispatch(new Put('for admins'));
@@ -173,13 +172,50 @@ describe('tokens', () => {
     const child = await startApp(false, via(url, token));
     const waiting = child.dispatch(new Wait());
     await child.connection.whenSynced();
+    const statuses = statusesOf(child);
     expect(child.state().data).toBe(null);
 
     await eventually(() => child.state().data).toBe('for admins');
     host.get(CounterState).gate.next();
     expect(await waiting).toEqual(['next', 'complete']);
     expect(host.connection.peers()).toMatchObject([{ claims: { admin: true } }]);
-    expect(child.errors).toEqual([]);
+    expect([child.errors, host.errors, statuses]).toEqual([[], [], ['synced']]);
+    expect(logs.map(({ msg }) => msg)).toEqual(['joined', 'joined']);
+  });
+
+  it('that are renewed take away and grant at once, the right to write too', async () => {
+    const allowWrite = (_: string, { claims }: any) => !!claims.writes;
+    const options = { features: [withLocalWrites({ allowWrite })] };
+    const { url, host } = await guarded(
+      { filter: (state, { claims }) => (claims?.['writes'] ? { count: state.count } : state) },
+      options,
+    );
+    host.store.dispatch(new Put('for readers'));
+    const token = vi
+      .fn(() => tokenFor({ writes: true }))
+      .mockImplementationOnce(() => tokenFor({ expiresAt: Date.now() + 2000 }));
+    const child = await startApp(false, via(url, token), options);
+    await eventually(() => child.state().data).toBe('for readers');
+    await child.dispatch(new Add(1));
+    await eventually(() => child.state().data).not.toBe('for readers');
+    await child.dispatch(new Add(2));
+    await child.dispatch(new Add(4));
+    await eventually(() => host.state().count).toBe(7);
+    expect(host.get(CounterState).handled[0]).toEqual(new Add(1));
+    expect(child.get(CounterState).handled.at(-1)).toEqual(new Add(4));
+  });
+
+  it('that cannot be renewed at first are asked for again, on the same socket', async () => {
+    const { url, logs } = await guarded();
+    const token = vi
+      .fn(() => tokenFor({ fresh: true }))
+      .mockImplementationOnce(() => tokenFor({ expiresAt: Date.now() + 3600 }))
+      .mockRejectedValueOnce(new Error('Offline'));
+    const child = await startApp(false, via(url, token));
+    await eventually(() => token).toHaveBeenCalledTimes(3);
+    await child.dispatch(new Add());
+    expect(child.errors).toMatchObject([{ message: '"token" failed (Offline).' }]);
+    expect(logs.map(({ msg }) => msg)).toEqual(['joined', 'joined']);
   });
 
   it('that are refused are a forbidden error, and tried again by init() alone', async () => {

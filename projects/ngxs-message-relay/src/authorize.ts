@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
-import { type Claims, CLOSE, type Join, Refusal, type Role } from './protocol';
+import { inspect } from 'node:util';
+import type { Logger } from './options';
+import { type Claims, CLOSE, type Join, Refusal } from './protocol';
 
 export interface JoinRequest {
   readonly room: string;
@@ -8,66 +10,84 @@ export interface JoinRequest {
   readonly token?: string;
   /** The upgrade request, with its cookies. If you rely on those, set `origins` too. */
   readonly request: IncomingMessage;
+  /** The relay's log. */
+  readonly log?: Logger;
 }
 
 export interface Grant {
   /** Reach the host as `peer.claims`. They must be JSON. */
   readonly claims?: Readonly<Record<string, unknown>>;
-  /** When the connection ends, in ms since 1970. The peer then joins again, with a fresh token. */
+  /** When the connection ends unless the peer has sent a fresh token, in ms since 1970. */
   readonly expiresAt?: number;
 }
 
 /**
- * `true` or a `Grant` admits the peer, and anything else refuses it. A throw keeps it out too, but
- * counts as an outage: the peer tries again.
+ * `true` admits the peer, and so does a plain object that is empty or has `claims` or `expiresAt`.
+ * Anything else refuses it. A throw keeps it out too, but counts as an outage: the peer tries again.
  */
 export type Authorize = (
   join: JoinRequest,
 ) => Grant | boolean | null | undefined | Promise<Grant | boolean | null | undefined>;
 
-/** Who is on a socket, as the relay has verified it. */
-export interface Identity extends Grant {
-  readonly id: string;
-  readonly room: string;
-  readonly role: Role;
-}
-
 const ID_LENGTH = 22;
+const MAX_CAUSES = 5;
 
-/** Throws a `Refusal`, unless the peer may join. */
-export async function identify(
-  { room, role, secret, token }: Join,
-  request: IncomingMessage,
-  authorize: Authorize = () => true,
-): Promise<Identity> {
-  const { claims, expiresAt } = await grantFor({ room, role, token, request }, authorize);
-  if (expiresAt !== undefined && !(expiresAt > Date.now())) {
-    throw new Refusal(CLOSE.forbidden, 'The token has expired.');
-  }
+export function idOf({ room, role, secret }: Join): string {
   const hash = createHash('sha256').update(JSON.stringify([room, role, secret]));
-  return { id: hash.digest('base64url').slice(0, ID_LENGTH), room, role, claims, expiresAt };
+  return hash.digest('base64url').slice(0, ID_LENGTH);
 }
 
-async function grantFor(join: JoinRequest, authorize: Authorize): Promise<Grant> {
+/** Throws a `Refusal`, unless the peer may be in the room. */
+export async function grantFor(
+  join: JoinRequest,
+  authorize: Authorize = () => true,
+): Promise<Grant> {
+  const hide = (text: string): string =>
+    join.token ? text.replaceAll(join.token, '[token]') : text;
   try {
-    const grant = await authorize(join);
-    if (grant === true) return {};
-    if (typeof grant !== 'object' || !grant) {
-      throw new Refusal(CLOSE.forbidden, 'Access is denied.');
+    const answer: unknown = await authorize(join);
+    if (answer === true) return {};
+    const misfit = misfitOf(answer);
+    if (misfit) {
+      const detail = hide(`"authorize" gave ${misfit}.`);
+      throw new Refusal(CLOSE.forbidden, 'Access is denied.', { detail });
+    }
+    const { claims, expiresAt } = answer as Grant;
+    if (expiresAt !== undefined && !(expiresAt > Date.now())) {
+      throw new Refusal(CLOSE.forbidden, 'The token has expired.');
     }
     // Claims that are not JSON fail here, rather than with each message.
-    const claims = grant.claims && (JSON.parse(JSON.stringify(grant.claims)) as Claims);
-    return { claims, expiresAt: grant.expiresAt };
+    return { claims: claims && (JSON.parse(JSON.stringify(claims)) as Claims), expiresAt };
   } catch (error) {
     if (error instanceof Refusal) throw error;
-    const cause = withoutToken(error, join.token);
+    const cause = textOf(error, hide);
     throw new Refusal(CLOSE.unavailable, 'It cannot check access at the moment.', { cause });
   }
 }
 
-/** For the log. An HTTP client's error holds its whole request, so only the text is kept. */
-function withoutToken(error: unknown, token?: string): Error {
-  const hide = (text: string): string => (token ? text.replaceAll(token, '[token]') : text);
-  const { message, stack = '' } = error instanceof Error ? error : new Error(String(error));
-  return Object.assign(new Error(hide(message)), { stack: hide(stack) });
+/** What an answer is, if it is no grant. Its values may be secret, so only its shape is told. */
+function misfitOf(answer: unknown): string | undefined {
+  if (answer === false || answer === null || answer === undefined) return String(answer);
+  if (typeof answer !== 'object') return `a ${typeof answer}, where true or { claims } is needed`;
+  const prototype = Object.getPrototypeOf(answer) as object | null;
+  // Two steps, so that an object of another realm, as under Jest, is plain too.
+  if (prototype && Object.getPrototypeOf(prototype)) {
+    return `an instance of ${prototype.constructor.name}, where a plain object is needed`;
+  }
+  const keys = Reflect.ownKeys(answer).map(String);
+  if (keys.length === 0 || keys.includes('claims') || keys.includes('expiresAt')) return undefined;
+  return `an object with ${keys.slice(0, 5).join(', ')}, and with neither claims nor expiresAt`;
+}
+
+/** For the log. An HTTP client's error holds its whole request, so only text is kept. */
+export function textOf(error: unknown, hide = (text: string) => text): Error {
+  const messages: string[] = [];
+  for (let next = error; next !== undefined && messages.length < MAX_CAUSES;) {
+    messages.push(next instanceof Error ? next.message : inspect(next, { depth: -1 }));
+    next = next instanceof AggregateError ? next.errors[0] : (next as Error | null)?.cause;
+  }
+  const stack = (error instanceof Error && error.stack) || '';
+  return Object.assign(new Error(hide(messages.filter(Boolean).join(': '))), {
+    stack: hide(stack),
+  });
 }

@@ -1,35 +1,57 @@
-import type { Claims, Role } from './protocol';
+import type { Claims, Memory, Refusal, Role, StreamFrame } from './protocol';
 
-/** Something that happened in a room. */
-export type Notice = { readonly id: string; readonly role: Role } & (
+/** What relays of every release understand. */
+export type BasicEvent =
   | { readonly op: 'joined' }
   | { readonly op: 'left'; readonly forGood: boolean }
-  | { readonly op: 'message'; readonly to?: readonly string[]; readonly claims?: Claims }
-);
+  | { readonly op: 'message' };
+
+export type RoomEvent = BasicEvent | StreamFrame | { readonly op: 'claims' };
+
+/** Something that a member did in a room. */
+export type Notice = RoomEvent & {
+  readonly id: string;
+  readonly role: Role;
+  readonly to?: readonly string[];
+  readonly claims?: Claims;
+  readonly streams?: boolean;
+};
 
 export type NoticeListener = (notice: Notice, body?: Buffer) => void;
 
+/** Whom to disconnect. With both, it is that user in that room. */
+export interface Disconnect {
+  /** The `sub` claim. */
+  readonly user?: string;
+  readonly room?: string;
+  /** Refuses them for that many ms afterwards, whatever their token. Default: 0. */
+  readonly banFor?: number;
+}
+
+/** A peer that asks for a seat. */
+export interface Applicant extends Memory {
+  readonly id: string;
+  readonly room: string;
+}
+
+/** Gives a room up: at once if `forGood`, and otherwise after the grace. */
+export type Release = (forGood: boolean) => void;
+
 /** The other relays that serve the same rooms. A notice may be lost, which peers make up for. */
 export interface Cluster {
-  readonly isReady: boolean;
+  /** Why rooms are not being shared, if they are not. */
+  readonly problem?: string;
   /** Hears what other relays publish, until the returned function is called. */
   follow(room: string, listener: NoticeListener): () => void;
   publish(room: string, notice: Notice, body?: Buffer): void;
+  /** Passes the order to the other relays, or rejects. */
+  order(disconnect: Disconnect): Promise<void>;
   /**
-   * Makes `id` the room's one host until the returned function is called, or throws a `Refusal`.
-   * @param lost called when this relay can no longer be sure that it is the only one
+   * Makes that host the room's only one, or throws a `Refusal`.
+   * @param lost called when this relay can no longer be sure that it is
    */
-  reserve(room: string, id: string, lost: () => void): Promise<() => void>;
+  reserve(host: Applicant, lost: (refusal: Refusal) => void): Promise<Release>;
+  /** Hears what a child remembers of its host. */
+  recall(child: Applicant): void;
   close(): Promise<void>;
 }
-
-const nothing = (): void => undefined;
-
-/** With no other relay there is nobody to tell or to ask. */
-export const NO_CLUSTER: Cluster = {
-  isReady: true,
-  follow: () => nothing,
-  publish: nothing,
-  reserve: () => Promise.resolve(nothing),
-  close: () => Promise.resolve(),
-};

@@ -1,51 +1,68 @@
 import type { IncomingMessage } from 'node:http';
 import type { WebSocket } from 'ws';
-import { type Identity, identify } from './authorize';
+import { type Grant, grantFor, idOf } from './authorize';
+import type { Bans } from './bans';
+import type { RoomEvent } from './cluster';
+import { Expiry } from './expiry';
 import { checkHeader, malformed, splitFrame, toFrame } from './frames';
-import { MAX_INT32 } from './limits';
+import { Line, type LineListener } from './line';
+import type { MemoryBudget } from './memory-budget';
+import type { Metrics } from './metrics';
 import type { Settings } from './options';
-import { CLOSE, type Join, Refusal } from './protocol';
-import { rateLimit } from './rate-limit';
-import type { Line, Seat } from './room';
+import {
+  CLOSE,
+  type FromRelay,
+  type Join,
+  LEAVING,
+  Refusal,
+  TOO_SLOW,
+  type ToRelay,
+} from './protocol';
+import { Quota } from './quota';
+import type { Identity, Occupant, Seat } from './room';
 import type { Rooms } from './rooms';
+import { type Frame, frameOf } from './send-queue';
+
+/** What the connections of one relay share. */
+export interface Shared {
+  readonly settings: Settings;
+  readonly rooms: Rooms;
+  readonly bans: Bans;
+  readonly budget: MemoryBudget;
+  readonly metrics: Metrics;
+}
+
+interface Member {
+  readonly join: Join;
+  readonly seat: Seat;
+  readonly quota: Quota;
+  readonly expiry: Expiry;
+}
 
 /** Whoever has not joined yet may be anyone, and gets no more memory than a large token needs. */
 const MAX_JOIN_BYTES = 2 ** 16;
 
-/** A child's large frame counts as several, or a few a second could crowd out the other children. */
-const BYTES_PER_FRAME = 2 ** 13;
+const ROUTINE = new Set<number>([CLOSE.goingAway, CLOSE.tokenExpired, CLOSE.replaced]);
 
-const PONG = toFrame({ op: 'pong' });
-const AS_TEXT = { binary: false };
-
-/** One socket, from its `join` to its close, held to the limits. */
-export class Connection implements Line {
+/** One peer, from its `join` to its close, held to the limits. */
+export class Connection implements Occupant, LineListener {
+  /** Known from when `authorize` has answered. */
+  identity?: Identity;
   private phase: 'new' | 'joining' | 'joined' | 'closed' = 'new';
-  private member?: { identity: Identity; seat: Seat; hasBudget: (cost: number) => boolean };
-  private expiry?: NodeJS.Timeout;
-  private bytesRead = 0;
+  private member?: Member;
+  private isAskedToRenew = false;
   private activeAt = performance.now();
+  private readonly line: Line;
 
   constructor(
-    private readonly socket: WebSocket,
+    socket: WebSocket,
     private readonly request: IncomingMessage,
-    private readonly rooms: Rooms,
-    private readonly settings: Settings,
+    private readonly address: string,
+    private readonly shared: Shared,
   ) {
-    socket.on('message', (frame: Buffer, isBinary) => {
-      try {
-        this.receive(frame, isBinary);
-      } catch (error) {
-        this.fail(error);
-      }
-    });
-    socket.on('close', (code) =>
-      this.end(code === CLOSE.done || code === CLOSE.goingAway, { code }),
-    );
+    this.line = new Line(socket, request.socket, shared, this);
     // `ws` has closed the socket already, with the code that fits.
     socket.on('error', ({ message }) => this.end(false, { reason: message }, 'warn'));
-    socket.on('ping', (data) => this.isDrained && socket.pong(data));
-    request.socket.on('data', this.checkJoinSize);
   }
 
   get isOpen(): boolean {
@@ -53,27 +70,22 @@ export class Connection implements Line {
   }
 
   get isSlow(): boolean {
-    return this.socket.bufferedAmount > this.settings.limits.maxBufferedBytes;
+    return this.line.backlog > this.shared.settings.limits.maxBufferedBytes;
   }
 
-  /** Whatever is waiting answers a ping too, and pongs must not pile up for a peer that never reads. */
-  private get isDrained(): boolean {
-    return this.socket.bufferedAmount === 0;
+  send(frame: Frame): void {
+    this.line.send(frame);
   }
 
-  send(frame: Buffer): void {
-    this.socket.send(frame, AS_TEXT);
+  /** @param forGood it will not be back, so its room need not wait for it */
+  close(refusal: Refusal, forGood = false): void {
+    const { code, message: reason, cause } = refusal;
+    const level = cause ? 'error' : ROUTINE.has(code) ? 'info' : 'warn';
+    this.line.close(refusal);
+    this.end(forGood, { code, reason, detail: refusal.detail, err: cause }, level);
   }
 
-  close({ code, message: reason, cause }: Refusal): void {
-    this.socket.close(code, reason);
-    const isRoutine = [CLOSE.goingAway, CLOSE.tokenExpired, CLOSE.replaced].some(
-      (one) => one === code,
-    );
-    this.end(false, { code, reason, err: cause }, cause ? 'error' : isRoutine ? 'info' : 'warn');
-  }
-
-  fail(cause: unknown): void {
+  failed(cause: unknown): void {
     this.close(
       cause instanceof Refusal
         ? cause
@@ -81,80 +93,143 @@ export class Connection implements Line {
     );
   }
 
-  /** Any byte is a sign of life: a pong waits in line behind a large upload. */
-  checkAlive(): void {
-    const { bytesRead } = this.request.socket;
-    const hasSpoken = bytesRead > this.bytesRead;
-    if (this.member && hasSpoken) this.activeAt = performance.now();
-    this.bytesRead = bytesRead;
-    if (performance.now() - this.activeAt > this.settings.limits.silenceTimeout) {
-      const reason = this.member ? 'The peer showed no sign of life.' : 'Joining took too long.';
-      this.close(new Refusal(CLOSE.silent, reason));
-    } else if (this.phase === 'joined' && !hasSpoken) {
-      this.socket.ping();
+  closed(code: number, reason: string): void {
+    this.end(code === CLOSE.done && (reason === LEAVING || !this.identity?.streams), { code });
+  }
+
+  arriving(bytes: number): void {
+    if (this.member || bytes <= MAX_JOIN_BYTES) return;
+    this.close(new Refusal(CLOSE.tooLarge, `A join may have ${MAX_JOIN_BYTES} bytes at most.`));
+    this.line.mute();
+  }
+
+  frame(frame: Buffer, isBinary: boolean): void {
+    try {
+      const [header, body] = splitFrame(frame);
+      checkHeader(header);
+      if (isBinary !== (header.op === 'part' && header.index !== undefined)) {
+        throw malformed('A frame must be text, and a part with an "index" binary.');
+      }
+      if (header.op !== 'join') return this.receive(header, body, frame.length);
+      if (this.phase !== 'new') throw malformed('A socket joins once.');
+      this.phase = 'joining';
+      this.join(header).catch((error: unknown) => this.failed(error));
+    } catch (error) {
+      this.failed(error);
     }
   }
 
-  private readonly checkJoinSize = (): void => {
-    const { socket } = this.request;
-    if (socket.bytesRead <= MAX_JOIN_BYTES) return;
-    this.close(new Refusal(CLOSE.tooLarge, `A join may have ${MAX_JOIN_BYTES} bytes at most.`));
-    socket.pause();
-  };
+  checkAlive(): void {
+    const now = performance.now();
+    if (this.member && this.line.checkAlive()) this.activeAt = now;
+    if (!this.isOpen || now - this.activeAt <= this.shared.settings.limits.silenceTimeout) return;
+    const reason = this.member ? 'The peer showed no sign of life.' : 'Joining took too long.';
+    this.close(this.line.backlog > 0 ? TOO_SLOW : new Refusal(CLOSE.silent, reason));
+  }
 
-  private receive(frame: Buffer, isBinary: boolean): void {
-    if (!this.isOpen) return;
-    if (isBinary) throw malformed('Frames must be text.');
-    const [header, body] = splitFrame(frame);
-    checkHeader(header);
-    if (header.op === 'join') {
-      if (this.phase !== 'new') throw malformed('A socket joins once.');
-      this.phase = 'joining';
-      this.join(header).catch((error: unknown) => this.fail(error));
-      return;
-    }
-
+  private receive(header: Exclude<ToRelay, Join>, body: Buffer | undefined, size: number): void {
     const { member } = this;
     if (!member) throw malformed('Send "join" first, and wait for "welcome".');
-    const cost = member.identity.role === 'child' ? Math.ceil(frame.length / BYTES_PER_FRAME) : 1;
-    if (!member.hasBudget(cost)) {
-      throw new Refusal(CLOSE.tooFast, 'The peer sent too many frames or bytes a second.');
+    member.quota.charge(header, size);
+    if (header.op === 'ping') return this.line.pong();
+    if (header.op === 'renew') return void this.renew(member, header.token);
+    if (!body && (header.op === 'send' || header.op === 'begin')) {
+      throw malformed(`"${header.op}" needs a body.`);
     }
-    if (header.op === 'ping') {
-      if (this.isDrained) this.send(PONG);
-    } else if (body) {
-      member.seat.forward(body, header.to);
-    } else {
-      throw malformed('"send" needs a body.');
-    }
+    member.seat.tell(eventOf(header), body, header.to);
+    if (header.op === 'part' && body) this.say({ op: 'taken', bytes: body.length });
   }
 
   private async join(join: Join): Promise<void> {
-    const { authorize, limits, log } = this.settings;
-    const identity = await identify(join, this.request, authorize);
-    const seat = await this.rooms.seat(identity, this);
+    const { settings, rooms, metrics } = this.shared;
+    const { limits, log } = settings;
+    const { room, role, token, streams, renews } = join;
+    const grant = await this.ask(join, token);
+    const id = idOf(join);
+    this.identity = { id, room, role, claims: grant.claims, streams: streams === true };
+    const seat = await rooms.seat(this.identity, join, this);
     if (!this.isOpen) return seat.leave(false);
 
-    const { room, role, id, expiresAt } = identity;
-    const hasBudget = rateLimit(role === 'host' ? limits.maxHostRate : limits.maxChildRate);
-    this.member = { identity, seat, hasBudget };
+    const expiry = new Expiry(
+      () => this.close(new Refusal(CLOSE.tokenExpired, 'The token has expired.')),
+      renews === true ? () => this.askToRenew() : undefined,
+    );
+    const quota = new Quota(role, limits);
+    this.member = { join, seat, quota, expiry };
     this.phase = 'joined';
-    this.request.socket.off('data', this.checkJoinSize);
-    this.send(toFrame({ op: 'welcome', maxFrameBytes: limits.maxFrameBytes }));
+    const maxStreamBytes = streams ? quota.maxStreamBytes : undefined;
+    this.say({ op: 'welcome', maxFrameBytes: limits.maxFrameBytes, maxStreamBytes });
+    expiry.set(grant);
+    metrics.joins.inc({ role });
     log.info({ room, role, id }, 'joined');
-    if (expiresAt === undefined) return;
-    const expire = (): void =>
-      this.close(new Refusal(CLOSE.tokenExpired, 'The token has expired.'));
-    this.expiry = setTimeout(expire, Math.min(expiresAt - Date.now(), MAX_INT32));
   }
 
-  private end(forGood: boolean, details: object, level: keyof Settings['log'] = 'info'): void {
+  private askToRenew(): void {
+    this.isAskedToRenew = true;
+    this.say({ op: 'renew' });
+  }
+
+  /** A token that is refused changes nothing: the old one holds until it expires. */
+  private async renew({ join, seat, expiry }: Member, token: string): Promise<void> {
+    // A peer cannot make work for `authorize` at will.
+    if (!this.isAskedToRenew) return;
+    this.isAskedToRenew = false;
+    const { settings, metrics } = this.shared;
+    try {
+      const grant = await this.ask(join, token);
+      if (!this.isOpen) return;
+      seat.renew(grant.claims);
+      expiry.set(grant);
+      metrics.renewals.inc({ result: 'accepted' });
+    } catch (error) {
+      const { message: reason, detail, cause } = error as Refusal;
+      metrics.renewals.inc({ result: 'refused' });
+      settings.log.warn({ ...this.logFields, reason, detail, err: cause }, 'renewal refused');
+    }
+  }
+
+  private async ask({ room, role }: Join, token?: string): Promise<Grant> {
+    const { authorize, log } = this.shared.settings;
+    const grant = await grantFor({ room, role, token, request: this.request, log }, authorize);
+    this.shared.bans.check({ room, claims: grant.claims });
+    return grant;
+  }
+
+  private say(header: FromRelay): void {
+    this.send(frameOf(toFrame(header)));
+  }
+
+  private get logFields(): object {
+    const { room, role, id } = { ...this.identity };
+    return { room, role, id, address: this.address };
+  }
+
+  private end(
+    forGood: boolean,
+    details: Readonly<Record<string, unknown>> & { readonly code?: number },
+    level: keyof Settings['log'] = 'info',
+  ): void {
     if (!this.isOpen) return;
     this.phase = 'closed';
-    clearTimeout(this.expiry);
+    this.member?.expiry.stop();
     this.member?.seat.leave(forGood);
-    const { room, role, id } = { ...this.member?.identity };
-    const address = this.request.socket.remoteAddress;
-    this.settings.log[level]({ room, role, id, address, ...details }, 'closed');
+    this.shared.metrics.closed(details.code);
+    this.shared.settings.log[level]({ ...this.logFields, ...details }, 'closed');
+  }
+}
+
+/** Only the fields that are checked, so that a peer can put nothing else into another's header. */
+function eventOf(
+  header: Extract<ToRelay, { to?: unknown; op: 'send' | 'begin' | 'part' | 'got' }>,
+): RoomEvent {
+  if (header.op === 'send') return { op: 'message' };
+  const { stream } = header;
+  switch (header.op) {
+    case 'begin':
+      return { op: 'begin', stream, size: header.size };
+    case 'part':
+      return { op: 'part', stream, index: header.index, last: header.last === true || undefined };
+    case 'got':
+      return { op: 'got', stream, done: header.done === true };
   }
 }

@@ -4,6 +4,8 @@ import { CLOSE, MAX_ROOM_LENGTH, Refusal, RELAY_VERSION, type ToRelay } from './
 const MAX_HEADER_BYTES = 2 ** 19;
 const MIN_SECRET_LENGTH = 16;
 
+type Fields = Record<string, unknown>;
+
 const NEWLINE = Buffer.from('\n');
 
 export function toFrame(header: object, body?: Buffer): Buffer {
@@ -25,13 +27,31 @@ export function splitFrame(frame: Buffer): [header: unknown, body?: Buffer] {
 
 /** Throws a `Refusal` that says what is wrong with a peer's header. */
 export function checkHeader(header: unknown): asserts header is ToRelay {
-  const { op, version, room, role, secret, token, to } = Object(header) as Record<string, unknown>;
-  if (op === 'send') {
-    if (to === undefined || (Array.isArray(to) && to.every(isText))) return;
+  const fields = Object(header) as Fields;
+  const { op, token, to, stream, size, index } = fields;
+  if (to !== undefined && !(Array.isArray(to) && to.every(isText))) {
     throw malformed('"to" must be a list of ids.');
   }
-  if (op === 'ping') return;
-  if (op !== 'join') throw malformed('"op" must be "join", "send" or "ping".');
+  switch (op) {
+    case 'send':
+    case 'ping':
+      return;
+    case 'join':
+      return checkJoin(fields);
+    case 'renew':
+      if (isText(token)) return;
+      throw malformed('"token" must be text.');
+    case 'begin':
+    case 'part':
+    case 'got':
+      if (isCount(stream) && isCount(op === 'begin' ? size : (index ?? 0))) return;
+      throw malformed('"stream", "size" and "index" must be whole numbers.');
+    default:
+      throw malformed('"op" must be "join", "send", "ping", "renew", "begin", "part" or "got".');
+  }
+}
+
+function checkJoin({ version, room, role, secret, token, lastHost }: Fields): void {
   if (version !== RELAY_VERSION) {
     throw new Refusal(
       CLOSE.version,
@@ -46,6 +66,10 @@ export function checkHeader(header: unknown): asserts header is ToRelay {
     throw malformed(`"secret" must have at least ${MIN_SECRET_LENGTH} characters.`);
   }
   if (token !== undefined && !isText(token)) throw malformed('"token" must be text.');
+  const { id = '', ago } = Object(lastHost) as Fields;
+  if (lastHost !== undefined && !(isCount(ago) && isText(id) && id.length <= MAX_ROOM_LENGTH)) {
+    throw malformed('"lastHost" must have a whole number "ago", and may have an "id".');
+  }
 }
 
 export function malformed(reason: string): Refusal {
@@ -54,4 +78,8 @@ export function malformed(reason: string): Refusal {
 
 function isText(value: unknown): value is string {
   return typeof value === 'string';
+}
+
+function isCount(value: unknown): value is number {
+  return Number.isSafeInteger(value) && (value as number) >= 0;
 }

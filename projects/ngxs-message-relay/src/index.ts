@@ -1,5 +1,6 @@
 export type { Authorize, Grant, JoinRequest } from './authorize';
+export type { Disconnect } from './cluster';
 export type { Limits } from './limits';
 export type { Logger, RelayOptions } from './options';
-export { createRelay, type Health, type Relay } from './relay';
+export { createRelay, type Health, type ManagedRelay, type Relay } from './relay';
 export { type TokenOptions, verifyTokens } from './verify-tokens';

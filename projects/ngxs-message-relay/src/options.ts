@@ -1,8 +1,10 @@
 import type { Server as HttpServer } from 'node:http';
 import type { Server as HttpsServer } from 'node:https';
 import { pino } from 'pino';
+import proxyAddress from 'proxy-addr';
 import type { Authorize } from './authorize';
 import { type Limits, resolveLimits } from './limits';
+import { parseRedisUrl, type RedisAddress } from './redis-url';
 
 /** A pino logger fits, and so does `console`. */
 export type Logger = Record<'info' | 'warn' | 'error', (fields: object, message: string) => void>;
@@ -16,20 +18,36 @@ export interface RelayOptions {
   readonly authorize?: Authorize;
   /** The origins whose pages may connect. Default: any with `authorize`, else those on loopback. */
   readonly origins?: readonly string[];
-  /** A `redis://` or `rediss://` URL. Relays with the same one share their rooms. */
+  /** Addresses or subnets whose `X-Forwarded-For` is believed, such as `10.0.0.0/8` or `loopback`. */
+  readonly trustedProxies?: readonly string[];
+  /** A `redis://`, `rediss://` or `redis+sentinel://` URL. Relays with the same one share their rooms. */
   readonly redis?: string;
   readonly limits?: Partial<Limits>;
   /** Default: warnings and errors, as lines of JSON on standard output. */
   readonly log?: Logger;
 }
 
-export type Settings = RelayOptions & { readonly limits: Limits; readonly log: Logger };
+export interface Settings extends Omit<RelayOptions, 'redis' | 'trustedProxies'> {
+  readonly redis?: RedisAddress;
+  readonly isProxy: (address: string, hop: number) => boolean;
+  readonly limits: Required<Limits>;
+  readonly log: Logger;
+}
 
-const NAMES = ['server', 'path', 'authorize', 'origins', 'redis', 'limits', 'log'];
+const NAMES = [
+  'server',
+  'path',
+  'authorize',
+  'origins',
+  'trustedProxies',
+  'redis',
+  'limits',
+  'log',
+];
 
 /** Checks the options, which may come from untyped code, and fills in the defaults. */
 export function resolveSettings(options: RelayOptions): Settings {
-  const { server, path, authorize, origins, redis, limits, log } = { ...options };
+  const { server, path, authorize, origins, trustedProxies, redis, limits, log } = { ...options };
   const unknown = Object.keys({ ...options }).find((name) => !NAMES.includes(name));
   ensure(!unknown, `There is no option "${unknown}". The options are: ${NAMES.join(', ')}.`);
   ensure(typeof server?.address === 'function', '"server" must be a Node HTTP or HTTPS server.');
@@ -39,14 +57,11 @@ export function resolveSettings(options: RelayOptions): Settings {
     '"authorize" must be a function.',
   );
   ensure(origins === undefined || Array.isArray(origins), '"origins" must be an array.');
-  // The URL may hold a password, so the message does not repeat it.
-  ensure(
-    redis === undefined || (/^rediss?:\/\//.test(redis) && URL.canParse(redis)),
-    'The Redis URL must look like redis://host:6379 or rediss://host:6379.',
-  );
   return {
     ...options,
     origins: origins?.map(parseOrigin),
+    redis: redis === undefined ? undefined : parseRedisUrl(redis),
+    isProxy: parseProxies(trustedProxies),
     limits: resolveLimits(limits),
     log: log ?? pino({ level: 'warn' }),
   };
@@ -59,6 +74,16 @@ function parseOrigin(text: string): string {
     `"${text}" is not an origin. Give a scheme and a host with no path or wildcard, such as https://app.example.com.`,
   );
   return `${url.protocol}//${url.host}`;
+}
+
+function parseProxies(proxies: readonly string[] = []): Settings['isProxy'] {
+  ensure(Array.isArray(proxies), '"trustedProxies" must be an array.');
+  try {
+    return proxyAddress.compile([...(proxies as string[])]);
+  } catch (cause) {
+    const hint = 'A trusted proxy is an address, a subnet such as 10.0.0.0/8, or "loopback"';
+    throw new TypeError(`${hint} (${(cause as Error).message}).`, { cause });
+  }
 }
 
 function ensure(condition: unknown, message: string): asserts condition {

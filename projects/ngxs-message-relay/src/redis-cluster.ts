@@ -1,100 +1,133 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Cluster, Notice, NoticeListener } from './cluster';
+import type { Applicant, Cluster, Disconnect, Notice, NoticeListener, Release } from './cluster';
 import { splitFrame, toFrame } from './frames';
 import { HostLeases } from './host-leases';
-import type { Logger } from './options';
-import { connectRedis, type Redis } from './redis-client';
+import type { MemoryBudget } from './memory-budget';
+import type { Metrics } from './metrics';
+import type { Settings } from './options';
+import type { Refusal } from './protocol';
+import { RedisLink } from './redis-link';
+import type { RedisAddress } from './redis-url';
 
-/** Bytes that may be on their way to a Redis that has stalled. */
-const MAX_UNCONFIRMED_BYTES = 64 * 2 ** 20;
 const GOODBYE_MS = 1000;
 
-/** Shares rooms with other relays: one channel for each room's notices, and one key for its host. */
+/** The share of the memory budget that may be on its way to a Redis that has stalled. */
+const UNCONFIRMED_SHARE = 1 / 4;
+
+/** A relay of release 1.0 passes on whatever it hears, so all else has a channel of its own. */
+const BASIC_EVENTS = new Set(['joined', 'left', 'message']);
+
+export interface RedisClusterOptions {
+  readonly settings: Settings;
+  readonly budget: MemoryBudget;
+  readonly metrics: Metrics;
+  readonly obey: (order: Disconnect) => void;
+}
+
+/** Shares rooms with other relays: channels for each room's notices, and one key for its host. */
 export class RedisCluster implements Cluster {
   private readonly self = randomUUID();
-  private readonly commands: Redis;
-  private readonly subscriber: Redis;
+  private readonly link: RedisLink;
   private readonly leases: HostLeases;
   private readonly prefix: string;
-  private readonly listeners = new Map<string, NoticeListener>();
+  private readonly listeners = new Map<string, (header: never, body?: Buffer) => void>();
   private unconfirmed = 0;
 
   constructor(
-    url: string,
-    private readonly log: Logger,
+    address: RedisAddress,
+    private readonly options: RedisClusterOptions,
   ) {
+    const { settings, metrics, obey } = options;
     // Keys belong to one database and channels to none, so the number keeps deployments apart.
-    this.prefix = `ngxs-message-relay:${Number(new URL(url).pathname.slice(1))}`;
-    this.commands = connectRedis(url, log, 'commands');
-    this.subscriber = connectRedis(url, log, 'subscriptions');
-    this.leases = new HostLeases(this.commands);
-    this.subscriber.on('ready', () => {
-      for (const channel of this.listeners.keys()) this.subscribe(channel);
+    this.prefix = `ngxs-message-relay:${address.database}`;
+    this.link = new RedisLink(address, this.prefix, settings.log, {
+      ready: (isAgain) => isAgain && this.leases.restore(),
+      message: (channel, frame) => this.hear(channel, frame),
+      failed: () => metrics.redisErrors.inc(),
     });
+    this.leases = new HostLeases(this.link, settings.limits.hostGrace);
+    this.listen(`${this.prefix}:orders`, obey);
   }
 
-  get isReady(): boolean {
-    return this.commands.isReady && this.subscriber.isReady;
+  get problem(): string | undefined {
+    return this.link.problem;
   }
 
   follow(room: string, listener: NoticeListener): () => void {
-    const channel = this.nameOf('room', room);
-    this.listeners.set(channel, listener);
-    this.subscribe(channel);
+    const channels = [this.nameOf('room', room), this.nameOf('streams', room)];
+    for (const channel of channels) this.listen(channel, listener);
     return () => {
-      this.listeners.delete(channel);
-      this.unsubscribe(channel);
+      for (const channel of channels) {
+        this.listeners.delete(channel);
+        this.link.unsubscribe(channel);
+      }
     };
   }
 
   publish(room: string, notice: Notice, body?: Buffer): void {
-    if (!this.commands.isReady || this.unconfirmed > MAX_UNCONFIRMED_BYTES) return;
-    const frame = toFrame({ ...notice, relay: this.self }, body);
-    const settled = (): void => void (this.unconfirmed -= frame.length);
-    this.unconfirmed += frame.length;
-    this.commands.publish(this.nameOf('room', room), frame).then(settled, settled);
+    const { settings, metrics } = this.options;
+    if (this.unconfirmed > settings.limits.maxMemoryBytes * UNCONFIRMED_SHARE) {
+      return metrics.droppedFrames.inc();
+    }
+    void this.send(
+      this.nameOf(BASIC_EVENTS.has(notice.op) ? 'room' : 'streams', room),
+      notice,
+      body,
+    );
   }
 
-  reserve(room: string, id: string, lost: () => void): Promise<() => void> {
+  async order(disconnect: Disconnect): Promise<void> {
+    if (await this.send(`${this.prefix}:orders`, disconnect)) return;
+    throw new Error(`Only this relay has disconnected them. ${this.problem ?? 'Redis failed.'}`);
+  }
+
+  reserve({ room, id }: Applicant, lost: (refusal: Refusal) => void): Promise<Release> {
     return this.leases.take(this.nameOf('host', room), id, lost);
   }
 
-  /** Gives the last notices and releases a moment to arrive. */
+  /** Redis knows better than a child. */
+  recall = (): void => undefined;
+
+  /** Gives the last notices and leases a moment to arrive. */
   async close(): Promise<void> {
     this.leases.stop();
-    const flushed = this.commands.ping().catch(() => undefined);
+    const flushed = this.link.run((redis) => redis.eval('return 1', { keys: [], arguments: [] }));
     await Promise.race([flushed, sleep(GOODBYE_MS, undefined, { ref: false })]);
-    for (const client of [this.commands, this.subscriber]) if (client.isOpen) client.destroy();
+    this.link.close();
   }
 
   /** As JSON, two names never become the same bytes, not even ones that are not valid Unicode. */
-  private nameOf(kind: 'room' | 'host', room: string): string {
+  private nameOf(kind: 'room' | 'streams' | 'host', room: string): string {
     return `${this.prefix}:${kind}:${JSON.stringify(room)}`;
   }
 
-  private subscribe(channel: string): void {
-    if (!this.subscriber.isReady) return;
-    this.subscriber.subscribe(channel, this.hear, true).catch((error: Error) => {
-      if (this.subscriber.isReady) {
-        this.log.error({ reason: error.message }, 'redis refused a channel');
-      }
-    });
+  private listen(channel: string, listener: (header: never, body?: Buffer) => void): void {
+    this.listeners.set(channel, listener);
+    this.link.subscribe(channel);
   }
 
-  /** One that fails is made up for when that channel next delivers. */
-  private unsubscribe(channel: string): void {
-    if (this.subscriber.isReady) this.subscriber.unsubscribe(channel).catch(() => undefined);
+  /** Returns whether Redis took it. */
+  private async send(channel: string, header: object, body?: Buffer): Promise<boolean> {
+    const { budget } = this.options;
+    const frame = toFrame({ ...header, relay: this.self }, body);
+    this.unconfirmed += frame.length;
+    budget.add(frame.length);
+    const reply = await this.link.run((redis) => redis.publish(channel, frame));
+    this.unconfirmed -= frame.length;
+    budget.add(-frame.length);
+    return reply !== undefined;
   }
 
-  private readonly hear = (frame: Buffer, channel: Buffer): void => {
-    const listener = this.listeners.get(channel.toString());
-    if (!listener) return this.unsubscribe(channel.toString());
+  private hear(channel: string, frame: Buffer): void {
+    const listener = this.listeners.get(channel);
+    if (!listener) return this.link.unsubscribe(channel);
     try {
-      const [notice, body] = splitFrame(frame) as [Notice & { relay: string }, Buffer?];
-      if (notice.relay !== this.self) listener(notice, body);
+      const [header, body] = splitFrame(frame) as [{ relay: string }, Buffer?];
+      if (header.relay !== this.self) listener(header as never, body);
     } catch (error) {
-      this.log.warn({ reason: (error as Error).message }, 'dropped a foreign message from redis');
+      const reason = (error as Error).message;
+      this.options.settings.log.warn({ reason }, 'dropped a foreign message from redis');
     }
-  };
+  }
 }

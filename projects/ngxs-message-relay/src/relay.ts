@@ -1,17 +1,26 @@
 import type { IncomingMessage } from 'node:http';
-import type { Duplex } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket, WebSocketServer } from 'ws';
-import { NO_CLUSTER } from './cluster';
+import { AddressCounts, addressOf } from './addresses';
+import { Bans, checkOrder, concerns, DISCONNECTED } from './bans';
+import type { Cluster, Disconnect } from './cluster';
 import { Connection } from './connection';
 import { checkRequest } from './gate';
+import { CLOSE_MS, SLOW_CLOSE_MS } from './line';
+import { LoneRelay } from './lone-relay';
+import { MemoryBudget } from './memory-budget';
+import { Metrics } from './metrics';
 import { type RelayOptions, resolveSettings } from './options';
 import { CLOSE, Refusal } from './protocol';
 import { RedisCluster } from './redis-cluster';
 import { Rooms } from './rooms';
+import { takeUpgrades } from './upgrades';
 
 export interface Health {
-  /** False while Redis is out of reach, and once the relay is closing. */
+  /** False while Redis is out of reach or refuses commands, and once the relay is closing. */
   readonly ok: boolean;
+  /** Why it is not `ok`. */
+  readonly problem?: string;
   readonly connections: number;
   readonly rooms: number;
 }
@@ -22,9 +31,23 @@ export interface Relay {
   close(): Promise<void>;
 }
 
-/** How long a peer gets to answer a close before its socket is destroyed. */
-const CLOSE_TIMEOUT_MS = 2000;
+/** What `createRelay` gives. */
+export interface ManagedRelay extends Relay {
+  /** In the text format of Prometheus. */
+  metrics(): Promise<string>;
+  /** Ends their connections on every relay. Rejects if Redis could not pass that on. */
+  disconnect(order: Disconnect): Promise<void>;
+  /** Closes, but first sends the peers away one by one, over that many ms at most. Default: 5,000. */
+  drain(ms?: number): Promise<void>;
+}
+
+export const DRAIN_MS = 5000;
+
+/** A few peers are no crowd, and need not hold up a deploy. */
+const LONGEST_DRAIN_GAP_MS = 250;
 const CHECKS_PER_TIMEOUT = 4;
+
+const SHUTTING_DOWN = new Refusal(CLOSE.goingAway, 'It is shutting down.');
 
 /** `ws` enforces the frame limit itself, and gives no reason. */
 class ExplainingSocket extends WebSocket {
@@ -36,63 +59,114 @@ class ExplainingSocket extends WebSocket {
 }
 
 /** Routes frames between the host and the children of each room, on an HTTP server of yours. */
-export function createRelay(options: RelayOptions): Relay {
+export function createRelay(options: RelayOptions): ManagedRelay {
   const settings = resolveSettings(options);
-  const { server, path, redis, limits, log } = settings;
-  const cluster = redis ? new RedisCluster(redis, log) : NO_CLUSTER;
-  const rooms = new Rooms(cluster, limits.maxRoomSize);
+  const { redis, limits, log } = settings;
+  const budget = new MemoryBudget(limits.maxMemoryBytes);
+  const metrics = new Metrics(limits.maxMemoryBytes);
+  const cluster: Cluster = redis
+    ? new RedisCluster(redis, { settings, budget, metrics, obey })
+    : new LoneRelay(limits.hostGrace);
+  const rooms = new Rooms(cluster, limits, budget, metrics);
+  const bans = new Bans();
+  const shared = { settings, rooms, bans, budget, metrics };
   const connections = new Set<Connection>();
+  const addresses = new AddressCounts();
   const socketOptions = {
     noServer: true,
     autoPong: false,
     maxPayload: limits.maxFrameBytes,
-    closeTimeout: CLOSE_TIMEOUT_MS,
+    closeTimeout: SLOW_CLOSE_MS,
     WebSocket: ExplainingSocket,
   };
   const sockets = new WebSocketServer(socketOptions);
+  const leaveServer = takeUpgrades(settings, (request, socket, head) =>
+    sockets.handleUpgrade(request, socket, head, accept),
+  );
   const checks = setInterval(() => {
     for (const connection of connections) connection.checkAlive();
   }, limits.silenceTimeout / CHECKS_PER_TIMEOUT).unref();
+  let isLeaving = false;
   let closing: Promise<void> | undefined;
-
-  function upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
-    if (path === undefined || request.url?.split('?', 1)[0] === path) {
-      sockets.handleUpgrade(request, socket, head, accept);
-    } else if (server.listenerCount('upgrade') === 1) {
-      socket.destroy();
-    }
-  }
 
   /** Even a refusal is upgraded first: a page can read a close reason, but no HTTP status. */
   function accept(socket: WebSocket, request: IncomingMessage): void {
-    const connection = new Connection(socket, request, rooms, settings);
+    const address = addressOf(request, settings);
+    const connection = new Connection(socket, request, address, shared);
     try {
       checkRequest(request, settings);
+      if (isLeaving) throw SHUTTING_DOWN;
       if (connections.size >= limits.maxConnections) {
         throw new Refusal(CLOSE.full, 'It has too many connections.');
       }
+      if (addresses.of(address) >= limits.maxPerAddress) {
+        throw new Refusal(CLOSE.full, 'It has too many connections from this address.');
+      }
     } catch (refusal) {
-      return connection.fail(refusal);
+      return connection.failed(refusal);
     }
     connections.add(connection);
-    socket.on('close', () => connections.delete(connection));
+    addresses.add(address, 1);
+    socket.on('close', () => {
+      connections.delete(connection);
+      addresses.add(address, -1);
+    });
   }
 
-  async function close(): Promise<void> {
-    server.off('upgrade', upgrade);
+  function obey(order: Disconnect): void {
+    const { user, room, banFor } = order;
+    log.warn({ user, room, banFor }, 'disconnecting');
+    bans.add(order);
+    for (const connection of connections) {
+      const { identity } = connection;
+      if (identity && concerns(order, identity)) connection.close(DISCONNECTED, true);
+    }
+  }
+
+  function health(): Health {
+    const problem = isLeaving ? SHUTTING_DOWN.message : cluster.problem;
+    const counts = { connections: connections.size, rooms: rooms.size };
+    return problem ? { ok: false, problem, ...counts } : { ok: true, ...counts };
+  }
+
+  async function drain(ms = DRAIN_MS): Promise<void> {
+    isLeaving = true;
+    // Hosts go last, so that their children are served for as long as they stay.
+    const isHost = ({ identity }: Connection): number => Number(identity?.role === 'host');
+    const inTurn = [...connections].sort((a, b) => isHost(a) - isHost(b));
+    const gap = Math.min(ms / inTurn.length, LONGEST_DRAIN_GAP_MS);
+    const startedAt = performance.now();
+    for (const [turn, connection] of inTurn.entries()) {
+      const wait = startedAt + turn * gap - performance.now();
+      if (wait > 0 && connection.isOpen) await sleep(wait);
+      connection.close(SHUTTING_DOWN);
+    }
+    await close();
+  }
+
+  function close(): Promise<void> {
+    return (closing ??= closeNow());
+  }
+
+  async function closeNow(): Promise<void> {
+    isLeaving = true;
+    leaveServer();
     clearInterval(checks);
-    const refusal = new Refusal(CLOSE.goingAway, 'It is shutting down.');
-    for (const connection of connections) connection.close(refusal);
+    for (const connection of connections) connection.close(SHUTTING_DOWN);
+    const deadline = setTimeout(() => sockets.clients.forEach((one) => one.terminate()), CLOSE_MS);
     await Promise.all([new Promise((resolve) => sockets.close(resolve)), cluster.close()]);
+    clearTimeout(deadline);
   }
 
-  server.on('upgrade', upgrade);
   return {
-    health: () => ({
-      ok: cluster.isReady && !closing,
-      connections: connections.size,
-      rooms: rooms.size,
-    }),
-    close: () => (closing ??= close()),
+    health,
+    close,
+    drain,
+    metrics: () => metrics.report({ ...health(), memory: budget.used }),
+    async disconnect(given) {
+      const order = checkOrder(given);
+      obey(order);
+      await cluster.order(order);
+    },
   };
 }

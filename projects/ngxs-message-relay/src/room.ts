@@ -1,40 +1,56 @@
-import type { Identity } from './authorize';
-import type { Cluster, Notice } from './cluster';
+import { Audiences } from './audiences';
+import type { Cluster, Notice, RoomEvent } from './cluster';
 import { toFrame } from './frames';
-import { type Claims, CLOSE, type FromRelay, Refusal } from './protocol';
+import type { Metrics } from './metrics';
+import {
+  type Claims,
+  type FromRelay,
+  type Refusal,
+  REPLACED,
+  type Role,
+  TOO_SLOW,
+} from './protocol';
+import { type Frame, frameOf } from './send-queue';
 
-/** A member's socket, as a room needs it. */
-export interface Line {
+/** Who is on a socket, as the relay has verified it. */
+export interface Identity {
+  readonly id: string;
+  readonly room: string;
+  readonly role: Role;
+  readonly streams: boolean;
+  claims?: Claims;
+}
+
+/** A member's connection, as a room needs it. */
+export interface Occupant {
   readonly isOpen: boolean;
   /** Too much is waiting to be sent already. */
   readonly isSlow: boolean;
-  send(frame: Buffer): void;
+  send(frame: Frame): void;
   close(refusal: Refusal): void;
 }
 
 /** What a member can do in its room. */
 export interface Seat {
-  forward(body: Buffer, to?: readonly string[]): void;
+  tell(event: RoomEvent, body?: Buffer, to?: readonly string[]): void;
+  renew(claims?: Claims): void;
   leave(forGood: boolean): void;
 }
 
-interface Member extends Identity {
-  readonly line: Line;
+interface Member {
+  readonly id: string;
+  readonly streams: boolean;
+  readonly occupant: Occupant;
 }
 
 /** Far sooner than a host forgets a silent child, and with it that child's claims. */
 const REINTRODUCE_MS = 60_000;
 
-const REPLACED = new Refusal(CLOSE.replaced, 'The same peer has connected again.');
-const TOO_SLOW = new Refusal(
-  CLOSE.tooSlow,
-  'The child reads too slowly. It can reconnect and resync.',
-);
-
 /** The members of one room that are on this relay. A child reaches the host alone. */
 export class Room {
   private host?: Member;
   private readonly children = new Map<string, Member>();
+  private readonly audiences = new Audiences<Member>();
   /** The claims that the host's socket was last sent for each child, as JSON. */
   private readonly introduced = new Map<string, string>();
   private introducedSince = 0;
@@ -42,6 +58,7 @@ export class Room {
   constructor(
     private readonly name: string,
     private readonly cluster: Cluster,
+    private readonly metrics: Metrics,
   ) {}
 
   /** Whether there is no place for that peer. One that is here already can always return. */
@@ -50,20 +67,24 @@ export class Room {
     return this.children.size >= maxChildren && !this.children.has(id);
   }
 
-  add(identity: Identity, line: Line): Seat {
-    const { id, role } = identity;
-    const claims = role === 'child' ? identity.claims : undefined;
-    const member = { ...identity, line };
-    this.spread({ op: 'joined', id, role });
+  add(identity: Identity, occupant: Occupant): Seat {
+    const { id, role, streams } = identity;
+    const member = { id, streams, occupant };
+    const tell: Seat['tell'] = (event, body, to) => {
+      const sender = role === 'host' ? { to } : { claims: identity.claims };
+      const notice = { ...event, id, role, streams: streams || undefined, ...sender };
+      if (!this.deliver(notice, body)) this.cluster.publish(this.name, notice, body);
+    };
+    tell({ op: 'joined' });
     if (role === 'host') this.host = member;
     else this.children.set(id, member);
     return {
-      forward: (body, to) =>
-        this.spread(
-          { op: 'message', id, role, claims, to: role === 'host' ? to : undefined },
-          body,
-        ),
-      leave: (forGood) => this.remove(member) && this.spread({ op: 'left', id, role, forGood }),
+      tell,
+      renew(claims) {
+        identity.claims = claims;
+        if (role === 'child') tell({ op: 'claims' });
+      },
+      leave: (forGood) => this.remove(member) && tell({ op: 'left', forGood }),
     };
   }
 
@@ -72,15 +93,9 @@ export class Room {
     const { op, id } = notice;
     if (op === 'joined') {
       const earlier = this.host?.id === id ? this.host : this.children.get(id);
-      if (earlier && this.remove(earlier)) earlier.line.close(REPLACED);
+      if (earlier && this.remove(earlier)) earlier.occupant.close(REPLACED);
     }
-    if (notice.role === 'child') return this.tellHost(notice, body);
-    if (op === 'message') return this.tellChildren({ op, from: id }, body, notice.to);
-    return this.tellChildren(op === 'left' ? { op, id, forGood: notice.forGood } : { op, id });
-  }
-
-  private spread(notice: Notice, body?: Buffer): void {
-    if (!this.deliver(notice, body)) this.cluster.publish(this.name, notice, body);
+    return notice.role === 'child' ? this.tellHost(notice, body) : this.tellChildren(notice, body);
   }
 
   private remove(member: Member): boolean {
@@ -97,17 +112,15 @@ export class Room {
     const { op, id } = notice;
     if (!host || op === 'joined') return false;
     if (op === 'left') this.introduced.delete(id);
+    if (!understands(host, notice)) return true;
     // Children send again what is dropped here. Cutting off the host would let one child stop all.
-    if (host.line.isSlow) return true;
-    const header: FromRelay =
-      op === 'left'
-        ? { op, id, forGood: notice.forGood }
-        : { op, from: id, claims: this.ifNews(id, notice.claims) };
-    host.line.send(toFrame(header, body));
+    if (host.occupant.isSlow) this.metrics.droppedFrames.inc();
+    else
+      host.occupant.send(frameFor(notice, body, op === 'left' ? undefined : this.ifNews(notice)));
     return true;
   }
 
-  private ifNews(id: string, claims: Claims = {}): Claims | undefined {
+  private ifNews({ id, claims = {} }: Notice): Claims | undefined {
     const now = performance.now();
     if (now - this.introducedSince > REINTRODUCE_MS) {
       this.introduced.clear();
@@ -120,13 +133,63 @@ export class Room {
   }
 
   /** The frame is built once, and every socket is handed the same bytes. */
-  private tellChildren(header: FromRelay, body?: Buffer, to?: readonly string[]): boolean {
-    const addressees = to && [...new Set(to)].map((id) => this.children.get(id));
-    let frame: Buffer | undefined;
-    for (const child of addressees ?? this.children.values()) {
-      if (child?.line.isSlow) child.line.close(TOO_SLOW);
-      else child?.line.send((frame ??= toFrame(header, body)));
+  private tellChildren(notice: Notice, body?: Buffer): boolean {
+    const [addressees, isAll] = this.addresseesOf(notice);
+    let frame: Frame | undefined;
+    for (const child of addressees) {
+      if (!understands(child, notice)) continue;
+      if (child.occupant.isSlow) child.occupant.close(TOO_SLOW);
+      else child.occupant.send((frame ??= frameFor(notice, body)));
     }
-    return !!addressees?.every(Boolean);
+    return isAll;
+  }
+
+  private addresseesOf(notice: Notice): [here: Iterable<Member>, isAll: boolean] {
+    const { audiences, children } = this;
+    if (notice.op === 'joined' || notice.op === 'left') audiences.clear();
+    if (notice.op === 'part') {
+      const audience = audiences.get(notice.stream);
+      if (notice.last) audiences.end(notice.stream);
+      return [audience?.members ?? [], !audience?.isElsewhere];
+    }
+    const ids = notice.to && [...new Set(notice.to)];
+    const named = ids?.flatMap((id) => children.get(id) ?? []);
+    const isAll = !!named && named.length === ids?.length;
+    if (notice.op === 'begin') audiences.add(notice.stream, named ?? children.values(), !isAll);
+    return [named ?? children.values(), isAll];
+  }
+}
+
+function understands({ streams }: Member, { op }: Notice): boolean {
+  return streams || op === 'message' || op === 'joined' || op === 'left';
+}
+
+function frameFor(notice: Notice, body?: Buffer, claims?: Claims): Frame {
+  const isBinary = notice.op === 'part' && notice.index !== undefined;
+  return frameOf(toFrame(headerOf(notice, claims), body), isBinary);
+}
+
+function headerOf(notice: Notice, claims?: Claims): FromRelay {
+  const { id } = notice;
+  const sender = { from: id, claims, streams: notice.streams };
+  switch (notice.op) {
+    case 'joined':
+      return { op: 'joined', id };
+    case 'left':
+      return { op: 'left', id, forGood: notice.forGood };
+    case 'begin':
+      return { op: 'begin', ...sender, stream: notice.stream, size: notice.size };
+    case 'part':
+      return {
+        op: 'part',
+        ...sender,
+        stream: notice.stream,
+        index: notice.index,
+        last: notice.last,
+      };
+    case 'got':
+      return { op: 'got', ...sender, stream: notice.stream, done: notice.done };
+    default:
+      return { op: notice.op, ...sender };
   }
 }

@@ -1,7 +1,9 @@
-import type { Identity } from './authorize';
-import type { Cluster } from './cluster';
-import { CLOSE, Refusal, ROOM_HAS_HOST } from './protocol';
-import { type Line, Room, type Seat } from './room';
+import type { Applicant, Cluster, Release } from './cluster';
+import type { Limits } from './limits';
+import type { MemoryBudget } from './memory-budget';
+import type { Metrics } from './metrics';
+import { CLOSE, type Memory, Refusal, ROOM_HAS_HOST } from './protocol';
+import { type Identity, type Occupant, Room, type Seat } from './room';
 
 interface OpenRoom {
   readonly room: Room;
@@ -9,60 +11,76 @@ interface OpenRoom {
   seats: number;
 }
 
-const UNSURE = new Refusal(CLOSE.unavailable, 'It can no longer tell that this is the only host.');
-
 /** Gives out seats. A room exists for as long as one is taken. */
 export class Rooms {
   private readonly open = new Map<string, OpenRoom>();
+  /** While this relay is too new to know whether a host is only absent: the rooms where one has left. */
+  private vacated?: Set<string> = new Set();
 
   constructor(
     private readonly cluster: Cluster,
-    private readonly maxRoomSize: number,
-  ) {}
+    private readonly limits: Required<Limits>,
+    private readonly budget: MemoryBudget,
+    private readonly metrics: Metrics,
+  ) {
+    setTimeout(() => (this.vacated = undefined), limits.hostGrace).unref();
+  }
 
   get size(): number {
     return this.open.size;
   }
 
   /** Throws a `Refusal` when there is no place for that peer. */
-  async seat(identity: Identity, line: Line): Promise<Seat> {
+  async seat(identity: Identity, memory: Memory, occupant: Occupant): Promise<Seat> {
     const { room: name, role, id } = identity;
-    this.checkPlace(identity, line);
-    const release =
-      role === 'host' ? await this.cluster.reserve(name, id, () => line.close(UNSURE)) : undefined;
+    const applicant = { id, room: name, lastHost: memory.lastHost, standby: memory.standby };
+    checkOpen(occupant);
+    if (role === 'child') this.cluster.recall(applicant);
+    const release = role === 'host' ? await this.reserve(applicant, occupant) : undefined;
     try {
       // Much can have happened while the cluster was asked.
-      this.checkPlace(identity, line);
+      checkOpen(occupant);
+      if (this.open.get(name)?.room.isFullFor(identity, this.limits.maxRoomSize)) {
+        throw release ? ROOM_HAS_HOST : new Refusal(CLOSE.full, 'The room is full.');
+      }
     } catch (refusal) {
-      release?.();
+      // One that has only dropped out again keeps its claim.
+      release?.(refusal === ROOM_HAS_HOST);
       throw refusal;
     }
 
     const entry = this.open.get(name) ?? this.create(name);
     entry.seats++;
-    const seat = entry.room.add(identity, line);
+    const seat = entry.room.add(identity, occupant);
     return {
       ...seat,
       leave: (forGood) => {
         seat.leave(forGood);
-        release?.();
+        release?.(forGood);
+        if (release && forGood) this.vacated?.add(name);
         if (--entry.seats === 0 && this.open.delete(name)) entry.unfollow();
       },
     };
   }
 
-  private checkPlace(identity: Identity, line: Line): void {
-    // A socket that has closed must not replace the one that came after it.
-    if (!line.isOpen) throw new Refusal(CLOSE.goingAway, 'The peer has left.');
-    if (!this.open.get(identity.room)?.room.isFullFor(identity, this.maxRoomSize)) return;
-    throw identity.role === 'host' ? ROOM_HAS_HOST : new Refusal(CLOSE.full, 'The room is full.');
+  private reserve(host: Applicant, occupant: Occupant): Promise<Release> {
+    if (host.standby && this.vacated && !this.vacated.has(host.room)) throw ROOM_HAS_HOST;
+    return this.cluster.reserve(host, (refusal) => occupant.close(refusal));
   }
 
   private create(name: string): OpenRoom {
-    const room = new Room(name, this.cluster);
-    const unfollow = this.cluster.follow(name, (notice, body) => room.deliver(notice, body));
+    const room = new Room(name, this.cluster, this.metrics);
+    const unfollow = this.cluster.follow(name, (notice, body) => {
+      room.deliver(notice, body);
+      this.budget.enforce();
+    });
     const entry = { room, unfollow, seats: 0 };
     this.open.set(name, entry);
     return entry;
   }
+}
+
+/** A socket that has closed must not replace the one that came after it. */
+function checkOpen({ isOpen }: Occupant): void {
+  if (!isOpen) throw new Refusal(CLOSE.goingAway, 'The peer has left.');
 }

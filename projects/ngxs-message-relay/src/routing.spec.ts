@@ -6,29 +6,29 @@ import { answerTo, idOf, join, refusal } from '../test/sockets';
 const HAS_REDIS = !!process.env['REDIS_SERVER_PATH'];
 
 let redis: Awaited<ReturnType<typeof startRedis>>;
-beforeAll(async () => void (HAS_REDIS && (redis = await startRedis())));
+beforeAll(async () => void (HAS_REDIS && (redis = await startRedis('--databases', '100'))));
 afterAll(() => redis?.kill());
 
 let databases = 0;
 
 const SETUPS = {
-  async 'one relay'() {
-    const relay = await startRelay();
+  async 'one relay'(more?: object) {
+    const relay = await startRelay(more);
     return [relay, relay];
   },
-  'two relays over Redis'() {
-    const options = { redis: `${redis.url}/${databases++ % 16}` };
+  'two relays over Redis'(more?: object) {
+    const options = { redis: `${redis.url}/${databases++ % 100}`, ...more };
     return Promise.all([startRelay(options), startRelay(options)]);
   },
 };
 
 for (const [name, setUp] of Object.entries(SETUPS)) {
   describe.skipIf(name.includes('Redis') && !HAS_REDIS)(name, () => {
-    async function room() {
-      const [near, far] = await setUp();
+    async function room(options?: object, offers?: object) {
+      const [near, far] = await setUp(options);
       const secret = crypto.randomUUID();
-      const host = await join(near.url, { role: 'host', secret });
-      const children = [await join(far.url), await join(far.url), await join(near.url)];
+      const host = await join(near.url, { role: 'host', secret, ...offers });
+      const children = await Promise.all([far, far, near].map(({ url }) => join(url, offers)));
       const ids = await Promise.all(children.map((child) => idOf(child, host)));
       /** Frames keep their order, so what has not come before this one never will. */
       const settle = async () => {
@@ -101,6 +101,63 @@ for (const [name, setUp] of Object.entries(SETUPS)) {
         forGood: true,
       });
       await eventually(() => answerTo(far.url, { role: 'host' })).toBe('welcome');
+    });
+
+    it.each([
+      ['a reset', undefined],
+      ["a proxy's 1001", 1001],
+      ["a proxy's 1000", 1000],
+    ])('keeps a room for its host after %s', async (_, code) => {
+      const { far, secret, host, children } = await room({}, { streams: true });
+      if (code) host.socket.close(code);
+      else host.socket.terminate();
+      await eventually(() => children[0].ofKind('left')).toMatchObject([{ forGood: false }]);
+      expect(await answerTo(far.url, { role: 'host' })).toMatchObject({ code: 4409 });
+      expect(await answerTo(far.url, { role: 'host', secret })).toBe('welcome');
+    });
+
+    it('gives the room to a standby after the grace', async () => {
+      const { far, secret, host } = await room({ limits: { hostGrace: 500 } });
+      const goneAt = performance.now();
+      host.socket.terminate();
+      await eventually(() => answerTo(far.url, { role: 'host', standby: true })).toBe('welcome');
+      expect(performance.now() - goneAt).toBeGreaterThan(490);
+      expect(await answerTo(far.url, { role: 'host', secret })).toMatchObject({ code: 4409 });
+    });
+
+    it('gives the parts of a stream to those alone who were named and take streams', async () => {
+      const { far, host, children, ids, settle } = await room({}, { streams: true });
+      const old = await join(far.url);
+      const to = [ids[0], ids[2], await idOf(old, host)];
+      host.send('envelope', { op: 'begin', stream: 1, size: 9, to });
+      host.socket.send(Buffer.from('{"op":"part","stream":1,"index":0,"last":true}\nprivate'));
+      await settle();
+      await eventually(() => old.bodies()).toContain('end');
+      const seen = [...children, old].map((one) => one.ofKind('part').map(({ body }) => body));
+      expect(seen).toEqual([['private'], [], ['private'], []]);
+      expect(old.frames.map(({ op }) => op)).not.toContain('begin');
+    });
+
+    it('disconnects a user or a room at once, and can keep them out', async () => {
+      const authorize = ({ token }: any) => ({ claims: { sub: token } });
+      const { near, far, host, children } = await room({ authorize });
+      const user = [
+        await join(near.url, { token: 'mallory' }),
+        await join(far.url, { token: 'mallory', room: 'other' }),
+      ];
+      await near.disconnect({ user: 'mallory', banFor: 60_000 });
+      for (const one of user) expect(await one.closed).toEqual(refusal(4403, 'operator'));
+      expect(await answerTo(far.url, { token: 'mallory' })).toEqual(refusal(4403, 'operator'));
+      await children[0].roundTrip();
+
+      const bystander = await join(near.url, { room: 'other' });
+      await far.disconnect({ room: 'desk' });
+      for (const one of [host, ...children]) expect((await one.closed).code).toBe(4403);
+      await bystander.roundTrip();
+      await eventually(() => answerTo(near.url, { role: 'host' })).toBe('welcome');
+      for (const slip of [{}, { user: undefined }, { user: '' }, { room: 'desk', usr: 'a' }]) {
+        await expect(near.disconnect(slip)).rejects.toThrow(TypeError);
+      }
     });
 
     it('admits one of many hosts that come at once', async () => {

@@ -1,12 +1,23 @@
-import { createPublicKey } from 'node:crypto';
-import { createRemoteJWKSet, errors, jwtVerify, type JWTVerifyGetKey } from 'jose';
+import { createPublicKey, type KeyObject } from 'node:crypto';
+import {
+  decodeProtectedHeader,
+  errors,
+  type JWTPayload,
+  jwtVerify,
+  type JWTVerifyGetKey,
+  type JWTVerifyOptions,
+} from 'jose';
 import type { Authorize } from './authorize';
+import { KeySet } from './key-set';
+import type { Logger } from './options';
 import { CLOSE, Refusal } from './protocol';
 
 /** Give one of `secret`, `publicKey` and `jwksUrl`. */
 export interface TokenOptions {
   /** For HS256, HS384 and HS512. At least 32 bytes. */
   readonly secret?: string;
+  /** Is accepted beside `secret`, during a rotation. */
+  readonly previousSecret?: string;
   /** In PEM form. */
   readonly publicKey?: string;
   readonly jwksUrl?: string;
@@ -14,77 +25,134 @@ export interface TokenOptions {
   readonly issuer?: string;
   /** If given, the `aud` claim must include it. */
   readonly audience?: string;
+  /** How far the issuer's clock may be off, for `nbf` and `exp`. Default: 30. */
+  readonly clockSkewSeconds?: number;
 }
+
+type Key = KeyObject | CryptoKey | Uint8Array;
+type Verify = (token: string, log?: Logger) => Promise<JWTPayload>;
+
+export const CLOCK_SKEW_SECONDS = 30;
 
 const MIN_SECRET_BYTES = 32;
 const SHARED_KEY_ALGORITHMS = ['HS256', 'HS384', 'HS512'];
 
 /** Admits whoever has a signed JWT with this `room`, this `role` and an `exp` in the future. */
 export function verifyTokens(options: TokenOptions): Authorize {
-  const { secret, issuer, audience } = options;
-  const key = keyOf(options);
-  const algorithms = secret === undefined ? undefined : SHARED_KEY_ALGORITHMS;
-  const rules = { issuer, audience, algorithms, requiredClaims: ['exp', 'room', 'role'] };
+  const { issuer, audience, clockSkewSeconds: skew = CLOCK_SKEW_SECONDS } = options;
+  if (!Number.isFinite(skew) || skew < 0) {
+    throw new TypeError('The clock skew must be a number of seconds, 0 or more.');
+  }
+  const requiredClaims = ['exp', 'room', 'role'];
+  const verify = verifierFor(options, { issuer, audience, requiredClaims, clockTolerance: skew });
 
-  return async ({ token, room, role }) => {
+  return async ({ token, room, role, log }) => {
     if (!token) throw forbidden('It needs a token. Pass "token" to webSocketTransport().');
-    const { payload: claims } = await jwtVerify(token, key, rules).catch((error: unknown) => {
-      throw error instanceof KeysUnavailable ? error.cause : forbidden(explain(error));
-    });
+    const claims = await verify(token, log);
     if (claims['room'] !== room) throw forbidden('The token is for another room.');
     if (claims['role'] !== role) throw forbidden(`The token is not for the role "${role}".`);
-    return { claims, expiresAt: Number(claims.exp) * 1000 };
+    return { claims, expiresAt: (Number(claims.exp) + skew) * 1000 };
   };
 }
 
-/** The key server's fault, so the token may yet be good. */
-class KeysUnavailable extends Error {}
-
-function keyOf({ secret, publicKey, jwksUrl }: TokenOptions): JWTVerifyGetKey {
+function verifierFor(options: TokenOptions, rules: JWTVerifyOptions): Verify {
+  const { secret, previousSecret, publicKey, jwksUrl } = options;
   if ([secret, publicKey, jwksUrl].filter((source) => source !== undefined).length !== 1) {
     throw new TypeError('Tokens need exactly one of a secret, a public key and a JWKS URL.');
   }
-  if (jwksUrl !== undefined) return remoteKeys(jwksUrl);
-  if (publicKey !== undefined) {
-    try {
-      const key = createPublicKey(publicKey);
-      return () => key;
-    } catch (cause) {
-      throw new TypeError('The public key is not in PEM form.', { cause });
-    }
+  if (previousSecret !== undefined && secret === undefined) {
+    throw new TypeError('A previous secret needs a current one.');
   }
-  const bytes = new TextEncoder().encode(secret);
-  if (bytes.length < MIN_SECRET_BYTES) {
-    throw new TypeError(
-      `The secret must have at least ${MIN_SECRET_BYTES} bytes. Make one with "openssl rand -base64 32".`,
-    );
-  }
-  return () => bytes;
+  if (jwksUrl !== undefined) return keySetVerifier(new KeySet(jwksUrl), rules);
+  const keys =
+    publicKey === undefined
+      ? [secret, previousSecret].filter((one) => one !== undefined).map(secretKey)
+      : [pemKey(publicKey)];
+  const algorithms = secret === undefined ? undefined : SHARED_KEY_ALGORITHMS;
+  return (token) =>
+    withAnyOf(keys, token, { ...rules, algorithms }).catch((error: unknown) => {
+      throw refusalFor(error);
+    });
 }
 
-function remoteKeys(url: string): JWTVerifyGetKey {
-  if (!URL.canParse(url)) throw new TypeError(`The JWKS URL "${url}" is not a URL.`);
-  const keys = createRemoteJWKSet(new URL(url));
-  return async (header, token) => {
-    // The set is not fetched again while it cools down, so a missing key may just be a new one.
-    const isCurrent = !keys.coolingDown;
+function keySetVerifier(keySet: KeySet, rules: JWTVerifyOptions): Verify {
+  // With no `kid` several keys may fit, and jose leaves it to its caller to try each.
+  const attempt = (token: string, keys: JWTVerifyGetKey): Promise<JWTPayload> =>
+    jwtVerify(token, keys, rules).then(
+      ({ payload }) => payload,
+      (error: unknown) => {
+        if (error instanceof errors.JWKSMultipleMatchingKeys) return withAnyOf(error, token, rules);
+        throw error;
+      },
+    );
+
+  return async (token, log) => {
+    const keys = await keySet.current(log);
+    let isLatest = false;
     try {
-      return await keys(header, token);
-    } catch (cause) {
-      const isTokenAtFault =
-        cause instanceof errors.JOSENotSupported ||
-        cause instanceof errors.JWKSMultipleMatchingKeys ||
-        (cause instanceof errors.JWKSNoMatchingKey && isCurrent);
-      throw isTokenAtFault ? cause : new KeysUnavailable('', { cause });
+      return await attempt(token, keys).catch(async (error: unknown) => {
+        if (!isWrongKey(error)) throw error;
+        isLatest = await keySet.refresh(log);
+        return attempt(token, keys);
+      });
+    } catch (error) {
+      // An issuer may sign with a new key before its key server, or a cache on the way, lists it.
+      const isForged =
+        error instanceof errors.JWSSignatureVerificationFailed &&
+        isLatest &&
+        decodeProtectedHeader(token).kid !== undefined;
+      if (!isWrongKey(error) || isForged) throw refusalFor(error);
+      throw new Refusal(CLOSE.unavailable, "The token's key is not in the relay's key set yet.");
     }
   };
 }
 
-function explain(error: unknown): string {
-  if (error instanceof errors.JWTExpired) return 'The token has expired.';
-  return error instanceof errors.JWTClaimValidationFailed
-    ? `The token's "${error.claim}" claim is missing or wrong.`
-    : 'The token is not a JWT that is signed with the key of this relay.';
+async function withAnyOf(
+  keys: Iterable<Key> | AsyncIterable<Key>,
+  token: string,
+  rules: JWTVerifyOptions,
+): Promise<JWTPayload> {
+  for await (const key of keys) {
+    try {
+      return (await jwtVerify(token, key, rules)).payload;
+    } catch (error) {
+      if (!isWrongKey(error)) throw error;
+    }
+  }
+  throw new errors.JWSSignatureVerificationFailed();
+}
+
+function isWrongKey(error: unknown): boolean {
+  return (
+    error instanceof errors.JWSSignatureVerificationFailed ||
+    error instanceof errors.JWKSNoMatchingKey
+  );
+}
+
+function secretKey(secret: string): Key {
+  const bytes = new TextEncoder().encode(secret);
+  if (bytes.length >= MIN_SECRET_BYTES) return bytes;
+  throw new TypeError(
+    `A secret must have at least ${MIN_SECRET_BYTES} bytes. Make one with "openssl rand -base64 32".`,
+  );
+}
+
+function pemKey(text: string): Key {
+  try {
+    return createPublicKey(text);
+  } catch (cause) {
+    throw new TypeError('The public key is not in PEM form.', { cause });
+  }
+}
+
+function refusalFor(error: unknown): Refusal {
+  if (error instanceof errors.JWTExpired) return forbidden('The token has expired.');
+  if (!(error instanceof errors.JWTClaimValidationFailed)) {
+    return forbidden('The token is not a JWT that is signed with the key of this relay.');
+  }
+  return error.claim === 'nbf' && error.reason === 'check_failed'
+    ? new Refusal(CLOSE.unavailable, "The token is not valid yet. Check its issuer's clock.")
+    : forbidden(`The token's "${error.claim}" claim is missing or wrong.`);
 }
 
 function forbidden(reason: string): Refusal {

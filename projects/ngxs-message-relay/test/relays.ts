@@ -9,19 +9,27 @@ export function eventually<T>(read: () => T) {
 }
 
 /** A real relay on a free loopback port, for the length of one test. */
-export async function startRelay(options: Partial<RelayOptions> = {}) {
+export async function startRelay(options: Partial<RelayOptions> = {}, wantedPort = 0) {
   const logs: any[] = [];
   const record = (level: string) => (fields: object, msg: string) =>
     logs.push({ level, msg, ...fields });
   const log = { info: record('info'), warn: record('warn'), error: record('error') };
   const server = createServer();
   const relay = createRelay({ server, log, ...options });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(async () => {
-    await relay.close();
+  await once(server.listen(wantedPort, '127.0.0.1'), 'listening');
+  const stop = async () => {
     server.close();
-  });
+    await relay.close();
+  };
+  onTestFinished(stop);
   await eventually(() => relay.health().ok).toBe(true);
   const { port } = server.address() as AddressInfo;
-  return { ...relay, server, logs, port, url: `ws://127.0.0.1:${port}` };
+  return { ...relay, server, stop, logs, port, url: `ws://127.0.0.1:${port}` };
+}
+
+/** The value of one series, such as `joins_total{role="host"}`. */
+export async function metric(relay: { metrics(): Promise<string> }, series: string) {
+  const prefix = `ngxs_relay_${series} `;
+  const line = (await relay.metrics()).split('\n').find((one) => one.startsWith(prefix));
+  return line && Number(line.slice(prefix.length));
 }

@@ -23,6 +23,8 @@ export async function connect(url: string, options?: ClientOptions) {
     socket,
     frames,
     closed,
+    ofKind,
+    say: (header: object) => socket.send(JSON.stringify(header)),
     messages: () => ofKind('message'),
     bodies: () => ofKind('message').map(({ body }) => body),
     send: (body: string, header = {}) =>

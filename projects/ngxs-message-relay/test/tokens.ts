@@ -6,8 +6,9 @@ export function tokenFor(
   claims: object,
   key: any = new TextEncoder().encode(SECRET),
   alg = 'HS256',
+  kid?: string,
 ) {
   return new SignJWT({ room: 'desk', exp: Date.now() / 1000 + 3600, ...claims })
-    .setProtectedHeader({ alg })
+    .setProtectedHeader({ alg, kid })
     .sign(key);
 }

@@ -97,6 +97,14 @@ export class Follower implements WireListener {
     this.showStatus();
   }
 
+  alive(link: Peer): void {
+    const { host, liveness } = this.link;
+    if (this.obstacle || (host && host.link !== link)) return;
+    liveness.reset();
+    this.outbox.prolong();
+    this.showStatus();
+  }
+
   paused(link: Peer): void {
     if (link === this.link.host?.link) this.link.liveness.markAbsent();
     this.showStatus();
@@ -139,6 +147,8 @@ export class Follower implements WireListener {
         if (mirror.behind) this.block(new SyncError(message.code, message.reason));
         break;
       case 'snapshot':
+        // The store has to hear of new rights, also if the state is the same.
+        if (message.mayWrite !== mirror.mayWrite) this.written = undefined;
         mirror.takeSnapshot(message);
         break;
       case 'patch':

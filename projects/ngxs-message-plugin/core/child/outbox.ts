@@ -32,6 +32,7 @@ export class Outbox {
   private sent?: SentActions;
   private polls = 0;
   private pollsSinceSend = 0;
+  private prolongedAt = -Infinity;
   private readonly sending: Job;
   private readonly polling: Job;
   private readonly expiry: Job;
@@ -85,6 +86,12 @@ export class Outbox {
   resume(): void {
     this.resend();
     this.flush();
+  }
+
+  /** A line that is busy is not silent: each dispatch gets its whole time again. */
+  prolong(): void {
+    this.prolongedAt = this.clock.now();
+    if (this.sent) this.flush();
   }
 
   /** Hands over the dispatches that no host has heard of. */
@@ -164,7 +171,7 @@ export class Outbox {
     const now = this.now();
     let soonest = Infinity;
     const isOverdue = (lastNews: Moment): boolean => {
-      const remaining = lastNews.time + this.timeout - now.time;
+      const remaining = Math.max(lastNews.time, this.prolongedAt) + this.timeout - now.time;
       if (remaining > 0) soonest = Math.min(soonest, remaining);
       return remaining <= 0 && now.polls - lastNews.polls >= POLLS_UNTIL_TIMEOUT;
     };

@@ -21,6 +21,9 @@ export interface ChildRequestsOptions {
 /** Requests that piled up while the host was busy get one snapshot between them. */
 const SNAPSHOT_INTERVAL_MS = 200;
 
+/** New claims have every view made again, so those of a crowd are taken together. */
+const RECONSIDER_MS = 50;
+
 /** Answers what children ask of a host: a session, a snapshot, a sign of life, to run actions. */
 export class ChildRequests {
   constructor(private readonly options: ChildRequestsOptions) {}
@@ -73,6 +76,17 @@ export class ChildRequests {
     }
   }
 
+  /** A child with new claims may see another view, and have other rights. */
+  reconsider(session: Session): void {
+    const { sessions, publisher, pacer } = this.options;
+    sessions.heardFrom(session);
+    sessions.changed();
+    if (!publisher.hasOneView) pacer.flush.within(RECONSIDER_MS);
+    if (publisher.mayWrite(session.peer) === session.mayWrite) return;
+    session.lastSnapshotAt = -Infinity;
+    this.sendSnapshot(session);
+  }
+
   sendSnapshot(session: Session): void {
     const { clock, wire, pacer, publisher, term } = this.options;
     if (clock.now() - session.lastSnapshotAt < SNAPSHOT_INTERVAL_MS) return;
@@ -80,6 +94,7 @@ export class ChildRequests {
     const { id, attempt, feed, address } = session;
     try {
       const contents = publisher.snapshot(feed, session.peer);
+      session.mayWrite = contents.mayWrite;
       const failure = wire.send(
         { type: 'snapshot', attempt, session: id, term: term(), ...contents },
         address,

@@ -68,6 +68,8 @@ export class Host implements Endpoint {
             : { type: 'heartbeat', seq: 0 },
           { id: from, link },
         ),
+      alive: (link) => this.withSession(link, (session) => this.sessions.heardFrom(session)),
+      changed: (link) => this.withSession(link, (session) => this.requests.reconsider(session)),
       paused: (link) => this.withSession(link, (session) => this.sessions.markAbsent(session)),
       unlinked: (link) => this.withSession(link, (session) => this.sessions.close(session)),
     });
@@ -106,7 +108,7 @@ export class Host implements Endpoint {
 
   /** A tab that hangs gets no patches if no other is there, yet it may be the next host. */
   private catchUpAbsent(): void {
-    if (this.options.transport.linked || this.publisher.hasReaders) return;
+    if (this.options.transport.linked || this.sessions.anyPresent) return;
     for (const session of this.sessions.all.slice(-MAX_PARTING_SNAPSHOTS)) {
       this.requests.sendSnapshot(session);
     }

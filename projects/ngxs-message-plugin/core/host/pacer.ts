@@ -42,7 +42,7 @@ export class Pacer {
   }
 
   stateChanged(): void {
-    if (!this.publisher.hasReaders || this.flush.isImminent) return;
+    if (!this.publisher.isFollowed || this.flush.isImminent) return;
     const wait = this.lastPatchAt + this.options.debounce - this.options.clock.now();
     if (wait > 0) this.flush.within(wait);
     else this.flush.soon();

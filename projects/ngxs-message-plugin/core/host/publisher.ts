@@ -35,6 +35,7 @@ interface Step {
 /** Turns the host's state into snapshots and patches, for each view that has a reader. */
 export class Publisher {
   private readonly encoder: StateEncoder;
+  /** A feed whose readers are all absent stays until it changes, so that they can simply carry on. */
   private readonly followed = new Set<Feed>();
   /** Everyone's feed, unless each link may have a view of its own. */
   private readonly common?: Feed;
@@ -51,7 +52,7 @@ export class Publisher {
     }
   }
 
-  get hasReaders(): boolean {
+  get isFollowed(): boolean {
     return this.followed.size > 0;
   }
 
@@ -81,9 +82,13 @@ export class Publisher {
     this.followed.add(feed);
   }
 
-  unfollow(feed: Feed, reader: Address): void {
-    feed.readers.delete(reader);
-    if (feed.readers.size === 0 && this.followed.delete(feed)) feed.interrupt(++this.latest);
+  /** Nobody is left to read that feed. */
+  release(feed: Feed): void {
+    if (this.followed.delete(feed)) feed.interrupt(++this.latest);
+  }
+
+  mayWrite(peer: Peer): boolean | undefined {
+    return this.rules.store.writes?.forSnapshot(peer).mayWrite;
   }
 
   /** Sends what changed since the last call, and returns whether anything had. */
@@ -91,12 +96,13 @@ export class Publisher {
     const state = this.rules.store.state();
     const seq = this.latest + 1;
     const steps: Step[] = [];
-    const broken: Feed[] = [];
+    const [broken, missed]: Feed[][] = [[], []];
     for (const feed of this.followed) {
       if (!feed.base) continue;
       try {
         const step = this.stepFor(steps, feed.base, viewOf(state, feed.viewer, this.rules));
-        step.feeds.push(feed);
+        if (step.encoded.payload && feed.readers.size === 0) missed.push(feed);
+        else step.feeds.push(feed);
       } catch (cause) {
         this.wire.report(explain(cause));
         feed.interrupt(seq);
@@ -116,6 +122,7 @@ export class Publisher {
       }
       for (const feed of feeds) feed.advance(encoded, seq);
     }
+    for (const feed of missed) this.release(feed);
     this.announce(broken);
     return changed;
   }
@@ -152,7 +159,7 @@ export class Publisher {
     const { base } = feed;
     try {
       const view = base ?? viewOf(this.rules.store.state(), feed.viewer, this.rules);
-      const { state, payload } = this.encoder.snapshot(view);
+      const { state, payload } = this.encodedAlready(view) ?? this.encoder.snapshot(view);
       // A value has gone bad since it was sent, and one number cannot stand for two states.
       if (base && state !== base) feed.interrupt(++this.latest);
       feed.hold(state, payload);
@@ -160,6 +167,13 @@ export class Publisher {
     } catch (cause) {
       throw explain(cause);
     }
+  }
+
+  private encodedAlready(view: State): Encoded | undefined {
+    for (const { base, snapshot } of this.followed) {
+      if (base && snapshot && sameSlices(base, view)) return { state: view, payload: snapshot };
+    }
+    return undefined;
   }
 
   /** Sends one message to all the feeds that stand at the same number. */
@@ -171,7 +185,9 @@ export class Publisher {
       audience.push(...feed.links);
       audiences.set(feed.seq, audience);
     }
-    for (const [seq, links] of audiences) this.wire.broadcast(messageAt(seq), links);
+    for (const [seq, links] of audiences) {
+      if (links.length > 0) this.wire.broadcast(messageAt(seq), links);
+    }
   }
 
   private stepFor(steps: Step[], base: State, view: State): Step {

@@ -15,6 +15,8 @@ export class Session {
   /** Beats since the child last spoke. */
   silence = 0;
   lastSnapshotAt = -Infinity;
+  /** What its last snapshot said. */
+  mayWrite?: boolean;
 
   private received = 0;
   private running = 0;

@@ -24,6 +24,10 @@ export class Sessions {
     return this.known.size;
   }
 
+  get anyPresent(): boolean {
+    return this.present.size > 0;
+  }
+
   get all(): Session[] {
     return [...this.known.values()];
   }
@@ -71,6 +75,8 @@ export class Sessions {
   close(session: Session): void {
     this.known.delete(session.address.link ?? session.address.id);
     this.markAbsent(session);
+    const { publisher, known } = this;
+    if (!publisher.hasOneView || known.size === 0) publisher.release(session.feed);
   }
 
   clear(): void {
@@ -80,8 +86,12 @@ export class Sessions {
   markAbsent(session: Session): void {
     if (!this.present.delete(session)) return;
     session.lastSnapshotAt = -Infinity;
-    this.publisher.unfollow(session.feed, session.address);
+    session.feed.readers.delete(session.address);
     this.changed();
+  }
+
+  changed(): void {
+    this.onChange(Array.from(this.present, (session) => session.peer));
   }
 
   private makeRoom(): void {
@@ -89,9 +99,5 @@ export class Sessions {
       if (!this.present.has(session)) return this.close(session);
     }
     throw new SyncError('limit', `The host already has ${MAX_CHILDREN} children.`);
-  }
-
-  private changed(): void {
-    this.onChange(Array.from(this.present, (session) => session.peer));
   }
 }

@@ -45,6 +45,10 @@ export interface TransportListener {
   unreadable(): void;
   /** A peer may be within reach now. */
   linked(): void;
+  /** A large message is moving on that link, and others may be waiting behind it. */
+  alive(link: Peer): void;
+  /** That peer has new `claims`. */
+  changed(link: Peer): void;
   /** The link is down, and may come back. */
   paused(link: Peer): void;
   /** The link has ended for good. */

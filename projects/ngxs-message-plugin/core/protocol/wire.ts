@@ -73,6 +73,8 @@ export class Wire implements Codec {
         this.beginAfresh();
         if (this.isOpen) listener.linked?.();
       },
+      alive: (link) => this.isOpen && listener.alive?.(link),
+      changed: (link) => this.isOpen && listener.changed?.(link),
       paused: (link) => this.isOpen && listener.paused?.(link),
       unlinked: (link) => {
         this.attachments?.forget(link);

@@ -1,0 +1,125 @@
+import { BEAT_MS, type Clock, Job } from '../core';
+import { Download } from './download';
+import { BEATS_UNTIL_LOST } from './relay-protocol';
+
+export interface InboxListener {
+  /** @param stream the one that it came in, if any */
+  message(body: string, stream?: number): void;
+  /** Is called about once a beat, for a stream that takes longer than that. */
+  arriving(stream: number): void;
+  lost(stream: number): void;
+  unreadable(cause: unknown): void;
+}
+
+interface Entry {
+  readonly size: number;
+  readonly download?: Download;
+  readonly deliver: () => void;
+}
+
+/** What an entry costs to keep, besides its text. */
+const ENTRY_SIZE = 128;
+
+/** Puts one peer's streams together, and holds back what it sent after them, which overtakes them. */
+export class Inbox {
+  private entries: Entry[] = [];
+  private readonly downloads = new Map<number, Download>();
+  private held = 0;
+  private silence = 0;
+  private reportedAt = 0;
+  private readonly beat: Job;
+
+  /** @param capacity how many characters may wait. A message past that is lost. */
+  constructor(
+    private readonly clock: Clock,
+    private readonly capacity: number,
+    private readonly listener: InboxListener,
+  ) {
+    this.beat = new Job(clock, () => {
+      this.beat.within(BEAT_MS);
+      if (++this.silence >= BEATS_UNTIL_LOST) this.giveUp();
+    });
+  }
+
+  get isBusy(): boolean {
+    return this.entries.length > 0;
+  }
+
+  message(body: string): void {
+    if (!this.isBusy) this.listener.message(body);
+    else this.hold(body.length, () => this.listener.message(body));
+  }
+
+  begin(stream: number, size: number, envelope: string): void {
+    const { listener } = this;
+    if (!this.isBusy) {
+      this.silence = 0;
+      this.reportedAt = this.clock.now();
+      this.beat.within(BEAT_MS);
+    }
+    const download =
+      this.downloads.get(stream) ??
+      new Download(stream, size, (cause) => {
+        if (cause) listener.unreadable(cause);
+        this.release();
+      });
+    const deliver = (): void =>
+      download.phase === 'whole'
+        ? listener.message(`${envelope}\n${download.text}`, stream)
+        : listener.lost(stream);
+    if (this.hold(size + envelope.length, deliver, download)) this.downloads.set(stream, download);
+  }
+
+  /** Returns whether the stream is one that is awaited. */
+  part(stream: number, body: string | Uint8Array, index?: number, isLast?: boolean): boolean {
+    const download = this.downloads.get(stream);
+    if (download) this.noteProgress(stream);
+    if (body === '') return !!download;
+    // Streams send their parts in turn, so whatever an earlier one lacks has been lost.
+    for (const earlier of this.downloads.values()) if (earlier.stream < stream) earlier.giveUp();
+    download?.take(body, index, isLast);
+    this.release();
+    return !!download;
+  }
+
+  /** No more parts will come. What is complete is delivered first, and `then` follows. */
+  giveUp(then?: () => void): void {
+    for (const download of this.downloads.values()) download.giveUp();
+    if (then) this.entries.push({ size: 0, deliver: then });
+    this.release();
+  }
+
+  discard(): void {
+    this.entries = [];
+    this.downloads.clear();
+    this.beat.cancel();
+  }
+
+  private noteProgress(stream: number): void {
+    const now = this.clock.now();
+    this.silence = 0;
+    if (now - this.reportedAt < BEAT_MS) return;
+    this.reportedAt = now;
+    this.listener.arriving(stream);
+  }
+
+  private hold(length: number, deliver: () => void, download?: Download): boolean {
+    const size = length + ENTRY_SIZE;
+    if (this.isBusy && this.held + size > this.capacity) return false;
+    this.held += size;
+    this.entries.push({ size, download, deliver });
+    return true;
+  }
+
+  private release(): void {
+    while (this.isBusy) {
+      const [{ size, download, deliver }] = this.entries;
+      if (download?.phase === 'arriving' || download?.phase === 'inflating') return;
+      this.entries.shift();
+      this.held -= size;
+      if (download) this.downloads.delete(download.stream);
+      deliver();
+    }
+    this.beat.cancel();
+  }
+}

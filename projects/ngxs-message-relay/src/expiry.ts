@@ -1,0 +1,45 @@
+import type { Grant } from './authorize';
+import { MAX_INT32 } from './limits';
+
+const MOST_NOTICE_MS = 60_000;
+const LEAST_PAUSE_MS = 500;
+
+/** Asks a peer for a fresh token in good time, again and again, and ends it if none comes. */
+export class Expiry {
+  private timer?: NodeJS.Timeout;
+  private expiresAt?: number;
+
+  /** @param ask is left out for a peer that cannot answer */
+  constructor(
+    private readonly expire: () => void,
+    private readonly ask?: () => void,
+  ) {}
+
+  set({ expiresAt, claims }: Grant): void {
+    if (expiresAt === this.expiresAt) return;
+    this.stop();
+    this.expiresAt = expiresAt;
+    if (expiresAt === undefined) return;
+    // A token is good for a while past its `exp`, but only on account of clocks.
+    const exp = Number(claims?.['exp']) * 1000;
+    const left = (exp > Date.now() && exp < expiresAt ? exp : expiresAt) - Date.now();
+    this.wait(expiresAt, left - Math.min(left / 3, MOST_NOTICE_MS));
+  }
+
+  stop(): void {
+    clearTimeout(this.timer);
+  }
+
+  private wait(expiresAt: number, pause: number): void {
+    const left = expiresAt - Date.now();
+    const delay = this.ask ? Math.min(Math.max(pause, LEAST_PAUSE_MS), left) : left;
+    this.timer = setTimeout(
+      () => {
+        if (Date.now() >= expiresAt) return this.expire();
+        this.ask?.();
+        this.wait(expiresAt, (expiresAt - Date.now()) / 2);
+      },
+      Math.min(delay, MAX_INT32),
+    );
+  }
+}
