@@ -14,6 +14,7 @@ const SUITES = [
   'heap',
   'takeover',
   'relay',
+  'strain',
   'codecs',
   'size',
 ];

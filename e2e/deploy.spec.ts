@@ -33,7 +33,7 @@ function relayOf(version: Version, ...flags: string[]) {
 const dataOf = (page: Page) => page.evaluate(() => app.store.snapshot().data);
 
 async function expectToWorkTogether(host: Page, child: Page) {
-  const rows = Array.from({ length: 100 }, (_, id) => ({ id, at: new Date(id) }));
+  const rows = Array.from({ length: 1000 }, (_, id) => ({ id, at: new Date(id) }));
   const odd = [undefined, NaN, -0, 10n ** 30n, /a/g, new Uint8Array([1]), { $: 1 }];
   for (const value of [{ rows }, { rows: rows.toReversed(), odd }, { rows: rows.slice(1) }]) {
     expect(await dispatch(child, put(value))).toBe('done');
@@ -124,6 +124,30 @@ for (const [first, second] of PAIRS) {
     });
   });
 }
+
+test('old and new children of a new host get a large state, on an old and a new relay', async ({
+  run,
+  open,
+}) => {
+  test.skip(!process.env['REDIS_SERVER_PATH'], 'There is no redis-server.');
+  const redis = await run(startRedis());
+  const relays = [
+    await run(relayOf('new', '--redis', redis.url)),
+    await run(relayOf('old', '--redis', redis.url)),
+  ];
+  const host = await open(true, { url: relays[0].url });
+  await dispatch(host, put('a'.repeat(100_000)));
+  const children = [];
+  for (const { url } of relays) {
+    for (const app of Object.values(APPS)) children.push(await open(false, { url }, {}, app));
+  }
+  for (const child of children) await shows(child, { data: 'a'.repeat(100_000) });
+  for (const [index, child] of children.entries()) {
+    const data = String(index).repeat(100_000);
+    expect(await dispatch(child, put(data))).toBe('done');
+    for (const one of children) await shows(one, { data, status: 'synced', errors: [] });
+  }
+});
 
 test('a new tab with local writes forwards to an old host, and writes once it is among its kind', async ({
   context,

@@ -1,8 +1,9 @@
-import { execFile, spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, type Page } from '@playwright/test';
 import { SECRET, tokenFor } from '../projects/ngxs-message-relay/test/tokens';
-import { RELAY_COMMAND, startRedis, startRelay } from '../scripts/processes.js';
+import { startNginx, startRedis, startRelay } from '../scripts/processes.js';
+import { startTcpProxy } from '../scripts/tcp-proxy.js';
 import { test } from './support/servers';
 import { add, dispatch, OWN, PARTNER, put, shows } from './support/windows';
 
@@ -50,6 +51,66 @@ test('a relay that is killed in mid-stream loses nothing', async ({ run, open })
     await shows(child, { status: 'disconnected' });
     await relay.start();
   });
+});
+
+test('a host that reloads has its room back at once, and one that crashed is waited for', async ({
+  run,
+  open,
+}) => {
+  const { url } = await run(startRelay(['--host-grace', '60000']));
+  const [host, child] = [await open(true, { url }), await open(false, { url })];
+  await dispatch(child, add(1));
+  await host.reload();
+  await shows(child, { status: 'synced', count: 0 });
+  await shows(host, { errors: [] });
+
+  await dispatch(child, add(2));
+  const session = await host.context().newCDPSession(host);
+  void session.send('Page.crash').catch(() => undefined);
+  await shows(child, { status: 'disconnected' });
+  const standby = await open(true, { url });
+  await shows(standby, { errors: [expect.stringMatching(/^duplicate-host/)] });
+  await shows(child, { count: 2 });
+});
+
+test('a state that is larger than a frame crosses compressed, both ways', async ({ run, open }) => {
+  const relay = await run(startRelay(['--max-frame-bytes', '1000000']));
+  const line = await run(startTcpProxy(relay.port));
+  const host = await open(true, { url: relay.url });
+  const putRows = (length: number) => {
+    const value = Array.from({ length }, (_, id) => ({ id, name: `Row ${id} 😀`, bid: id / 8 }));
+    return app.dispatch({ type: '[Data] Put', value });
+  };
+  const dataOf = (page: Page) => page.evaluate(() => JSON.stringify(app.store.snapshot().data));
+  await host.evaluate(putRows, 100_000);
+  const child = await open(false, { url: line.url });
+  await shows(child, { status: 'synced', errors: [] });
+  const data = await dataOf(host);
+  expect(data === (await dataOf(child))).toBe(true);
+  expect(line.downloaded).toBeLessThan(data.length / 5);
+
+  expect(await child.evaluate(putRows, 15_000)).toBe('done');
+  expect(line.uploaded).toBeLessThan((await dataOf(host)).length / 4);
+});
+
+test('behind nginx, a join counts alone on a connection that has carried much', async ({
+  run,
+  open,
+}) => {
+  test.skip(!process.env['NGINX_PATH'], 'There is no nginx.');
+  const flags = ['--trusted-proxy', 'loopback'];
+  const relay = await run(startRelay(flags, { RELAY_SECRET: SECRET }));
+  const line = await run(startTcpProxy(relay.port));
+  const { url } = await run(startNginx(line.port));
+  for (let count = 0; count < 20; count++) {
+    await fetch(`${url.replace('ws', 'http')}/health`, { headers: { cookie: 'x'.repeat(6000) } });
+  }
+  const host = await open(true, { url, token: await tokenFor({ role: 'host' }) });
+  await expect.poll(() => relay.lines.join()).toContain('joined');
+  expect(line.connections).toBe(1);
+  const child = await open(false, { url, token: await tokenFor({ role: 'child' }) });
+  await dispatch(child, add());
+  await shows(host, { count: 1, errors: [] });
 });
 
 test.describe('two relays over Redis', () => {
@@ -103,35 +164,6 @@ test('tokens decide who joins, and what each may see and do', async ({ run, open
   }
   await shows(host, { peers: [undefined, undefined] });
   for (const token of tokens) expect(relay.lines.join()).not.toContain(token);
-});
-
-test('the command reports its health, logs JSON, and stops cleanly', async ({ run, open }) => {
-  const relay = await run(startRelay());
-  const host = await open(true, { url: relay.url });
-  const health = async () => (await fetch(`${relay.url.replace('ws', 'http')}/health`)).json();
-  await expect.poll(health).toEqual({ ok: true, connections: 1, rooms: 1 });
-  expect(await relay.kill('SIGTERM')).toBe(0);
-  await shows(host, { errors: expect.arrayContaining([expect.stringContaining('shutting down')]) });
-  expect(relay.lines.map((line) => JSON.parse(line).msg)).toEqual([
-    'listening',
-    'joined',
-    'closed',
-    'stopped',
-  ]);
-});
-
-test('the command explains itself, and its mistakes', async ({ run }) => {
-  const command = (...flags: string[]) =>
-    spawnSync(process.execPath, [RELAY_COMMAND, ...flags], { encoding: 'utf8' });
-  expect(command('--help')).toMatchObject({
-    status: 0,
-    stdout: expect.stringContaining('--redis URL'),
-  });
-  const { port } = new URL((await run(startRelay())).url);
-  expect(command('--port', port)).toMatchObject({
-    status: 1,
-    stderr: expect.stringContaining('already in use'),
-  });
 });
 
 test('a Node script is a child through the relay, and exits once it has closed', async ({

@@ -96,7 +96,7 @@ export async function startNginx(upstream) {
     http {
       access_log off;
       ${folders.map((name) => `${name}_temp_path ${name};`).join(' ')}
-      map $http_upgrade $connection { default upgrade; '' ''; }
+      map $http_upgrade $wanted { default upgrade; '' ''; }
       upstream relay { server 127.0.0.1:${upstream} max_fails=0; keepalive 1; }
       server {
         listen 127.0.0.1:${port};
@@ -105,7 +105,7 @@ export async function startNginx(upstream) {
           proxy_http_version 1.1;
           proxy_set_header Host $http_host;
           proxy_set_header Upgrade $http_upgrade;
-          proxy_set_header Connection $connection;
+          proxy_set_header Connection $wanted;
           proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;
         }
       }

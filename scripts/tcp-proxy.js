@@ -18,7 +18,8 @@ function line(rate, count) {
           // A timer that is late must not make the line slower than its rate.
           const start = Math.max(freeAt, performance.now() - 1000 / SLICES_A_SECOND);
           freeAt = start + (1000 * slice.length) / rate();
-          if (freeAt > performance.now()) await sleep(freeAt - performance.now());
+          const wait = freeAt - performance.now();
+          if (wait > 0) await sleep(wait);
         }
         count(slice.length);
         this.push(slice);

@@ -9,12 +9,14 @@ const [{ createClient }, { webSocketTransport }] = [
   await load('-websocket'),
 ];
 let latencies = [];
+const clients = [];
 
 async function startClient() {
   const client = createClient({
     messageHandler: webSocketTransport({ url, room: 'load' }),
     onError: () => undefined,
   });
+  clients.push(client);
   await client.whenSynced();
   client.subscribe(() => latencies.push(now() - client.getSnapshot().sentAt));
   return client.getSnapshot;
@@ -31,22 +33,29 @@ async function startByHand() {
   return () => state;
 }
 
+const startedAt = now();
 const children = await Promise.all(
   Array.from({ length: Number(count) }, peers === 'by hand' ? startByHand : startClient),
 );
 
-/** Waits until every child holds a state from that time or later, and gives the time by then. */
-async function reach(sentAt) {
+const joinTime = now() - startedAt;
+
+async function until(holds) {
   const deadline = now() + 60_000;
-  while (children.some((read) => read().sentAt < sentAt)) {
+  while (!holds()) {
     if (now() > deadline) throw new Error('The children did not converge.');
     await sleep(10);
   }
   return now();
 }
 
+/** Waits until every child holds a state from that time or later, and gives the time by then. */
+const reach = (sentAt) => until(() => children.every((read) => read().sentAt >= sentAt));
+
 answer({
   reach,
+  joinTime: () => joinTime,
+  become: (wanted) => until(() => clients.every(({ status }) => status === wanted)),
   /** Gives the latencies since the last call, once every child is known to equal the host. */
   async converge(state) {
     await reach(state.sentAt);

@@ -1,20 +1,25 @@
 // Changes five prices ten times a second: in a real NGXS store, or by hand.
 import '@angular/compiler';
 import { once } from 'node:events';
+import { deflateSync } from 'node:zlib';
 import { IMAGE_CONFIG } from '@angular/common';
 import { APP_ID, DOCUMENT, enableProdMode } from '@angular/core';
 import { createApplication } from '@angular/platform-browser';
 import { provideStore, Store } from '@ngxs/store';
-import { answer, initialState, load, now, reduce } from './shared.js';
+import { answer, initialState, load, now, orders, reduce } from './shared.js';
 
 const [peers, url] = process.argv.slice(2);
 let state = initialState();
 let uploaded = 0;
+const snapshots = new Set();
 let timer;
 
 const { send } = WebSocket.prototype;
 WebSocket.prototype.send = function (frame) {
   uploaded += frame.length;
+  if (typeof frame === 'string' && frame.slice(0, 300).includes('"type":"snapshot"')) {
+    snapshots.add(JSON.parse(frame.split('\n', 1)[0]).stream ?? Symbol());
+  }
   send.call(this, frame);
 };
 
@@ -60,5 +65,18 @@ function tick() {
 answer({
   start: () => void (timer = setInterval(tick, 100)),
   stop: () => (clearInterval(timer), state),
-  uploaded: () => uploaded,
+  /** Replaces every row. Gives the size of the state, as it is and compressed. */
+  fill(bytes) {
+    state = { rows: orders(bytes), sentAt: now() };
+    publish();
+    const json = JSON.stringify(state);
+    return { size: json.length, compressed: deflateSync(json).length };
+  },
+  /** Since the last call. */
+  uploaded() {
+    const total = { bytes: uploaded, snapshots: snapshots.size };
+    uploaded = 0;
+    snapshots.clear();
+    return total;
+  },
 });

@@ -1,8 +1,6 @@
-import { execFileSync, fork } from 'node:child_process';
-import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort, startProgram, startRelay } from '../../scripts/processes.js';
-import { now } from '../relay/shared.js';
+import { residentOf, startScript, withRunning } from '../relay/scripts.js';
 import { bytes, ms, quantile, table, times, verdict } from '../support.js';
 
 const TURNS = 2;
@@ -38,21 +36,9 @@ const CONTENDERS = [
   ['A bare loop, peers by hand', startBareServer, 'by hand'],
 ];
 
-async function startScript(name, ...args) {
-  const script = fork(`bench/relay/${name}.js`, args);
-  const failed = once(script, 'exit').then(
-    ([code]) => code && Promise.reject(new Error(`${name} failed.`)),
-  );
-  const reply = async () => (await Promise.race([once(script, 'message'), failed]))[0];
-  await reply();
-  return { kill: () => script.kill('SIGKILL'), call: (...call) => (script.send(call), reply()) };
-}
-
 /** One room at a time: the heartbeats of an idle one would disturb the one being measured. */
-async function inRoom([, startServer, peers], count, work) {
-  const running = [];
-  const start = async (starting) => running[running.push(await starting) - 1];
-  try {
+function inRoom([, startServer, peers], count, work) {
+  return withRunning(async (start) => {
     const server = await start(startServer());
     const host = await start(startScript('host', peers, server.url));
     const children = await start(startScript('children', peers, server.url, count));
@@ -63,10 +49,8 @@ async function inRoom([, startServer, peers], count, work) {
       return children.call('converge', await host.call('stop'));
     };
     await feed(() => sleep(WARM_UP_MS));
-    return await work({ server, host, children, feed });
-  } finally {
-    await Promise.all(running.map((one) => one.kill()));
-  }
+    return work({ server, feed });
+  });
 }
 
 async function speedRows(count) {
@@ -95,33 +79,15 @@ async function speedRows(count) {
 }
 
 const costRow = (count) =>
-  inRoom(CONTENDERS[0], count, async ({ server, host, children, feed }) => {
+  inRoom(CONTENDERS[0], count, async ({ server, feed }) => {
     const memory = [];
     let resident = 0;
     for (let round = 0; round < SOAK_ROUNDS; round++) {
       await feed(() => sleep(ROUND_MS));
-      resident = Math.max(
-        resident,
-        1024 * Number(execFileSync('ps', ['-o', 'rss=', '-p', server.pid()])),
-      );
+      resident = Math.max(resident, residentOf(server));
       memory.push(await liveMemoryOf(server));
     }
-    const before = await host.call('uploaded');
-    let recovery;
-    await feed(async () => {
-      await server.kill();
-      await server.start();
-      const restartedAt = now();
-      recovery = (await children.call('reach', restartedAt)) - restartedAt;
-    });
-    const upload = (await host.call('uploaded')) - before;
-    return [
-      count.toLocaleString('en'),
-      memory.map(bytes).join(', '),
-      bytes(resident),
-      ms(recovery),
-      bytes(upload),
-    ];
+    return [count.toLocaleString('en'), memory.map(bytes).join(', '), bytes(resident)];
   });
 
 export async function run() {
@@ -130,16 +96,7 @@ export async function run() {
   return {
     report: [
       table(['Children', 'Through', 'p50', 'p99', "The relay's p99 over it", 'Target'], speed),
-      table(
-        [
-          'Children',
-          "The relay's live memory, every 8 s",
-          'Most resident',
-          'All in sync after a restart',
-          "The host's upload for that",
-        ],
-        cost,
-      ),
+      table(['Children', "The relay's live memory, every 8 s", 'Most resident'], cost),
     ].join('\n\n'),
   };
 }

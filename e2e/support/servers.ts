@@ -1,18 +1,20 @@
 import { type Browser, type Page, test as base } from '@playwright/test';
-import type { startRelay } from '../../scripts/processes.js';
 import { openTab } from './windows';
 
-type Server = Awaited<ReturnType<typeof startRelay>>;
+type Server = { kill(): unknown };
 
 export const test = base.extend<{
   /** Ends a server when the test does. */
-  run: (starting: Promise<Server>) => Promise<Server>;
+  run: <One extends Server>(starting: Promise<One>) => Promise<One>;
   /** Opens an app in a browser context of its own, which shares nothing with any other. */
   open: (role: boolean, relay: object, more?: object, origin?: string) => Promise<Page>;
 }>({
   async run({ browser: _ }, use) {
     const servers: Server[] = [];
-    await use(async (starting) => servers[servers.push(await starting) - 1]);
+    await use(async (starting) => {
+      servers.push(await starting);
+      return starting;
+    });
     await Promise.all(servers.map((server) => server.kill()));
   },
   async open({ browser }, use) {

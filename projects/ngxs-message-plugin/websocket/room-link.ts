@@ -142,12 +142,18 @@ export class RoomLink implements SocketListener {
     const message = fromBody(body);
     const hand = (): void => this.listener.message(message, remote.peer);
     if (!isMessage(message)) return hand();
-    if (stream !== undefined && isAwaited(message.type)) this.acknowledge(remote, stream, true);
-    if (!wantsSnapshot(message)) return hand();
-    // Such a request has crossed the snapshot that answers it.
-    if (sender.isSendingTo(remote)) return;
-    if (sender.isStateLarge && remote.takesStreams) this.gathering.add(remote.peer.id, hand);
-    else hand();
+    if (wantsSnapshot(message)) {
+      // Such a request has crossed the snapshot that answers it.
+      if (sender.isSendingTo(remote)) return;
+      if (sender.isStateLarge && remote.takesStreams) {
+        return this.gathering.add(remote.peer.id, hand);
+      }
+    }
+    hand();
+    // After the answer, which may take long, so that the sender does not repeat itself meanwhile.
+    if (stream !== undefined && isAwaited(message.type)) {
+      this.clock.defer(() => this.acknowledge(remote, stream, true));
+    }
   }
 }
 

@@ -115,8 +115,9 @@ export class Room {
     if (!understands(host, notice)) return true;
     // Children send again what is dropped here. Cutting off the host would let one child stop all.
     if (host.occupant.isSlow) this.metrics.droppedFrames.inc();
-    else
+    else {
       host.occupant.send(frameFor(notice, body, op === 'left' ? undefined : this.ifNews(notice)));
+    }
     return true;
   }
 
