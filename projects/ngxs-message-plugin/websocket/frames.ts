@@ -27,6 +27,11 @@ export function fromBody(body: string): unknown {
   }
 }
 
+/** Without parsing it. Only addresses come before the type. */
+export function typeOf(body: string): string | undefined {
+  return /"type":"(\w+)"/.exec(body)?.[1];
+}
+
 export function toFrame(header: ToRelay, ...lines: string[]): string {
   return [JSON.stringify(header), ...lines.filter(Boolean)].join('\n');
 }

@@ -1,5 +1,6 @@
 import { BEAT_MS, type Clock, Job } from '../core';
 import { Download } from './download';
+import { typeOf } from './frames';
 import { BEATS_UNTIL_LOST } from './relay-protocol';
 
 export interface InboxListener {
@@ -12,6 +13,7 @@ export interface InboxListener {
 }
 
 interface Entry {
+  readonly type?: string;
   readonly size: number;
   readonly download?: Download;
   readonly deliver: () => void;
@@ -41,13 +43,14 @@ export class Inbox {
     });
   }
 
-  get isBusy(): boolean {
-    return this.entries.length > 0;
+  /** Whether a message of that type is arriving, or waiting its turn. */
+  holds(type: string): boolean {
+    return this.entries.some((entry) => entry.type === type);
   }
 
   message(body: string): void {
     if (!this.isBusy) this.listener.message(body);
-    else this.hold(body.length, () => this.listener.message(body));
+    else this.hold(body, () => this.listener.message(body));
   }
 
   begin(stream: number, size: number, envelope: string): void {
@@ -67,7 +70,7 @@ export class Inbox {
       download.phase === 'whole'
         ? listener.message(`${envelope}\n${download.text}`, stream)
         : listener.lost(stream);
-    if (this.hold(size + envelope.length, deliver, download)) this.downloads.set(stream, download);
+    if (this.hold(envelope, deliver, download)) this.downloads.set(stream, download);
   }
 
   /** Returns whether the stream is one that is awaited. */
@@ -95,6 +98,10 @@ export class Inbox {
     this.beat.cancel();
   }
 
+  private get isBusy(): boolean {
+    return this.entries.length > 0;
+  }
+
   private noteProgress(stream: number): void {
     const now = this.clock.now();
     this.silence = 0;
@@ -103,11 +110,11 @@ export class Inbox {
     this.listener.arriving(stream);
   }
 
-  private hold(length: number, deliver: () => void, download?: Download): boolean {
-    const size = length + ENTRY_SIZE;
+  private hold(body: string, deliver: () => void, download?: Download): boolean {
+    const size = body.length + (download?.size ?? 0) + ENTRY_SIZE;
     if (this.isBusy && this.held + size > this.capacity) return false;
     this.held += size;
-    this.entries.push({ size, download, deliver });
+    this.entries.push({ type: typeOf(body), size, download, deliver });
     return true;
   }
 

@@ -1,5 +1,6 @@
 import { deflateSync } from 'node:zlib';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { WebSocket } from 'ws';
 import { startRelay } from '../../ngxs-message-relay/test/relays';
 import { join } from '../../ngxs-message-relay/test/sockets';
 import { createClient } from '../client';
@@ -21,12 +22,16 @@ describe('a line that is slow for longer than any timeout', () => {
   const value = noise(BYTES);
 
   async function snapshotOver(side: 'host' | 'child') {
-    const relay = await startRelay({ limits: { maxFrameBytes: 100_000, silenceTimeout: 3000 } });
+    const relay = await startRelay({
+      authorize: () => ({ expiresAt: Date.now() + 4000 }),
+      limits: { maxFrameBytes: 100_000, silenceTimeout: 3000 },
+    });
+    const token = () => 'good for four seconds';
     const line = Object.assign(await startProxy(relay.port), { rate: RATE });
     const urls = { host: relay.url, child: relay.url, [side]: line.url };
-    const host = await startApp(true, via(urls.host));
+    const host = await startApp(true, via(urls.host, token));
     host.store.dispatch(new Put(value));
-    const child = await startApp(false, { ...via(urls.child), dispatchTimeout: 3000 });
+    const child = await startApp(false, { ...via(urls.child, token), dispatchTimeout: 3000 });
     const [statuses, early] = [statusesOf(child), child.dispatch(new Add(1))];
     await eventually(() => host.connection.peers()).toHaveLength(1);
     host.store.dispatch(new Add(2));
@@ -71,6 +76,32 @@ it.each(['host', 'child'] as const)(
     expect([host.state().data, child.state().data]).toEqual([value, value]);
   },
 );
+
+it('lets one action through that is more than the rate allows, as a frame would be', async () => {
+  const { child, host } = await pair({}, { limits: { maxChildRate: 20 } });
+  void child.dispatch(new Put(noise(1_000_000)));
+  await eventually(() => host.state().data === noise(1_000_000)).toBe(true);
+});
+
+it('heals a gap and a lost action while large patches keep the line full', async () => {
+  const { lines, host, child } = await pair({ debounce: 0 });
+  const { send } = WebSocket.prototype;
+  const toLose = new Set(['"type":"patch"', '"type":"actions"']);
+  vi.spyOn(WebSocket.prototype, 'send').mockImplementation(function (
+    this: WebSocket,
+    ...args: any
+  ) {
+    if (![...toLose].some((mark) => String(args[0]).includes(mark) && toLose.delete(mark))) {
+      send.apply(this, args);
+    }
+  });
+  lines.host.rate = 300_000;
+  const feed = setInterval(() => host.store.dispatch(new Put(noise(36_000, `${Date.now()}`))), 100);
+  onTestFinished(() => clearInterval(feed));
+  await eventually(() => lines.child.downloaded).toBeGreaterThan(50_000);
+  expect(await child.dispatch(new Add())).toEqual(['next', 'complete']);
+  expect([toLose.size, child.state().count]).toEqual([0, 1]);
+});
 
 it('keeps large and small messages in order, and compresses the large', async () => {
   const { lines, host, child } = await pair();

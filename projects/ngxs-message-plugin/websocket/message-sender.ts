@@ -83,7 +83,7 @@ export class MessageSender {
     const isRetry = 'retry' in message && !!message.retry;
     if (!isRetry && !isRequest(message)) return false;
     const host = this.peers.all.at(0);
-    if (host?.inbox?.isBusy) return true;
+    if (host?.inbox?.holds(isRetry ? 'results' : 'snapshot')) return true;
     if (!isRetry) return this.isAsking;
     return this.socket.backlog + this.uploader.backlog > 0 || (!!host && this.isSendingTo(host));
   }

@@ -91,6 +91,8 @@ export type FromRelay =
   | { readonly op: 'taken'; readonly bytes: number }
   /** The token will expire: send a fresh one. */
   | { readonly op: 'renew' }
+  /** That request will come this many ms after the token did, but may be stuck behind a download. */
+  | { readonly op: 'lasts'; readonly ms: number }
   /** To children: a host has connected. */
   | { readonly op: 'joined'; readonly id: string }
   /** A peer's socket has closed: `forGood` if it meant to, and otherwise it may be back. */

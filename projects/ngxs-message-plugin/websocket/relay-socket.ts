@@ -57,6 +57,9 @@ export class RelaySocket {
   private probing?: object;
   /** When a host last had its room, or that the room is another's. */
   private tenure?: number | 'standby';
+  /** When a token was last fetched, and how long the relay lets one serve. */
+  private tokenAt = 0;
+  private tokenLasts = Infinity;
   private failures = 0;
   private patience = LEAST_PATIENCE;
   /** Beats since the relay last spoke, and beats in which it has. */
@@ -166,6 +169,7 @@ export class RelaySocket {
 
   private async fetchToken(): Promise<string | undefined> {
     const { token: source } = this.options;
+    this.tokenAt = this.clock.now();
     try {
       const token: unknown = typeof source === 'function' ? await source() : source;
       if (source !== undefined && typeof token !== 'string') throw new TypeError('not a string');
@@ -188,6 +192,7 @@ export class RelaySocket {
       [header, body] = fromFrame(data);
       if (header.op === 'welcome') {
         this.phase = 'joined';
+        this.tokenLasts = Infinity;
         this.maxFrameBytes = header.maxFrameBytes;
         this.maxStreamBytes = header.maxStreamBytes ?? 0;
         void this.probe.learn(socket.url);
@@ -197,8 +202,10 @@ export class RelaySocket {
     }
     this.silence = 0;
     if (this.role === 'host') this.tenure = this.clock.now();
-    if (header.op === 'renew') void this.renew(socket);
-    else this.listener.frame(header, body);
+    if (header.op === 'lasts') this.tokenLasts = header.ms;
+    const isOverdue = header.op === 'part' && this.clock.now() - this.tokenAt > this.tokenLasts;
+    if (header.op === 'renew' || isOverdue) void this.renew(socket);
+    this.listener.frame(header, body);
   }
 
   private checkOnRelay(): void {

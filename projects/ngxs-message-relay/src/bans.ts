@@ -18,7 +18,8 @@ export class Bans {
   add({ user, room, banFor = 0 }: Disconnect): void {
     const now = performance.now();
     for (const [key, time] of this.until) if (time <= now) this.until.delete(key);
-    this.until.set(keyOf(user, room), now + banFor);
+    const key = keyOf(user, room);
+    this.until.set(key, Math.max(this.until.get(key) ?? 0, now + banFor));
   }
 
   /** Throws a `Refusal` for a peer that is banned. */

@@ -41,6 +41,8 @@ export type Release = (forGood: boolean) => void;
 export interface Cluster {
   /** Why rooms are not being shared, if they are not. */
   readonly problem?: string;
+  /** When it last began to know whose each room is, by `performance.now()`. */
+  readonly knowsSince: number;
   /** Hears what other relays publish, until the returned function is called. */
   follow(room: string, listener: NoticeListener): () => void;
   publish(room: string, notice: Notice, body?: Buffer): void;

@@ -3,7 +3,7 @@ import type { WebSocket } from 'ws';
 import { type Grant, grantFor, idOf } from './authorize';
 import type { Bans } from './bans';
 import type { RoomEvent } from './cluster';
-import { Expiry } from './expiry';
+import { Expiry, LEAST_PAUSE_MS } from './expiry';
 import { checkHeader, malformed, splitFrame, toFrame } from './frames';
 import { Line, type LineListener } from './line';
 import type { MemoryBudget } from './memory-budget';
@@ -50,7 +50,7 @@ export class Connection implements Occupant, LineListener {
   identity?: Identity;
   private phase: 'new' | 'joining' | 'joined' | 'closed' = 'new';
   private member?: Member;
-  private isAskedToRenew = false;
+  private mayRenewAt = 0;
   private activeAt = performance.now();
   private readonly line: Line;
 
@@ -152,40 +152,42 @@ export class Connection implements Occupant, LineListener {
 
     const expiry = new Expiry(
       () => this.close(new Refusal(CLOSE.tokenExpired, 'The token has expired.')),
-      renews === true ? () => this.askToRenew() : undefined,
+      renews === true ? () => this.say({ op: 'renew' }) : undefined,
     );
     const quota = new Quota(role, limits);
     this.member = { join, seat, quota, expiry };
     this.phase = 'joined';
     const maxStreamBytes = streams ? quota.maxStreamBytes : undefined;
     this.say({ op: 'welcome', maxFrameBytes: limits.maxFrameBytes, maxStreamBytes });
-    expiry.set(grant);
+    this.follow(this.member, grant);
     metrics.joins.inc({ role });
     log.info({ room, role, id }, 'joined');
   }
 
-  private askToRenew(): void {
-    this.isAskedToRenew = true;
-    this.say({ op: 'renew' });
+  private follow({ join, expiry }: Member, grant: Grant): void {
+    const ms = expiry.set(grant);
+    if (ms !== undefined && join.renews === true) this.say({ op: 'lasts', ms });
   }
 
   /** A token that is refused changes nothing: the old one holds until it expires. */
-  private async renew({ join, seat, expiry }: Member, token: string): Promise<void> {
+  private async renew(member: Member, token: string): Promise<void> {
+    const { join, seat } = member;
     // A peer cannot make work for `authorize` at will.
-    if (!this.isAskedToRenew) return;
-    this.isAskedToRenew = false;
+    if (performance.now() < this.mayRenewAt) return;
+    this.mayRenewAt = Infinity;
     const { settings, metrics } = this.shared;
     try {
       const grant = await this.ask(join, token);
       if (!this.isOpen) return;
       seat.renew(grant.claims);
-      expiry.set(grant);
+      this.follow(member, grant);
       metrics.renewals.inc({ result: 'accepted' });
     } catch (error) {
       const { message: reason, detail, cause } = error as Refusal;
       metrics.renewals.inc({ result: 'refused' });
       settings.log.warn({ ...this.logFields, reason, detail, err: cause }, 'renewal refused');
     }
+    this.mayRenewAt = performance.now() + LEAST_PAUSE_MS / 2;
   }
 
   private async ask({ room, role }: Join, token?: string): Promise<Grant> {

@@ -2,7 +2,7 @@ import type { Grant } from './authorize';
 import { MAX_INT32 } from './limits';
 
 const MOST_NOTICE_MS = 60_000;
-const LEAST_PAUSE_MS = 500;
+export const LEAST_PAUSE_MS = 500;
 
 /** Asks a peer for a fresh token in good time, again and again, and ends it if none comes. */
 export class Expiry {
@@ -15,15 +15,18 @@ export class Expiry {
     private readonly ask?: () => void,
   ) {}
 
-  set({ expiresAt, claims }: Grant): void {
-    if (expiresAt === this.expiresAt) return;
+  /** Returns in how many ms it will ask, unless that is as it was. */
+  set({ expiresAt, claims }: Grant): number | undefined {
+    if (expiresAt === this.expiresAt) return undefined;
     this.stop();
     this.expiresAt = expiresAt;
-    if (expiresAt === undefined) return;
+    if (expiresAt === undefined) return MAX_INT32;
     // A token is good for a while past its `exp`, but only on account of clocks.
     const exp = Number(claims?.['exp']) * 1000;
     const left = (exp > Date.now() && exp < expiresAt ? exp : expiresAt) - Date.now();
-    this.wait(expiresAt, left - Math.min(left / 3, MOST_NOTICE_MS));
+    const pause = left - Math.min(left / 3, MOST_NOTICE_MS);
+    this.wait(expiresAt, pause);
+    return Math.round(Math.min(Math.max(pause, LEAST_PAUSE_MS), MAX_INT32));
   }
 
   stop(): void {

@@ -40,6 +40,15 @@ describe('the limit on', () => {
     expect(await child.closed).toEqual(refusal(4429, 'bytes'));
   });
 
+  it('the rate counts a stream by its inflated size', async () => {
+    const { child } = await room({ maxChildRate: 10 });
+    for (const stream of [1, 2]) {
+      child.send('{}', { op: 'begin', stream, size: 2 ** 20 });
+      child.send('x', { op: 'part', stream, last: true });
+    }
+    expect(await child.closed).toEqual(refusal(4429, 'bytes'));
+  });
+
   it('connections frees a place when one closes', async () => {
     const { url, child } = await room({ maxConnections: 2 });
     expect(await answerTo(url)).toEqual(refusal(4503, 'too many connections'));

@@ -51,6 +51,15 @@ describe('after a restart with no Redis', () => {
     await seated.roundTrip();
   });
 
+  it("a child's word does not bring back a host that has left", async () => {
+    const { url, host, child } = await restarted();
+    const witness = await join(url);
+    (await join(url, host)).socket.close(1000);
+    await eventually(() => witness.ofKind('left')).toHaveLength(1);
+    await join(url, child);
+    expect(await answerTo(url, { role: 'host' })).toBe('welcome');
+  });
+
   it('no memory counts once the grace is over', async () => {
     const { url, child } = await restarted({ hostGrace: 1 });
     const seated = await join(url, { role: 'host' });

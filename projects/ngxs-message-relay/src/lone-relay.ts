@@ -17,8 +17,8 @@ const nothing = (): void => undefined;
  * forgets it, so for one grace the room goes to whoever its peers remember as its latest host.
  */
 export class LoneRelay implements Cluster {
+  readonly knowsSince = performance.now();
   private readonly tenancies = new Map<string, Tenancy>();
-  private readonly startedAt = performance.now();
 
   constructor(private readonly grace: number) {}
 
@@ -39,7 +39,7 @@ export class LoneRelay implements Cluster {
     return Promise.resolve((forGood) => {
       if (this.tenancies.get(room) !== tenancy) return;
       this.tenancies.delete(room);
-      if (!forGood) this.keep(room, id, tenancy.heldAt);
+      if (!forGood) this.keep(room, id, tenancy.heldAt, performance.now());
     });
   }
 
@@ -50,7 +50,7 @@ export class LoneRelay implements Cluster {
     if (heldAt === undefined) return;
     const tenancy = this.tenancies.get(room);
     if (tenancy?.id === lastHost.id) tenancy.heldAt = heldAt;
-    else this.keep(room, lastHost.id, heldAt);
+    else this.keep(room, lastHost.id, heldAt, this.knowsSince);
   }
 
   close(): Promise<void> {
@@ -59,7 +59,7 @@ export class LoneRelay implements Cluster {
   }
 
   private get isNew(): boolean {
-    return performance.now() - this.startedAt < this.grace;
+    return performance.now() - this.knowsSince < this.grace;
   }
 
   /** The best that can be said for that host, or nothing if the room is another's. */
@@ -70,8 +70,9 @@ export class LoneRelay implements Cluster {
     return !tenancy || (this.isNew && heldAt > tenancy.heldAt) ? heldAt : undefined;
   }
 
-  private keep(room: string, id: string, heldAt: number): void {
-    const timer = setTimeout(() => this.replace(room), this.grace).unref();
+  private keep(room: string, id: string, heldAt: number, since: number): void {
+    const left = Math.max(0, since + this.grace - performance.now());
+    const timer = setTimeout(() => this.replace(room), left).unref();
     this.replace(room, { id, heldAt, end: () => clearTimeout(timer) });
   }
 

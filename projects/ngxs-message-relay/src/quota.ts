@@ -6,6 +6,10 @@ const BURST_SECONDS = 2;
 /** A child's large frame counts as several, or a few a second could crowd out the other children. */
 const BYTES_PER_FRAME = 2 ** 13;
 
+/** So that neither tiny parts nor streams that never end come free. */
+const LEAST_PART_BYTES = 2 ** 8;
+const MAX_OPEN_STREAMS = 1000;
+
 /** What one peer may send: a token bucket of frames, and a bound on each stream. */
 export class Quota {
   /** All of a host's stream may have to wait for a slow child. */
@@ -13,8 +17,9 @@ export class Quota {
   private readonly perSecond: number;
   private tokens: number;
   private countedAt = performance.now();
-  /** A stream is paid for by its inflated size as it begins, which covers its parts. */
-  private prepaid = 0;
+  /** A child's stream is paid for as it ends, like the one frame that it stands for. */
+  private readonly announced: number[] = [];
+  private unpaid = 0;
 
   constructor(
     private readonly role: Role,
@@ -33,13 +38,20 @@ export class Quota {
       throw new Refusal(CLOSE.tooLarge, `A stream is over "${limit}".`);
     }
     if (this.role === 'host') return this.spend(1);
-    const cost = Math.ceil((bytes + inflated) / BYTES_PER_FRAME);
-    if (header.op === 'part' && this.prepaid >= cost) {
-      this.prepaid -= cost;
-    } else {
-      this.spend(cost);
-      if (inflated > 0) this.prepaid = Math.min(this.prepaid + cost, this.perSecond + cost);
+    if (header.op === 'part' && (header.index !== undefined || header.last)) {
+      this.unpaid += Math.max(bytes, LEAST_PART_BYTES);
+      if (header.last || this.unpaid > 2 * this.limits.maxFrameBytes) this.settleStream();
+      return;
     }
+    this.spend(Math.ceil(bytes / BYTES_PER_FRAME));
+    if (header.op === 'begin' && this.announced.push(inflated) > MAX_OPEN_STREAMS)
+      this.settleStream();
+  }
+
+  private settleStream(): void {
+    const bytes = Math.max(this.unpaid, this.announced.shift() ?? 0);
+    this.unpaid = 0;
+    this.spend(Math.ceil(bytes / BYTES_PER_FRAME));
   }
 
   /** The last token may buy a frame of any cost. */

@@ -73,6 +73,35 @@ describe.skipIf(!process.env['REDIS_SERVER_PATH'])('relays that share a Redis', 
     await expectToShareAgain(relays);
   });
 
+  it('keep a standby out of a room that Redis has forgotten, as its host may be back soon', async () => {
+    const { redis, near, far } = await cluster();
+    await redis.kill();
+    await near.close();
+    await redis.start();
+    await eventually(() => answerTo(far.url, { role: 'host', room: 'other' })).toBe('welcome');
+    expect(await answerTo(far.url, { role: 'host', standby: true })).toMatchObject({ code: 4409 });
+  });
+
+  it("give no part of a new host's stream to those who awaited the old one's", async () => {
+    const redis = await run(startRedis());
+    const { url } = await startRelay({ redis: redis.url });
+    const host = await join(url, { role: 'host' });
+    const [alice, bob] = [await join(url, { streams: true }), await join(url, { streams: true })];
+    const ids = [await idOf(alice, host), await idOf(bob, host)];
+    // As from another relay, whose notices of the change of host were lost.
+    const tell = (notice: object) =>
+      command(
+        redis.url,
+        `PUBLISH ngxs-message-relay:0:streams:"desk" ${JSON.stringify({ role: 'host', stream: 1, ...notice })}\nx`,
+      );
+    await tell({ op: 'begin', id: 'old', size: 1, to: [ids[0]] });
+    await tell({ op: 'begin', id: 'new', size: 1, to: [ids[1]] });
+    await tell({ op: 'part', id: 'new', index: 0, last: true });
+    await eventually(() => bob.ofKind('part')).toHaveLength(1);
+    await alice.roundTrip();
+    expect(alice.frames.map(({ op }) => op)).toEqual(['welcome', 'begin', 'pong']);
+  });
+
   it('show and log what it refuses, until that ends', async () => {
     const primary = await run(startRedis());
     const faults = [

@@ -54,6 +54,10 @@ export class RedisCluster implements Cluster {
     return this.link.problem;
   }
 
+  get knowsSince(): number {
+    return this.link.connectedAt;
+  }
+
   follow(room: string, listener: NoticeListener): () => void {
     const channels = [this.nameOf('room', room), this.nameOf('streams', room)];
     for (const channel of channels) this.listen(channel, listener);

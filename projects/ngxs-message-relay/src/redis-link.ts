@@ -22,6 +22,7 @@ export interface LinkListener {
 
 /** A connection to Redis that proves itself once a beat, and is replaced when it cannot. */
 export class RedisLink {
+  connectedAt = performance.now();
   private redis?: Redis;
   private isConnected = false;
   private outage? = 'not connected yet';
@@ -91,6 +92,7 @@ export class RedisLink {
     await redis.connect().catch(fail);
     if (redis !== this.redis) return;
     this.isConnected = true;
+    this.connectedAt = performance.now();
     await Promise.all([this.write(), ...Array.from(this.channels, (one) => this.listen(one))]);
     if (redis !== this.redis) return;
     this.outage = undefined;

@@ -43,14 +43,23 @@ describe('createRelay', () => {
     expect(await answerTo(`${url}/sync`)).toBe('welcome');
   });
 
-  it("leaves an offer of h2c to the server's own answer", async () => {
-    const { port, server } = await startRelay();
-    server.on('request', (request, response) => response.end(`You asked for ${request.url}`));
-    const client = connectTcp(port, '127.0.0.1');
-    client.write(upgradeTo('h2c', '/health'));
-    expect(String(await once(client, 'data'))).toMatch(/^HTTP\/1.1 200[^]*You asked for \/health/);
-    client.destroy();
-  });
+  it.for([0, 1])(
+    "leaves an offer of h2c to the server's own answer, beside %d listeners",
+    async (others) => {
+      const { port, server } = await startRelay();
+      if (others) server.on('upgrade', () => undefined);
+      const errorListeners = new Set();
+      server.on('request', ({ socket }) => errorListeners.add(socket.listenerCount('error')));
+      server.on('request', (request, response) => response.end(`You asked for ${request.url}`));
+      const client = connectTcp(port, '127.0.0.1');
+      for (const path of ['/health', '/again', '/and-again']) {
+        client.write(upgradeTo('h2c', path));
+        expect(String(await once(client, 'data'))).toMatch(RegExp(`^HTTP/1.1 200[^]*for ${path}`));
+      }
+      expect(errorListeners.size).toBe(1);
+      client.destroy();
+    },
+  );
 
   it('drains its peers one by one, hosts last, and takes no more', async () => {
     const relay = await startRelay();

@@ -51,6 +51,8 @@ export class Room {
   private host?: Member;
   private readonly children = new Map<string, Member>();
   private readonly audiences = new Audiences<Member>();
+  /** The host whose streams those are. */
+  private streamer?: string;
   /** The claims that the host's socket was last sent for each child, as JSON. */
   private readonly introduced = new Map<string, string>();
   private introducedSince = 0;
@@ -147,7 +149,11 @@ export class Room {
 
   private addresseesOf(notice: Notice): [here: Iterable<Member>, isAll: boolean] {
     const { audiences, children } = this;
-    if (notice.op === 'joined' || notice.op === 'left') audiences.clear();
+    // Each host numbers its streams afresh, and the notice of a new one can be lost.
+    if (notice.op === 'joined' || notice.op === 'left' || notice.id !== this.streamer) {
+      audiences.clear();
+      this.streamer = notice.id;
+    }
     if (notice.op === 'part') {
       const audience = audiences.get(notice.stream);
       if (notice.last) audiences.end(notice.stream);

@@ -14,17 +14,15 @@ interface OpenRoom {
 /** Gives out seats. A room exists for as long as one is taken. */
 export class Rooms {
   private readonly open = new Map<string, OpenRoom>();
-  /** While this relay is too new to know whether a host is only absent: the rooms where one has left. */
-  private vacated?: Set<string> = new Set();
+  /** The rooms whose host has left for good while this relay was unsure of the others. */
+  private readonly vacated = new Set<string>();
 
   constructor(
     private readonly cluster: Cluster,
     private readonly limits: Required<Limits>,
     private readonly budget: MemoryBudget,
     private readonly metrics: Metrics,
-  ) {
-    setTimeout(() => (this.vacated = undefined), limits.hostGrace).unref();
-  }
+  ) {}
 
   get size(): number {
     return this.open.size;
@@ -35,7 +33,7 @@ export class Rooms {
     const { room: name, role, id } = identity;
     const applicant = { id, room: name, lastHost: memory.lastHost, standby: memory.standby };
     checkOpen(occupant);
-    if (role === 'child') this.cluster.recall(applicant);
+    if (role === 'child' && !this.vacated.has(name)) this.cluster.recall(applicant);
     const release = role === 'host' ? await this.reserve(applicant, occupant) : undefined;
     try {
       // Much can have happened while the cluster was asked.
@@ -57,14 +55,21 @@ export class Rooms {
       leave: (forGood) => {
         seat.leave(forGood);
         release?.(forGood);
-        if (release && forGood) this.vacated?.add(name);
+        if (release && forGood && this.isUnsure) this.vacated.add(name);
         if (--entry.seats === 0 && this.open.delete(name)) entry.unfollow();
       },
     };
   }
 
+  /** A room that looks free may have a host that is only not back yet. */
+  private get isUnsure(): boolean {
+    return performance.now() - this.cluster.knowsSince < this.limits.hostGrace;
+  }
+
   private reserve(host: Applicant, occupant: Occupant): Promise<Release> {
-    if (host.standby && this.vacated && !this.vacated.has(host.room)) throw ROOM_HAS_HOST;
+    const wasVacated = this.vacated.delete(host.room);
+    if (!this.isUnsure) this.vacated.clear();
+    else if (host.standby && !wasVacated) throw ROOM_HAS_HOST;
     return this.cluster.reserve(host, (refusal) => occupant.close(refusal));
   }
 

@@ -147,6 +147,7 @@ for (const [name, setUp] of Object.entries(SETUPS)) {
       ];
       await near.disconnect({ user: 'mallory', banFor: 60_000 });
       for (const one of user) expect(await one.closed).toEqual(refusal(4403, 'operator'));
+      await far.disconnect({ user: 'mallory' });
       expect(await answerTo(far.url, { token: 'mallory' })).toEqual(refusal(4403, 'operator'));
       await children[0].roundTrip();
 

@@ -5,33 +5,44 @@ import type { Settings } from './options';
 
 type Take = (request: IncomingMessage, socket: Socket, head: Buffer) => void;
 
+/** Its sender wants an answer more than an upgrade, so other listeners get only a moment for it. */
+const H2C_MS = 50;
+
+const ignore = (): void => undefined;
+
 /** Gives `take` the server's WebSocket upgrades on the relay's path, until the result is called. */
 export function takeUpgrades({ server, path, limits }: Settings, take: Take): () => void {
   const upgrade: Take = (request, socket, head) => {
     // Node has taken its own listener off, and an error that nobody hears ends the process.
-    socket.on('error', () => undefined);
-    const isWebSocket = request.headers.upgrade?.toLowerCase() === 'websocket';
-    if (isWebSocket && (path === undefined || request.url?.split('?', 1)[0] === path)) {
-      take(request, socket, head);
-    } else if (server.listenerCount('upgrade') > 1) {
-      endIfUnanswered(socket, limits.silenceTimeout);
-    } else if (isWebSocket) {
-      socket.destroy();
-    } else {
-      socket.unshift(Buffer.concat([withoutUpgrade(request), head]));
+    socket.on('error', ignore);
+    const offer = request.headers.upgrade?.toLowerCase();
+    const decline = (): void => {
+      socket.off('error', ignore).unshift(Buffer.concat([withoutUpgrade(request), head]));
       server.emit(server instanceof TlsServer ? 'secureConnection' : 'connection', socket);
+    };
+    if (offer === 'websocket' && (path === undefined || request.url?.split('?', 1)[0] === path)) {
+      take(request, socket, head);
+    } else if (server.listenerCount('upgrade') === 1) {
+      if (offer === 'websocket') socket.destroy();
+      else decline();
+    } else if (offer === 'h2c') {
+      ifUnanswered(socket, H2C_MS, decline);
+    } else {
+      ifUnanswered(socket, limits.silenceTimeout, () => socket.destroy());
     }
   };
   server.on('upgrade', upgrade);
   return () => server.off('upgrade', upgrade);
 }
 
-/** Each listener may leave it to the others, and then nothing else would ever close it. */
-function endIfUnanswered(socket: Socket, ms: number): void {
+/** Each listener may leave it to the others, and then nothing else would ever see to it. */
+function ifUnanswered(socket: Socket, ms: number, act: () => void): void {
   const { bytesWritten } = socket;
-  const timer = setTimeout(() => socket.bytesWritten === bytesWritten && socket.destroy(), ms);
-  socket.once('close', () => clearTimeout(timer));
-  timer.unref();
+  const forget = (): void => clearTimeout(timer);
+  const timer = setTimeout(() => {
+    if (socket.off('close', forget).bytesWritten === bytesWritten) act();
+  }, ms).unref();
+  socket.once('close', forget);
 }
 
 /**

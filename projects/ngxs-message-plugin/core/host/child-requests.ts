@@ -62,6 +62,8 @@ export class ChildRequests {
       case 'resync':
         return this.sendSnapshot(session);
       case 'ping':
+        if (session.hasNewRights) this.sendSnapshot(session);
+        session.hasNewRights = false;
         wire.send({ type: 'heartbeat', seq: session.feed.seq }, sender);
         return;
       case 'pong':
@@ -83,6 +85,7 @@ export class ChildRequests {
     sessions.changed();
     if (!publisher.hasOneView) pacer.flush.within(RECONSIDER_MS);
     if (publisher.mayWrite(session.peer) === session.mayWrite) return;
+    session.hasNewRights = true;
     session.lastSnapshotAt = -Infinity;
     this.sendSnapshot(session);
   }

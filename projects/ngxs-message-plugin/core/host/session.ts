@@ -17,6 +17,8 @@ export class Session {
   lastSnapshotAt = -Infinity;
   /** What its last snapshot said. */
   mayWrite?: boolean;
+  /** A snapshot that tells only of those leaves no gap if it is lost. */
+  hasNewRights = false;
 
   private received = 0;
   private running = 0;
