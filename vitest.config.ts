@@ -11,10 +11,10 @@ export default defineConfig({
     restoreMocks: true,
     testTimeout: 20_000,
     projects: [
-      // No DOM and no Angular here, which is how the core has to run.
+      // No DOM here, which is how the core and a headless host have to run.
       {
         extends: true,
-        test: { name: 'core', include: [`${library}/{core,schematics}/**/*.spec.ts`] },
+        test: { name: 'core', include: [`${library}/{core,headless,schematics}/**/*.spec.ts`] },
       },
       {
         extends: true,

@@ -11,6 +11,7 @@ const SUITES = [
   'dispatches',
   'profile',
   'writes',
+  'storage',
   'heap',
   'takeover',
   'relay',

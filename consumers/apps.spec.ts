@@ -116,6 +116,16 @@ for (const consumer of [FROM_GIT, ...OLDEST]) {
     } finally {
       await server.close();
     }
+
+    if (consumer.ssr) return;
+    await scratch.run(
+      'npx ng build --browser src/app/host.ts --output-path dist/host --output-hashing none',
+    );
+    const runHost = () => scratch.run('node dist/host/browser/main.js');
+    expect([await runHost(), await runHost()]).toEqual([
+      '{"answers":["yes"]}\n',
+      '{"answers":["yes","yes"]}\n',
+    ]);
   });
 }
 

@@ -1,4 +1,5 @@
 import { expect, type Page, test } from '@playwright/test';
+import { storedIn } from './support/windows';
 
 const DEMO = process.env['DEMO_URL']!;
 
@@ -117,4 +118,30 @@ test('the widget needs no Angular, and the inspector shows its note as text', as
   expect(scripts.join()).toContain('[Note] Pin');
   expect(scripts.join()).not.toContain('ɵfac');
   expect(scripts.join()).not.toContain('\\u0275fac');
+});
+
+test('a worker runs the prices for every tab, and its state outlives them all', async ({
+  page,
+  context,
+}) => {
+  await page.getByRole('link', { name: 'Worker' }).click();
+  await expect(page.getByText('A SharedWorker hosts')).toBeVisible();
+  await page.getByLabel('Increment').click();
+  await expect(page.getByLabel('Count', { exact: true })).toHaveText('1');
+  const opened = context.waitForEvent('page');
+  await page.getByRole('link', { name: 'Open another tab' }).click();
+  const second = await opened;
+  await page.close();
+  await expect(second.getByRole('status').last()).toHaveText('child · synced');
+  await expect(second.getByText(/patch \d+ B/)).toBeVisible();
+  await expect(second.frameLocator('iframe[title=Account]').getByLabel('Count')).toHaveText('1');
+
+  await expect
+    .poll(() => storedIn(second, 'Desk'))
+    .toMatchObject({ counter: expect.stringContaining('1') });
+  const address = second.url();
+  await second.close();
+  const next = await context.newPage();
+  await next.goto(address);
+  await expect(next.getByLabel('Count', { exact: true })).toHaveText('1');
 });

@@ -21,7 +21,8 @@ for (const page of ['README.md', ...globSync('docs/*.md')]) {
   const text = read(page);
   for (const { 1: code, index } of text.matchAll(/^```ts\n([^]*?)^```/gm)) {
     const line = text.slice(0, index).split('\n').length;
-    writeFileSync(`${SAMPLES}/${basename(page, '.md')}-line-${line}.ts`, code);
+    const name = /^\/\/ (\w+\.ts)\n/.exec(code)?.[1] ?? `${basename(page, '.md')}-line-${line}.ts`;
+    writeFileSync(`${SAMPLES}/${name}`, code);
   }
   for (const [link, path, anchor] of text.matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
     const target = path ? join(dirname(page), path) : page;

@@ -8,6 +8,7 @@ const ROLES = ['host', 'child', 'election'];
 const FOLDERS = {
   browser: ['core'],
   client: ['core', 'browser'],
+  headless: ['core', 'browser', 'src/context', 'src/setup/message-port.service'],
   testing: ['core', 'browser'],
   websocket: ['core', 'browser'],
   'src/ngxs': ['core', 'browser'],
@@ -25,6 +26,7 @@ const CORE = {
   'values/**': ['delta/', 'merge/', 'protocol/', 'host/', 'child/', 'election/'],
   'delta/**': ['merge/', 'protocol/', 'host/', 'child/', 'election/'],
   'merge/**': ['delta/', 'protocol/', 'host/', 'child/', 'election/'],
+  'storage/**': ['delta/', 'merge/', 'host/', 'child/', 'election/'],
   'protocol/**': ['host/', 'child/', 'election/'],
   'host/**': ['child/', 'election/'],
   'child/**': ['host/', 'election/', 'delta/diff'],
@@ -39,7 +41,10 @@ function restrict(files, patterns, more = {}) {
   };
 }
 
-const noAngular = { regex: `^(${ANGULAR.join('|')})`, message: 'Only src/ knows of Angular.' };
+const noAngular = {
+  regex: `^(${ANGULAR.join('|')})`,
+  message: 'Only src/ and headless/ know of Angular.',
+};
 const noInternals = [
   { regex: '^@ngxs/store/internals', message: 'Only src/ngxs knows of these.' },
   { regex: '^@ngxs/', importNamePattern: '^ɵ', message: 'Only src/ngxs knows of these.' },
@@ -50,7 +55,7 @@ function rulesOfFolder([folder, allowed]) {
     regex: `^\\.\\./(?!(\\.\\./)*(${allowed.join('|')})$)`,
     message: `${folder} may import only the index of: ${allowed.join(', ')}.`,
   };
-  const packages = !folder.startsWith('src/')
+  const packages = !/^(src\/|headless)/.test(folder)
     ? [noAngular]
     : folder === 'src/ngxs'
       ? []

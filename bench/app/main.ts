@@ -2,6 +2,7 @@ import { CHANGES, rows } from './changes';
 import { CONTENDERS } from './contenders';
 import { burst, childParts, dispatchMeasures, fanOut } from './dispatches';
 import { race, startChild } from './race';
+import { storageMeasures, STORAGES } from './storage';
 import { Put, startSynced } from './store';
 import { now } from './timing';
 import { patchWithUnconfirmed, writeMeasures, writerParts } from './writes';
@@ -11,6 +12,7 @@ Object.assign(window, {
   bench: {
     changes: Object.keys(CHANGES),
     contenders: Object.keys(CONTENDERS),
+    storages: Object.keys(STORAGES),
     ...{
       burst,
       childParts,
@@ -22,6 +24,7 @@ Object.assign(window, {
       rows,
       startChild,
       startSynced,
+      storageMeasures,
       patchWithUnconfirmed,
       writeMeasures,
       writerParts,

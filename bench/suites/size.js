@@ -19,6 +19,13 @@ export async function run() {
       kB(writes),
       `at most 5.0 kB: ${verdict(writes <= 5000)}`,
     ],
+    ['`withPersistence`, on top of the plugin', await onTop(importOf('withPersistence')), ''],
+    [
+      '`sharedWorkerTransport`, on top of the plugin',
+      await onTop(importOf('sharedWorkerTransport')),
+      '',
+    ],
+    ['`extensionTransport`, on top of the plugin', await onTop(importOf('extensionTransport')), ''],
     ['`withValueTypes`, on top of the plugin', await onTop(importOf('withValueTypes')), ''],
     [
       '`createClient`, with `ngDevMode` not defined',

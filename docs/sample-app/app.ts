@@ -1,6 +1,7 @@
 // What the samples in the docs import from './app'. They are compiled against it, and never run.
 import type { EnvironmentProviders, Type } from '@angular/core';
 
+export declare const App: Type<unknown>;
 export declare const OrdersState: Type<unknown>;
 export declare const MarketState: Type<unknown>;
 export declare const SessionState: Type<unknown>;

@@ -4,9 +4,9 @@ import { CHROMIUM_ARGS } from '../../scripts/programs.js';
 import { urlOf } from './windows';
 
 /** Playwright keeps every page visible and out of the back/forward cache. Puppeteer does not. */
-export function launchChromium() {
+export function launchChromium(options = {}) {
   const args = [...CHROMIUM_ARGS, ...(process.getuid?.() === 0 ? ['--no-sandbox'] : [])];
-  return launch({ executablePath: process.env['CHROMIUM_PATH'], args });
+  return launch({ executablePath: process.env['CHROMIUM_PATH'], args, ...options });
 }
 
 /** Playwright drives only its own build of Firefox. */

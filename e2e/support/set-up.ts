@@ -12,10 +12,12 @@ async function buildFixture(name: string, packages = 'dist', subfolder = '') {
   const outdir = resolve('dist/e2e', name, subfolder);
   await build({
     absWorkingDir: resolve('e2e', name),
-    entryPoints: ['*.entry.ts', '*.html'],
+    // The last release has no headless entry.
+    entryPoints: [subfolder ? 'page.entry.ts' : '*.entry.ts', '*.html'],
     alias: {
       'ngxs-message-plugin': `${built}.mjs`,
       'ngxs-message-plugin/client': `${built}-client.mjs`,
+      'ngxs-message-plugin/headless': `${built}-headless.mjs`,
       'ngxs-message-plugin/websocket': `${built}-websocket.mjs`,
       // An alias resolves from the fixture's folder, so the library gets the fixture's versions.
       ...Object.fromEntries(
@@ -33,6 +35,23 @@ async function buildFixture(name: string, packages = 'dist', subfolder = '') {
   return outdir;
 }
 
+/** What runs outside a page. The Angular CLI has built the rest of the extension. */
+async function buildScripts() {
+  const options = { bundle: true, tsconfig: 'e2e/extension/tsconfig.json' };
+  await build({
+    ...options,
+    entryPoints: ['e2e/extension/content.ts'],
+    outdir: 'dist/e2e/extension',
+  });
+  await build({
+    ...options,
+    entryPoints: ['e2e/fixture/node-host.ts'],
+    outfile: 'dist/e2e/node-host.mjs',
+    platform: 'node',
+    format: 'esm',
+  });
+}
+
 /** A `file:` page may load no module, so this one has its script inside. */
 async function asOneFile(folder: string) {
   const script = (await readFile(`${folder}/page.entry.js`, 'utf8')).replace(
@@ -48,6 +67,7 @@ async function asOneFile(folder: string) {
 
 export default async function setUp() {
   await buildFixture('fixture', released(), 'released');
+  await buildScripts();
   const folders = {
     DEMO_URL: 'dist/testapp',
     FIXTURE_URL: await buildFixture('fixture'),

@@ -80,3 +80,16 @@ export async function openTabs(
   }
   return tabs;
 }
+
+/** The JSON of each slice that IndexedDB holds under that name. */
+export function storedIn(context: Context, store = 'NGXS Messages') {
+  return context.evaluate(async (name) => {
+    const resultOf = (request: IDBRequest) =>
+      new Promise<any>((done) => (request.onsuccess = () => done(request.result)));
+    if (!(await indexedDB.databases()).some((one) => one.name === name)) return undefined;
+    const database = await resultOf(indexedDB.open(name));
+    const slices = await resultOf(database.transaction('slices').objectStore('slices').getAll());
+    database.close();
+    return Object.fromEntries(slices.map((slice: any) => [slice.name, slice.json]));
+  }, `ngxs-message-plugin:${store}`);
+}

@@ -1,6 +1,11 @@
+export { extensionTransport, sharedWorkerTransport } from './browser';
 export {
   type Message,
   type Peer,
+  type StateStorage,
+  type StoredChange,
+  type StoredSlice,
+  type StoredState,
   SyncError,
   type SyncErrorCode,
   type SyncStatus,
@@ -17,6 +22,7 @@ export {
   type SyncRole,
 } from './src/context';
 export { type LocalWritesOptions, withLocalWrites } from './src/features/local-writes';
+export { type PersistenceOptions, withPersistence } from './src/features/persistence';
 export { withValueTypes } from './src/features/value-types';
 export type { ActionMatcher } from './src/ngxs';
 export { ChildHandler, HostHandler } from './src/setup/handlers';

@@ -1,11 +1,16 @@
+export { acceptTabs } from './accept-tabs';
 export { acceptWindows } from './accept-windows';
 export { BroadcastTransport } from './broadcast-transport';
 export { adaptCustomTransport, type CustomTransport } from './custom-transport';
 export { DEFAULT_CHANNEL, DEFAULT_DISPATCH_TIMEOUT } from './defaults';
+export { extensionTransport } from './extension-transport';
+export { whenIdle } from './idle-clock';
+export { IndexedDbStorage } from './indexed-db-storage';
 export { defaultOrigins, ORIGINS, ownOrigin, parseOrigins } from './origins';
-export { watchPage } from './page-lifecycle';
+export { watchLeaving, watchPage } from './page-lifecycle';
 export { type Handshake, type PortLike, PortTransport } from './port-transport';
 export { seekWindow } from './seek-window';
+export { sharedWorkerTransport } from './shared-worker-transport';
 export { webLocksElection } from './web-locks-election';
 export type { HandshakeOptions } from './window-signals';
 export { zoneAwareClock } from './zone-aware-clock';

@@ -51,3 +51,13 @@ export function watchPage(listener: PageListener): Stop {
     document.removeEventListener('resume', onResume);
   };
 }
+
+/** Calls back at each moment that may be a page's last. A phone ends a hidden one with no word. */
+export function watchLeaving(onLeaving: () => void): Stop {
+  if (typeof window === 'undefined') return () => undefined;
+  const listener = ({ type }: Event): unknown =>
+    (type === 'pagehide' || document.hidden) && onLeaving();
+  const events = ['visibilitychange', 'pagehide'];
+  for (const type of events) window.addEventListener(type, listener);
+  return () => events.forEach((type) => window.removeEventListener(type, listener));
+}

@@ -1,3 +1,4 @@
+export { extensionTransport, sharedWorkerTransport } from '../browser';
 export {
   type Message,
   SyncError,

@@ -59,6 +59,15 @@ export { WriteMerger } from './host/write-merger';
 export type { WriteLog } from './host/publisher';
 export { encodeAction } from './protocol/action-codec';
 export { WRITE } from './protocol/messages';
-export type { Progress } from './protocol/progress';
+export { advance, type Progress } from './protocol/progress';
 export { prune } from './values/prune';
 export type { Completion } from './protocol/messages';
+export { Archive } from './storage/archive';
+export { type Footing, Saver } from './storage/saver';
+export type {
+  BuiltInStorage,
+  StateStorage,
+  StoredChange,
+  StoredSlice,
+  StoredState,
+} from './storage/state-storage';

@@ -10,6 +10,7 @@ export type SyncErrorCode =
   | 'no-handler'
   | 'no-host'
   | 'not-serializable'
+  | 'storage'
   | 'timeout'
   | 'transport'
   | 'unsupported'
@@ -45,6 +46,6 @@ export class SyncError extends Error {
 /** Keeps a `SyncError` as it is, and explains anything else that was thrown. */
 export function toSyncError(cause: unknown, code: SyncErrorCode, context: string): SyncError {
   if (cause instanceof SyncError) return cause;
-  const reason = cause instanceof Error ? ` (${cause.message})` : '';
+  const reason = cause instanceof Error ? ` (${cause.message || cause.name})` : '';
   return new SyncError(code, `${context}${reason}.`, { cause });
 }

@@ -15,9 +15,11 @@ export function webSocketTransport(options: WebSocketOptions): TransportFactory 
   if (!['undefined', 'string', 'function'].includes(typeof token)) {
     throw invalid('token', 'a string, or a function that gives one');
   }
-  return {
+  const maker: TransportMaker = {
+    storeName: room,
     createTransport: (role, clock) => new RelayTransport(options, role, clock),
-  } satisfies TransportMaker;
+  };
+  return maker;
 }
 
 function invalid(option: string, expected: string): SyncError {

@@ -44,8 +44,9 @@ export class Quota {
       return;
     }
     this.spend(Math.ceil(bytes / BYTES_PER_FRAME));
-    if (header.op === 'begin' && this.announced.push(inflated) > MAX_OPEN_STREAMS)
+    if (header.op === 'begin' && this.announced.push(inflated) > MAX_OPEN_STREAMS) {
       this.settleStream();
+    }
   }
 
   private settleStream(): void {

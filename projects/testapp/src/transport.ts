@@ -1,14 +1,24 @@
+import { sharedWorkerTransport } from 'ngxs-message-plugin/client';
 import { webSocketTransport } from 'ngxs-message-plugin/websocket';
+import { entry } from './entry';
 
 export const query = new URLSearchParams(location.search);
 
 const room = query.get('room');
 const url = new URL('/relay', location.href.replace(/^http/, 'ws'));
 
-export const mode = room ? 'browsers' : query.has('tabs') ? 'tabs' : 'popups';
+function modeOf(): 'browsers' | 'worker' | 'tabs' | 'popups' {
+  if (room) return 'browsers';
+  if (query.has('worker')) return typeof SharedWorker === 'undefined' ? 'tabs' : 'worker';
+  return query.has('tabs') ? 'tabs' : 'popups';
+}
+
+export const mode = modeOf();
 
 export const messageHandler = room
   ? webSocketTransport({ url, room })
-  : mode === 'tabs'
-    ? 'broadcast'
-    : 'port';
+  : mode === 'worker'
+    ? sharedWorkerTransport(() => new SharedWorker(entry.url, { type: 'module' }))
+    : mode === 'tabs'
+      ? 'broadcast'
+      : 'port';

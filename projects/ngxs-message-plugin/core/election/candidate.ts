@@ -19,6 +19,8 @@ export type Unsent = [action: PlainAction, settle: (outcome: Outcome) => void];
 export interface RoleListener {
   /** Another tab is the host. */
   queued?(): void;
+  /** Lets a feature add to what a new host starts from. It calls `takeOver`, at once or soon. */
+  inherit?: (inheritance: Inheritance, takeOver: (inheritance: Inheritance) => void) => void;
   host(inheritance: Inheritance, unsent: readonly Unsent[]): void;
   /** This tab is still the host, and what it writes now goes out with its last patch. */
   steppingDown?(): void;
@@ -53,7 +55,7 @@ export class Candidate implements Endpoint {
 
   start(): void {
     if (this.phase !== 'stopped') return;
-    const { child, host, election, roles, observer, clock } = this.options;
+    const { child, election, roles, observer, clock } = this.options;
     const { follower } = child;
     const deadline = clock.now() + START_UP_MS;
     const checkProgress = (): unknown => (this.hasJoined || clock.now() > deadline) && this.ready();
@@ -68,17 +70,13 @@ export class Candidate implements Endpoint {
         checkProgress();
       },
       won: () => {
-        this.takeover = new Takeover(follower, election, clock, (inheritance) => {
-          const { term, history } = inheritance;
-          this.promote('host', () => host.start(term + 1, history.slices), inheritance);
-        });
+        this.takeover = new Takeover(follower, election, clock, (inheritance) =>
+          this.inherit('host', inheritance),
+        );
       },
       failed: (error) => {
         observer.error(error);
-        this.promote('alone', () => observer.status('synced'), {
-          term: 0,
-          history: follower.mirror,
-        });
+        this.inherit('alone', { term: 0, history: follower.mirror });
       },
     });
   }
@@ -106,11 +104,21 @@ export class Candidate implements Endpoint {
     return this.isQueued && (isInStep || !!follower.obstacle);
   }
 
-  private promote(phase: 'host' | 'alone', start: () => void, inheritance: Inheritance): void {
-    const { child, roles } = this.options;
+  private inherit(phase: 'host' | 'alone', inheritance: Inheritance): void {
+    const { options, withdraw } = this;
+    const takeOver = (whole: Inheritance): unknown =>
+      this.phase === 'child' && this.withdraw === withdraw && this.promote(phase, whole);
+    options.child.follower.onProgress = undefined;
+    if (options.roles.inherit) options.roles.inherit(inheritance, takeOver);
+    else takeOver(inheritance);
+  }
+
+  private promote(phase: 'host' | 'alone', inheritance: Inheritance): void {
+    const { child, host, roles, observer } = this.options;
     this.phase = phase;
     child.retire();
-    start();
+    if (phase === 'host') host.start(inheritance.term + 1, inheritance.history.slices);
+    else observer.status('synced');
     const unsent = child.outbox
       .takeQueued()
       .map(({ action, settle }): Unsent => [decodeAction(action, child.follower.wire), settle]);

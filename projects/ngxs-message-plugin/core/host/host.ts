@@ -27,6 +27,8 @@ const MAX_PARTING_SNAPSHOTS = 8;
 
 /** Owns the state: publishes it to the children, and runs their actions. */
 export class Host implements Endpoint {
+  /** The last moment at which the state is still this host's. */
+  onStop?: () => void;
   private readonly wire: Wire;
   private readonly publisher: Publisher;
   private readonly sessions: Sessions;
@@ -80,6 +82,7 @@ export class Host implements Endpoint {
 
   stop(): void {
     if (!this.wire.isOpen) return;
+    this.onStop?.();
     this.unwatch?.();
     this.pacer.stop();
     this.catchUpAbsent();

@@ -1,6 +1,7 @@
 import { droppedFrom } from '../protocol/dropped-slices';
 import type { State } from '../protocol/endpoint';
 import type { Body, BodyOf } from '../protocol/messages';
+import type { Progress } from '../protocol/progress';
 import type { Peer, Transport } from '../protocol/transport';
 import type { Address, Wire } from '../protocol/wire';
 import { type SyncError, toSyncError } from '../sync-error';
@@ -12,6 +13,7 @@ import { viewOf, type ViewRules, wipedSlices } from './view';
 
 /** What a host with local writes says of them beside the state. */
 export interface WriteLog {
+  readonly progress: Progress;
   forSnapshot(peer: Peer): Pick<BodyOf<'snapshot'>, 'progress' | 'mayWrite'>;
   /** How far writers have come since the last call, if any has. */
   forPatch(): Pick<BodyOf<'patch'>, 'progress'> | undefined;

@@ -35,6 +35,10 @@ export class WriteMerger implements WriteLog {
 
   constructor(private readonly options: WriteMergerOptions) {}
 
+  get progress(): Progress {
+    return this.options.progress;
+  }
+
   forSnapshot(peer: Peer): ReturnType<WriteLog['forSnapshot']> {
     return { progress: [...this.options.progress], mayWrite: this.mayWriteAny(peer) };
   }

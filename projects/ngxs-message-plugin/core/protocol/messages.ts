@@ -117,9 +117,11 @@ export interface Attachment {
   value?: unknown;
 }
 
-/** Between windows, to set up a port; `close` travels on the port itself. */
 export type PortSignal =
-  { type: 'knock' | 'offer' | 'deny' | 'claim'; channel: string } | { type: 'close' };
+  /** Between windows, to set up a port. */
+  | { type: 'knock' | 'offer' | 'deny' | 'claim'; channel: string }
+  /** On the port itself. `worker` is a SharedWorker's first word, and its `from` names that worker. */
+  | { type: 'close' | 'worker' };
 
 /** What a child knows of an action, and its host could not. */
 export interface ActionHints {

@@ -76,6 +76,8 @@ export function createTransport(
 
 /** What a `TransportFactory` is inside. */
 export interface TransportMaker {
+  /** What tells this store from the app's others, where `broadcastChannelName` does not. */
+  readonly storeName?: string;
   readonly createTransport: (role: 'host' | 'child', clock: Clock) => Transport;
 }
 

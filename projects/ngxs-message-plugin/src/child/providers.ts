@@ -7,9 +7,10 @@ import { NgxsChildStore } from './child-store';
 import { Forwarder } from './forwarder';
 
 /** For a feature that also serves a host, whose bundle must not get these classes by naming them. */
-export const CHILD_SIDE = new InjectionToken<{ store: NgxsChildStore; forwarder: Forwarder }>(
-  'CHILD_SIDE',
-);
+export const CHILD_SIDE = /* @__PURE__ */ new InjectionToken<{
+  store: NgxsChildStore;
+  forwarder: Forwarder;
+}>('CHILD_SIDE');
 
 /** For an app that is always a child. */
 export function provideChild(): (Provider | EnvironmentProviders)[] {

@@ -31,6 +31,10 @@ export class ConnectionState {
   readonly isInert = this.isLoneTest || isServer();
   /** The page or the app is going for good. */
   isClosing = false;
+  /** The state outlives this window, even with no peer. */
+  isStored = false;
+  /** There once an app with a storage is destroyed. It gives the reason if that save failed. */
+  lastSave?: Promise<SyncError | undefined>;
 
   readonly role = signal<SyncRole>(
     this.settings.role === 'host' || this.isLoneTest ? 'host' : 'child',

@@ -2,6 +2,7 @@ export { advice } from './advice';
 export { beforeStates } from './before-states';
 export { ConnectionState } from './connection-state';
 export { endpointOptions, outsideAngularClock } from './endpoint-options';
+export { isTestBed } from './environment';
 export { type FeatureMaker, type MessagePluginFeature, provideFeature } from './feature';
 export { injectInstanceCheck } from './instance-check';
 export { KnownActions } from './known-actions';

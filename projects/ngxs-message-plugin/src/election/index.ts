@@ -1,1 +1,1 @@
-export { provideElection } from './providers';
+export { provideElection, ROLES } from './providers';

@@ -2,11 +2,12 @@ import { LOCATION_INITIALIZED } from '@angular/common';
 import {
   type EnvironmentProviders,
   inject,
+  InjectionToken,
   type Provider,
   provideAppInitializer,
 } from '@angular/core';
 import { webLocksElection } from '../../browser';
-import { Candidate, Child, Host, SyncError } from '../../core';
+import { Candidate, Child, Host, type RoleListener, SyncError } from '../../core';
 import { provideChildParts } from '../child';
 import {
   advice,
@@ -17,15 +18,18 @@ import {
   SETTINGS,
 } from '../context';
 import { provideHostParts } from '../host';
-import { DispatchGate } from './dispatch-gate';
 import { RoleChanges } from './role-changes';
+
+/** For a feature that also serves a fixed host, whose bundle must not get the election by naming it. */
+export const ROLES = /* @__PURE__ */ new InjectionToken<RoleListener>('ROLES');
 
 /** For tabs that elect a host. */
 export function provideElection(): (Provider | EnvironmentProviders)[] {
   return [
     provideHostParts(),
     provideChildParts(),
-    [DispatchGate, RoleChanges],
+    RoleChanges,
+    { provide: ROLES, useExisting: RoleChanges },
     { provide: ENDPOINT, useFactory: createCandidate },
     beforeStates(() => inject(RoleChanges)),
     provideAppInitializer(whenStarted),

@@ -9,8 +9,7 @@ import {
 import { ChildRules, NgxsChildStore } from '../child';
 import { ConnectionState, Locality } from '../context';
 import { HostRules, LazyLoader, NgxsHostStore } from '../host';
-import { Ngxs } from '../ngxs';
-import { DispatchGate } from './dispatch-gate';
+import { DispatchGate, Ngxs } from '../ngxs';
 
 /** Dispatched by a tab that has taken over, so that plugins that act on actions see its state. */
 const TOOK_OVER = '[Message plugin] Took over';
@@ -24,12 +23,16 @@ export class RoleChanges implements RoleListener {
   private readonly ngxs = inject(Ngxs);
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
-  private readonly gate = inject(DispatchGate);
   private readonly loader = inject(LazyLoader);
   private readonly childStore = inject(NgxsChildStore);
   private readonly hostStore = inject(NgxsHostStore);
   private readonly childRules = inject(ChildRules);
   private readonly hostRules = inject(HostRules);
+  /** So that the actions of the first tab run as with no plugin. */
+  private readonly gate = new DispatchGate(
+    this.ngxs.dispatches,
+    ({ type, action }) => this.childRules.staysHere(type) || this.hostRules.forwarded.has(action),
+  );
 
   constructor() {
     this.locality.addActions(TOOK_OVER);

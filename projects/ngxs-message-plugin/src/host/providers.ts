@@ -17,7 +17,7 @@ import { LazyLoader } from './lazy-loader';
 import { mirrorActions } from './mirror-actions';
 
 /** For a feature that also serves a child, whose bundle must not get these classes by naming them. */
-export const HOST_SIDE = new InjectionToken<{
+export const HOST_SIDE = /* @__PURE__ */ new InjectionToken<{
   host: Host;
   store: NgxsHostStore;
   rules: HostRules;

@@ -6,6 +6,7 @@ export {
   typeOf,
   typeOfClass,
 } from './action-types';
+export { DispatchGate } from './dispatch-gate';
 export { doNothing } from './handlers';
 export { Ngxs } from './ngxs';
 export { nameOfState } from './state-name';

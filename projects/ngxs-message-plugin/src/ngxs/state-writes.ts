@@ -11,6 +11,8 @@ const NOTHING: State = {};
 export class StateWrites {
   /** The declared defaults of each top-level state that is loaded. */
   defaults: State = {};
+  /** Hears of each write at less cost than a subscription, and before the store has it. */
+  onWrite?: () => void;
 
   private readonly reset: (state: State) => void;
   private decided?: State;
@@ -35,6 +37,7 @@ export class StateWrites {
       const write = { next, current, cause: cause.current, isOfRoot: next === this.ofRoot, isInit };
       const state = next && next === this.decided ? next : rules().write(write);
       this.decided = this.ofRoot = undefined;
+      this.onWrite?.();
       // What a subscriber does is its own doing.
       if (state === next || state !== current) cause.during(undefined, () => emit(state));
     });

@@ -48,11 +48,12 @@ export class SyncRuntime implements OnDestroy {
     this.zone.runOutsideAngular(() => this.close());
   }
 
-  /** What they leave half done, such as a `loading` flag, would stay so in the other windows. */
+  /** What they leave half done, such as a `loading` flag, would stay so wherever the state lives on. */
   private endHandlers(): void {
-    if (this.connection.isClosing) return;
-    this.connection.isClosing = true;
-    if (this.connection.hasPeers) this.parts?.ngxs.running.end(() => true);
+    const { connection } = this;
+    if (connection.isClosing) return;
+    connection.isClosing = true;
+    if (connection.hasPeers || connection.isStored) this.parts?.ngxs.running.end(() => true);
   }
 
   private close(): void {

@@ -1,16 +1,13 @@
-import { Component, effect, inject, signal } from '@angular/core';
+import { Component, inject, signal } from '@angular/core';
 import { DomSanitizer, type SafeResourceUrl } from '@angular/platform-browser';
 import { dispatch, select } from '@ngxs/store';
-import { SyncConnection } from 'ngxs-message-plugin';
 import { Inspector } from '../inspector/inspector';
 import { Counter } from '../panels/counter';
 import { PANELS } from '../panels/panels';
-import { MarketState, SetPaused, Tick } from '../state/market.state';
+import { MarketState, SetPaused } from '../state/market.state';
 import { addressOf } from './address';
 import { Dock } from './dock';
 import { ModeBar } from './mode-bar';
-
-const TICK_MS = 200;
 
 @Component({
   selector: 'app-desk',
@@ -25,17 +22,6 @@ export class Desk {
   protected readonly isInspecting = signal(false);
   protected readonly accountUrl = frameUrl({ panel: PANELS.account.name });
   protected readonly widgetUrl = frameUrl({ widget: '1' });
-
-  constructor() {
-    const { role } = inject(SyncConnection);
-    const tick = dispatch(Tick);
-    // The price feed runs in one place, however many windows show it.
-    effect((onCleanup) => {
-      if (role() !== 'host' || this.paused()) return;
-      const timer = setInterval(() => void tick(), TICK_MS);
-      onCleanup(() => clearInterval(timer));
-    });
-  }
 }
 
 function frameUrl(query: Record<string, string>): SafeResourceUrl {

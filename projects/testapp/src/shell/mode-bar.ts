@@ -23,6 +23,10 @@ import { addressOf } from './address';
           <span class="muted">Another tab is the host.</span>
         }
       }
+      @case ('worker') {
+        <a class="button" target="_blank" [href]="tabAddress">Open another tab ↗</a>
+        <span class="muted">A SharedWorker hosts and saves. Close every tab, and come back.</span>
+      }
       @case ('browsers') {
         <a class="button" target="_blank" [href]="guestAddress">Join from another browser ↗</a>
         <span class="muted">Paste that link into any browser on this machine.</span>
@@ -65,6 +69,7 @@ export class ModeBar {
   protected readonly links = [
     { mode: 'popups', label: 'Popups', href: '?' },
     { mode: 'tabs', label: 'Tabs', href: '?tabs' },
+    { mode: 'worker', label: 'Worker', href: '?worker' },
     { mode: 'browsers', label: 'Browsers', href: `?room=${Math.random().toString(36).slice(2)}` },
     { mode: 'shop', label: 'An ordinary app', href: '?shop' },
   ];

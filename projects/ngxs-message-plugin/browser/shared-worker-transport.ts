@@ -1,0 +1,98 @@
+import {
+  invalid,
+  isMessage,
+  SyncError,
+  toSyncError,
+  type TransportFactory,
+  type TransportListener,
+  type TransportMaker,
+} from '../core';
+import { lockOfWorker } from './accept-tabs';
+import { hangUp, PortTransport } from './port-transport';
+
+/** A worker that is busy answers all its knocks late, and one whose script is still loading may miss some. */
+const MAX_KNOCKS = 8;
+
+/**
+ * A child's `messageHandler`, for a host that `startHost` runs in a SharedWorker.
+ * @param create is called again whenever the worker seems to have gone
+ */
+export function sharedWorkerTransport(create: () => SharedWorker): TransportFactory {
+  if (typeof create !== 'function') {
+    throw invalid('The argument of sharedWorkerTransport()', '() => new SharedWorker(...)', create);
+  }
+  return {
+    createTransport(role) {
+      if (role === 'child') {
+        return new PortTransport((ports, listener) => new WorkerLink(create, ports, listener));
+      }
+      const message = 'sharedWorkerTransport() is for tabs. The host needs no "messageHandler".';
+      throw new SyncError('config', message);
+    },
+  } satisfies TransportMaker;
+}
+
+/**
+ * Keeps one port to whichever worker is alive. A port says nothing when its worker dies, so a tab that
+ * misses its host knocks with a new one. That starts a worker, or shows that the old one is still there.
+ */
+class WorkerLink {
+  private current?: { readonly id: string; readonly port: MessagePort; watch: AbortController };
+  private readonly knocks: MessagePort[] = [];
+
+  constructor(
+    private readonly create: () => SharedWorker,
+    private readonly ports: PortTransport,
+    private readonly listener: TransportListener,
+  ) {}
+
+  seek(): void {
+    const { listener, knocks } = this;
+    if (typeof SharedWorker === 'undefined') {
+      const message = `This browser has no SharedWorker. Use the role 'auto' there.`;
+      return listener.blocked(new SyncError('unsupported', message));
+    }
+    try {
+      const worker = this.create();
+      const { port } = worker;
+      worker.onerror = () =>
+        listener.blocked(new SyncError('transport', "The SharedWorker's script did not load."));
+      port.onmessage = ({ data }) =>
+        isMessage(data) && data.type === 'worker' && this.answered(port, data.from);
+      if (knocks.push(port) > MAX_KNOCKS) hangUp(knocks.shift() as MessagePort);
+    } catch (cause) {
+      listener.blocked(toSyncError(cause, 'config', 'The SharedWorker could not be made'));
+    }
+  }
+
+  stop(): void {
+    this.knocks.splice(0).forEach(hangUp);
+    this.leave();
+  }
+
+  private answered(port: MessagePort, id: string): void {
+    const isNew = id !== this.current?.id || !this.ports.has(this.current.port);
+    port.onmessage = null;
+    for (const knock of this.knocks.splice(0)) if (knock !== port || !isNew) hangUp(knock);
+    if (!isNew) return;
+
+    const earlier = this.current;
+    const watch = new AbortController();
+    this.current = { id, port, watch };
+    earlier?.watch.abort();
+    if (earlier) this.ports.remove(earlier.port);
+    this.ports.add(port, { origin: location.origin });
+    navigator.locks
+      ?.request(lockOfWorker(id), { mode: 'shared', signal: watch.signal }, () => {
+        if (!watch.signal.aborted) this.leave();
+      })
+      .catch(() => undefined);
+  }
+
+  private leave(): void {
+    const { current } = this;
+    this.current = undefined;
+    current?.watch.abort();
+    if (current) this.ports.remove(current.port);
+  }
+}

@@ -1,0 +1,177 @@
+import type { Clock } from '../clock';
+import { Job } from '../job';
+import type { State } from '../protocol/endpoint';
+import { SyncError, toSyncError } from '../sync-error';
+import type { Archive } from './archive';
+import { FORMAT, type StoredChange, type StoredSlice, type StoredState } from './state-storage';
+
+export interface SaverOptions {
+  readonly archive: Archive;
+  readonly clock: Clock;
+  readonly state: () => State;
+  readonly progress: () => StoredState['progress'];
+  /** When this host stops another takes over, whose saves are later whenever they land. */
+  readonly hasSuccessor: boolean;
+}
+
+/** What a host knows of the storage as it starts to save. */
+export type Footing =
+  /** Its state began as this record, or there was none. */
+  | { readonly record: StoredState | undefined }
+  /** Its state came from a running store, and replaces whatever is stored. */
+  | 'running'
+  /** Its state owes nothing to what may be stored, and must not replace it. */
+  | 'unrelated';
+
+type Draft = Pick<StoredState, 'slices' | 'progress'>;
+
+/** Leaves the write itself some of the second that is promised. */
+const INTERVAL_MS = 800;
+const RETRY_MS = 5000;
+const SLOW_MS = 10_000;
+const MAX_TRIES = 3;
+
+/** Decides when a host's state is saved, and sees that no save builds on another host's. */
+export class Saver {
+  /** Why the last save failed, if it did. */
+  failure?: SyncError;
+  /** Once the writes under way have landed, it has the record that the storage holds. */
+  private footing: Footing = 'unrelated';
+  private isOn = false;
+  private isDirty = false;
+  private savedAt = -Infinity;
+  private saving?: Promise<void>;
+  private latest?: Draft;
+  private readonly next: Job;
+  private readonly complaint: Job;
+
+  constructor(private readonly options: SaverOptions) {
+    this.next = new Job(options.clock, () => !this.saving && this.flush());
+    this.complaint = new Job(options.clock, () =>
+      this.report(new SyncError('storage', `A save has been under way for ${SLOW_MS / 1000} s.`)),
+    );
+  }
+
+  get revision(): number | undefined {
+    return typeof this.footing === 'object' ? this.footing.record?.revision : undefined;
+  }
+
+  start(footing: Footing): void {
+    this.footing = footing;
+    this.isOn = true;
+    this.changed();
+  }
+
+  /** Even the first change waits for a timer, so that the patch for the children leaves before it. */
+  changed(): void {
+    if (!this.isOn || (this.isDirty && this.next.scheduled)) return;
+    this.isDirty = true;
+    this.next.within(Math.max(0, this.savedAt + INTERVAL_MS - this.options.clock.now()));
+  }
+
+  /** Hands the state to the storage within this call, if the storage allows that. */
+  flush(): void {
+    const { archive, clock, state, progress } = this.options;
+    if (!this.isOn || !this.isDirty) return;
+    this.isDirty = false;
+    this.savedAt = clock.now();
+    this.next.cancel();
+    let draft: Draft;
+    try {
+      draft = this.latest = { slices: archive.slicesOf(state()), progress: progress() };
+    } catch (cause) {
+      return this.fail(cause);
+    }
+    const earlier = this.saving;
+    const store = (): Promise<void> => this.store(draft);
+    const storing = earlier && !archive.options.storage.isOrdered ? earlier.then(store) : store();
+    this.complaint.within(SLOW_MS);
+    const saving = (this.saving = storing
+      .catch((cause: unknown) => this.fail(cause))
+      .then(() => {
+        if (this.saving !== saving) return;
+        this.saving = undefined;
+        this.complaint.cancel();
+        if (this.isDirty && !this.next.scheduled) this.changed();
+      }));
+  }
+
+  /** Saves once more, and resolves when nothing is under way. */
+  stop(): Promise<void> {
+    this.flush();
+    this.isOn = false;
+    this.next.cancel();
+    this.complaint.cancel();
+    return this.saving ?? Promise.resolve();
+  }
+
+  private async store(draft: Draft): Promise<void> {
+    const { storage, name, version } = this.options.archive.options;
+    for (let tries = 0; tries < MAX_TRIES; tries++) {
+      const footing = typeof this.footing === 'object' ? this.footing : await this.findFooting();
+      if (tries > 0 && draft !== this.latest) return;
+      const base = footing.record;
+      const change = changeFrom(base, draft.slices);
+      const isSame = change.changed.length + change.removed.length === 0;
+      if (isSame && base?.version === version && String(base.progress) === String(draft.progress)) {
+        this.failure = undefined;
+        return;
+      }
+      const revision = Math.floor(Math.random() * 2 ** 31);
+      const record = { format: FORMAT, version, revision, ...draft };
+      this.footing = { record };
+      try {
+        if ((await storage.write(name, record, change)) !== false) {
+          this.failure = undefined;
+          return;
+        }
+      } catch (cause) {
+        if (this.revision === revision) this.footing = footing;
+        throw cause;
+      }
+      // A later save that builds on this one is refused in its turn.
+      if (this.revision !== revision) return;
+      this.footing = 'running';
+      if (!this.isOn && this.options.hasSuccessor) return;
+    }
+    throw new SyncError('storage', 'The state is not saved: another host keeps writing.');
+  }
+
+  /** A record that must not be replaced stays so, and ends the saving. */
+  private async findFooting(): Promise<{ readonly record: StoredState | undefined }> {
+    const { footing } = this;
+    try {
+      const record = await this.options.archive.read();
+      if (record && footing === 'unrelated') {
+        throw new SyncError('version', 'This store did not start from the stored state.');
+      }
+      return (this.footing = typeof this.footing === 'object' ? this.footing : { record });
+    } catch (error) {
+      const { code, message, cause } = error as SyncError;
+      if (code !== 'storage') this.isOn = false;
+      throw new SyncError(code, `The state is not saved. ${message}`, { cause });
+    }
+  }
+
+  private fail(cause: unknown): void {
+    this.report((this.failure = toSyncError(cause, 'storage', 'The state could not be saved')));
+    this.isDirty = true;
+    if (this.isOn) this.next.within(RETRY_MS);
+  }
+
+  private report(error: SyncError): void {
+    this.options.archive.options.report(error);
+  }
+}
+
+function changeFrom(base: StoredState | undefined, slices: readonly StoredSlice[]): StoredChange {
+  const left = new Map(base?.slices.map((slice) => [slice.name, slice]));
+  const changed: string[] = [];
+  for (const slice of slices) {
+    const old = left.get(slice.name);
+    left.delete(slice.name);
+    const isSame = old === slice || (old?.json === slice.json && !slice.attachments);
+    if (!isSame) changed.push(slice.name);
+  }
+  return { replaces: base?.revision, changed, removed: [...left.keys()] };
+}

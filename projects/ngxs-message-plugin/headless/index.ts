@@ -1,0 +1,2 @@
+export { fileStorage } from './file-storage';
+export { type HeadlessHost, startHost } from './start-host';

@@ -1,0 +1,82 @@
+import {
+  APP_BOOTSTRAP_LISTENER,
+  type ApplicationRef,
+  type ComponentRef,
+  type EnvironmentInjector,
+  type EnvironmentProviders,
+  ErrorHandler,
+  inject,
+  provideEnvironmentInitializer,
+  type Provider,
+} from '@angular/core';
+import { createApplication } from '@angular/platform-browser';
+import { acceptTabs, ownOrigin } from '../browser';
+import { invalid, SyncError, toSyncError } from '../core';
+import { ConnectionState, SETTINGS } from '../src/context';
+import { PORTS } from '../src/setup/message-port.service';
+import { provideFetch, provideNoPage } from './no-page';
+
+export interface HeadlessHost {
+  readonly injector: EnvironmentInjector;
+  /** Takes leave of the children, saves, and frees everything. Rejects if that save failed. */
+  close(): Promise<void>;
+}
+
+/**
+ * Runs an app's states as the host, with no DOM: in a SharedWorker, a service worker or Node.
+ * @param providers `provideStore(...)` with `withNgxsHost(...)`, and whatever the states inject
+ */
+export async function startHost(
+  providers: (Provider | EnvironmentProviders)[],
+): Promise<HeadlessHost> {
+  const tabs = acceptTabs();
+  let app: ApplicationRef;
+  try {
+    if (!Array.isArray(providers)) {
+      throw invalid('The argument of startHost()', 'an array of providers', providers);
+    }
+    app = await createApplication({
+      providers: [
+        provideEnvironmentInitializer(assertHost),
+        provideNoPage(),
+        providers,
+        provideFetch(),
+      ],
+    });
+  } catch (error) {
+    tabs.refuse(toSyncError(error, 'config', 'The host in the SharedWorker failed to start'));
+    throw error;
+  }
+
+  const { injector } = app;
+  const connection = injector.get(ConnectionState);
+  const { transport } = injector.get(PORTS);
+  announceBootstrap(injector);
+  // The browser lets only pages of its own origin connect to a worker.
+  tabs.serve((port) => transport.add(port, { origin: ownOrigin() }));
+  return {
+    injector,
+    async close() {
+      tabs.refuse(new SyncError('closed', 'The host in the SharedWorker has been closed.'));
+      if (!app.destroyed) app.destroy();
+      const failure = await connection.lastSave;
+      if (failure) throw failure;
+    },
+  };
+}
+
+function assertHost(): void {
+  if (inject(SETTINGS, { optional: true })?.role === 'host') return;
+  throw new SyncError('config', 'The providers of startHost() must include withNgxsHost().');
+}
+
+/** Angular tells of the bootstrap only when there is a component. `ngxsAfterBootstrap` waits for that. */
+function announceBootstrap(injector: EnvironmentInjector): void {
+  for (const listener of injector.get(APP_BOOTSTRAP_LISTENER, [])) {
+    try {
+      listener(undefined as unknown as ComponentRef<unknown>);
+    } catch (error) {
+      injector.get(ErrorHandler).handleError(error);
+    }
+  }
+}

@@ -1,0 +1,137 @@
+import { DestroyRef, inject, InjectionToken, NgZone } from '@angular/core';
+import { IndexedDbStorage, watchLeaving, whenIdle } from '../../../browser';
+import {
+  advance,
+  Archive,
+  type BuiltInStorage,
+  type Footing,
+  Saver,
+  type State,
+  type StoredState,
+  SyncError,
+  type TransportMaker,
+} from '../../../core';
+import { ConnectionState, Locality, outsideAngularClock, SETTINGS, TYPES } from '../../context';
+import type { NgxsHostStore } from '../../host';
+import { Ngxs } from '../../ngxs';
+import type { PersistenceOptions } from './options';
+
+/** What a host starts from. With no `footing` it must not save. */
+export interface Restored {
+  readonly state?: State;
+  readonly footing?: Footing;
+}
+
+/** Nothing, where the feature is off. */
+export const PERSISTENCE = /* @__PURE__ */ new InjectionToken<Persistence | undefined>(
+  'PERSISTENCE',
+);
+
+/** Counted in steps, so that a page that was busy with its own start does not blame the storage. */
+const PATIENCE_STEPS = 10;
+const STEP_MS = 250;
+
+/** Ties a `Saver` to the store and the page, and reads what it saved. */
+export class Persistence {
+  readonly saver: Saver;
+  /** There once the host's parts are, which is after the first state. */
+  hostStore?: NgxsHostStore;
+
+  private readonly zone = inject(NgZone);
+  private readonly clock = outsideAngularClock();
+  private readonly connection = inject(ConnectionState);
+  private readonly locality = inject(Locality);
+  private readonly archive: Archive;
+
+  constructor({ name, version = 0, migrate, storage: own }: PersistenceOptions) {
+    const { connection, clock } = this;
+    const { role, messageHandler, broadcastChannelName } = inject(SETTINGS);
+    const { state } = inject(Ngxs);
+    // Only the two methods: a `close` of the app's own object is not ours to call.
+    const storage: BuiltInStorage = own
+      ? { read: own.read.bind(own), write: own.write.bind(own) }
+      : new IndexedDbStorage();
+    const archive = (this.archive = new Archive({
+      storage,
+      name: name ?? (messageHandler as Partial<TransportMaker>).storeName ?? broadcastChannelName,
+      version,
+      migrate,
+      types: inject(TYPES),
+      report: (error) => connection.reportOnce(error),
+    }));
+    const saver = (this.saver = new Saver({
+      archive,
+      clock: whenIdle(clock),
+      state: () => this.sharedOf(state.current),
+      progress: () => this.hostStore?.writes && [...this.hostStore.writes.progress],
+      hasSuccessor: role === 'auto',
+    }));
+
+    state.onWrite = () => saver.changed();
+    const unwatch = this.zone.runOutsideAngular(() => watchLeaving(() => saver.flush()));
+    inject(DestroyRef).onDestroy(() => {
+      unwatch();
+      connection.lastSave = saver.stop().then(() => {
+        storage.close?.();
+        return saver.failure;
+      });
+    });
+  }
+
+  /** Never rejects, and does not wait long. What went wrong is reported. */
+  restore(): Promise<Restored> {
+    return new Promise((resolve) => {
+      let isOver = false;
+      const end = (restored: Restored, error?: SyncError): void => {
+        if (isOver) return;
+        isOver = true;
+        stopWaiting();
+        if (this.connection.isClosing) return resolve({});
+        if (error) {
+          const { code, message, cause } = error;
+          const outcome = 'The app starts from its defaults, and leaves what is stored as it is.';
+          this.connection.reportOnce(new SyncError(code, `${message} ${outcome}`, { cause }));
+        }
+        resolve(restored);
+      };
+      let steps = 0;
+      const wait = (): void => {
+        if (++steps < PATIENCE_STEPS) return void (stopWaiting = this.clock.after(STEP_MS, wait));
+        const message = `The storage has not answered in ${(steps * STEP_MS) / 1000} s.`;
+        end({ footing: 'unrelated' }, new SyncError('storage', message));
+      };
+      let stopWaiting = this.clock.after(STEP_MS, wait);
+      this.zone
+        .runOutsideAngular(() => this.read())
+        .then(end, (error: SyncError) => end({}, error));
+    });
+  }
+
+  /** The state that is restored holds those writes, and no others. */
+  takeProgress({ progress }: StoredState): void {
+    const own = this.hostStore?.writes?.progress;
+    own?.clear();
+    if (own) advance(own, progress);
+  }
+
+  startSaving(footing?: Footing): void {
+    if (!footing) return;
+    this.connection.isStored = true;
+    this.saver.start(footing);
+  }
+
+  sharedOf(state: State): State {
+    const entries = Object.entries(state);
+    return Object.fromEntries(entries.filter(([slice]) => !this.locality.isLocalSlice(slice)));
+  }
+
+  private async read(): Promise<Restored> {
+    const record = await this.archive.read();
+    const state = record && this.sharedOf(await this.archive.stateOf(record));
+    return { state, footing: { record } };
+  }
+}
+
+export function recordOf({ footing }: Restored): StoredState | undefined {
+  return typeof footing === 'object' ? footing.record : undefined;
+}

@@ -1,0 +1,12 @@
+// The desk's states in a SharedWorker, which every tab is a child of.
+import { provideAppInitializer } from '@angular/core';
+import { provideStore } from '@ngxs/store';
+import { withNgxsHost, withPersistence } from 'ngxs-message-plugin';
+import { startHost } from 'ngxs-message-plugin/headless';
+import { runPriceFeed } from './state/price-feed';
+import { KNOWN, STATES } from './state/states';
+
+void startHost([
+  provideStore(STATES, withNgxsHost({ knownActions: KNOWN }, withPersistence({ name: 'Desk' }))),
+  provideAppInitializer(runPriceFeed),
+]);
