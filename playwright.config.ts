@@ -1,22 +1,16 @@
 import { defineConfig } from '@playwright/test';
-import {
-  CHROMIUM_ARGS,
-  chromiumPath,
-  firefoxPath,
-  nginxPath,
-  redisPath,
-} from './scripts/programs.js';
+import { CHROMIUM_ARGS, chromiumPath, nginxPath, redisPath } from './scripts/programs.js';
 
 // The workers read this file too, and inherit the answer.
 const executablePath = (process.env['CHROMIUM_PATH'] = await chromiumPath());
 if (!process.env['TEST_WORKER_INDEX']) {
   process.env['REDIS_SERVER_PATH'] = redisPath() ?? '';
   process.env['NGINX_PATH'] = nginxPath() ?? '';
-  process.env['FIREFOX_PATH'] = firefoxPath() ?? '';
 }
 
 export default defineConfig({
   testDir: 'e2e',
+  testIgnore: 'engines/**',
   globalSetup: './e2e/support/set-up.ts',
   fullyParallel: true,
   workers: 2,

@@ -18,9 +18,9 @@ function find(setting, names) {
   return (given ? [given] : names).map((name) => which.sync(name, { nothrow: true })).find(Boolean);
 }
 
-function installFromDebian(name) {
+function installFromDebian(name, packages = name) {
   if (!isRoot || !which.sync('apt-get', { nothrow: true })) return undefined;
-  succeeds(`apt-get update -qq && apt-get install -y -qq --no-install-recommends ${name}`);
+  succeeds(`apt-get update -qq && apt-get install -y -qq --no-install-recommends ${packages}`);
   return which.sync(name, { nothrow: true }) ?? undefined;
 }
 
@@ -45,10 +45,10 @@ export async function chromiumPath() {
 }
 
 /** Nothing, when the tests that need it have to be skipped. In CI that is a failure. */
-function optional(title, setting, names) {
-  const path = find(setting, names) ?? installFromDebian(names[0]);
+function optional(title, setting, names, packages = names[0]) {
+  const path = find(setting, names) ?? installFromDebian(names[0], packages);
   if (path) return path;
-  const advice = `Install ${title} (on Debian: "sudo apt-get install ${names[0]}"), or set ${setting}.`;
+  const advice = `Install ${title} (on Debian: "sudo apt-get install ${packages}"), or set ${setting}.`;
   if (process.env.CI) throw new Error(`The tests need ${title}. ${advice}`);
   const bar = '!'.repeat(80);
   console.error(
@@ -60,6 +60,8 @@ function optional(title, setting, names) {
 export const redisPath = () => optional('Redis', 'REDIS_SERVER_PATH', ['redis-server']);
 export const nginxPath = () => optional('nginx', 'NGINX_PATH', ['nginx']);
 export const firefoxPath = () => optional('Firefox', 'FIREFOX_PATH', ['firefox-esr', 'firefox']);
+export const webKitDriverPath = () =>
+  optional('WebKit', 'WEBKIT_DRIVER_PATH', ['WebKitWebDriver'], 'webkit2gtk-driver xvfb xauth');
 
 /** Keeps Chromium off the network. */
 export const CHROMIUM_ARGS = [

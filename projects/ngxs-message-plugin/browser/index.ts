@@ -3,6 +3,7 @@ export { acceptWindows } from './accept-windows';
 export { BroadcastTransport } from './broadcast-transport';
 export { adaptCustomTransport, type CustomTransport } from './custom-transport';
 export { DEFAULT_CHANNEL, DEFAULT_DISPATCH_TIMEOUT } from './defaults';
+export { isFirefox } from './engine';
 export { extensionTransport } from './extension-transport';
 export { whenIdle } from './idle-clock';
 export { IndexedDbStorage } from './indexed-db-storage';

@@ -18,13 +18,16 @@ export interface PageListener {
 export function watchPage(listener: PageListener): Stop {
   if (typeof window === 'undefined') return () => undefined;
   let leaving: PageTransitionEvent | undefined;
+  // By its events: in WebKit `document.hidden` turns true before `pagehide`, and the event comes after.
+  let isHidden = document.hidden;
 
   function onPageHide(event: PageTransitionEvent): void {
-    if (document.hidden) listener.hide(event.persisted);
+    if (isHidden) listener.hide(event.persisted);
     else leaving = event;
   }
 
   function onVisibilityChange(): void {
+    isHidden = document.hidden;
     window.removeEventListener('pagehide', onPageHide);
     window.addEventListener('pagehide', onPageHide);
     if (leaving) listener.hide(leaving.persisted);
@@ -52,12 +55,14 @@ export function watchPage(listener: PageListener): Stop {
   };
 }
 
-/** Calls back at each moment that may be a page's last. A phone ends a hidden one with no word. */
-export function watchLeaving(onLeaving: () => void): Stop {
+/** Tells of each moment that may be a page's last. A phone ends a hidden one with no word. */
+export function watchLeaving(onHidden: () => void, onPageHide: () => void): Stop {
   if (typeof window === 'undefined') return () => undefined;
-  const listener = ({ type }: Event): unknown =>
-    (type === 'pagehide' || document.hidden) && onLeaving();
-  const events = ['visibilitychange', 'pagehide'];
-  for (const type of events) window.addEventListener(type, listener);
-  return () => events.forEach((type) => window.removeEventListener(type, listener));
+  const onChange = (): unknown => document.hidden && onHidden();
+  window.addEventListener('visibilitychange', onChange);
+  window.addEventListener('pagehide', onPageHide);
+  return () => {
+    window.removeEventListener('visibilitychange', onChange);
+    window.removeEventListener('pagehide', onPageHide);
+  };
 }

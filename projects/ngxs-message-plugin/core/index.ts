@@ -71,3 +71,4 @@ export type {
   StoredSlice,
   StoredState,
 } from './storage/state-storage';
+export { fromBase64, toBase64 } from './values/binary';

@@ -49,6 +49,11 @@ class PageState {
     document.title = 'Done';
   }
 
+  @Action({ type: 'Afterwards' })
+  scroll(context: StateContext<unknown>) {
+    context.dispatch(new Add()).subscribe(() => window.scrollTo(0, 0));
+  }
+
   @Action({ type: 'Injected' })
   title() {
     this.document.title = 'Done';
@@ -106,6 +111,20 @@ describe('a host with no page', () => {
       message: expect.stringContaining(text),
     });
     expect(await client.dispatch(new Add())).toBe('done');
+  });
+
+  it('logs what a subscriber throws, which would end a process', async () => {
+    const logged = vi.spyOn(console, 'error').mockImplementation(() => undefined);
+    const { client } = await room();
+    await client.dispatch({ type: 'Afterwards' });
+    await eventually(() => String(logged.mock.calls)).toContain('Something uses "window"');
+  });
+
+  it('rejects its close if it never could save', async () => {
+    const path = await folder();
+    await writeFile(join(path, 'desk.json'), 'damaged');
+    const { host } = await room({}, withPersistence({ storage: fileStorage(path) }));
+    await expect(host.close()).rejects.toMatchObject({ code: 'storage' });
   });
 
   it('applies its rules by the claims of each child', async () => {

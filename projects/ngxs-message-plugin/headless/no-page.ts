@@ -3,14 +3,19 @@ import { FetchBackend, HttpXhrBackend } from '@angular/common/http';
 import {
   APP_ID,
   CSP_NONCE,
+  DestroyRef,
   DOCUMENT,
   type EnvironmentProviders,
+  ErrorHandler,
+  inject,
+  Injector,
   PLATFORM_ID,
+  provideEnvironmentInitializer,
   type Provider,
   provideZonelessChangeDetection,
 } from '@angular/core';
 import { getActionTypeFromInstance, NGXS_PLUGINS } from '@ngxs/store';
-import { type Observable, tap } from 'rxjs';
+import { config, type Observable, tap } from 'rxjs';
 import { SyncError } from '../core';
 
 const ADVICE = 'but this host has no page. Do that in a component, or in a local state.';
@@ -31,7 +36,8 @@ export function provideNoPage(): (Provider | EnvironmentProviders)[] {
     { provide: IMAGE_CONFIG, useValue: noWarnings },
     { provide: DOCUMENT, useFactory: absentDocument },
     { provide: PlatformLocation, useFactory: absentLocation },
-    { provide: NGXS_PLUGINS, useValue: explainMissingGlobals, multi: true },
+    { provide: NGXS_PLUGINS, useValue: explainInHandlers, multi: true },
+    provideEnvironmentInitializer(catchStrayErrors),
   ];
 }
 
@@ -74,20 +80,36 @@ function absentLocation(): PlatformLocation {
   };
 }
 
-/** The error is changed in place, since NGXS knows by its identity whether anyone has handled it. */
-const explainMissingGlobals = (
+/** Changes the error in place, since NGXS knows by its identity whether anyone has handled it. */
+export function explain(error: unknown, culprit = 'Something'): unknown {
+  const name = error instanceof ReferenceError && MISSING_GLOBAL.exec(error.message)?.[1];
+  const message = `${culprit} uses "${name}", ${ADVICE}`;
+  return name ? Object.assign(error, { code: 'unsupported', message }) : error;
+}
+
+function explainInHandlers(
   state: unknown,
   action: unknown,
   next: (state: unknown, action: unknown) => Observable<unknown>,
-): Observable<unknown> =>
-  next(state, action).pipe(
-    tap({
-      error(error: unknown) {
-        const name = error instanceof ReferenceError && MISSING_GLOBAL.exec(error.message)?.[1];
-        if (!name) return;
-        const type = getActionTypeFromInstance(action);
-        const message = `A handler of "${type}" uses "${name}", ${ADVICE}`;
-        Object.assign(error, { code: 'unsupported', message });
-      },
-    }),
-  );
+): Observable<unknown> {
+  const error = (cause: unknown): unknown =>
+    explain(cause, `A handler of "${getActionTypeFromInstance(action)}"`);
+  return next(state, action).pipe(tap({ error }));
+}
+
+/** RxJS throws a subscriber's error from a timer. A page only logs that, and Node would end. */
+function catchStrayErrors(): void {
+  const earlier = config.onUnhandledError;
+  let injector: Injector | undefined = inject(Injector);
+  inject(DestroyRef).onDestroy(() => (injector = undefined));
+  // NGXS chains a handler of its own to this one, so it cannot be taken off again.
+  config.onUnhandledError = (error: unknown) => {
+    try {
+      if (!earlier) throw error;
+      earlier(error);
+    } catch (stray) {
+      if (!injector) throw stray;
+      injector.get(ErrorHandler).handleError(explain(stray));
+    }
+  };
+}

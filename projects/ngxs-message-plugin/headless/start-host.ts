@@ -14,7 +14,7 @@ import { acceptTabs, ownOrigin } from '../browser';
 import { invalid, SyncError, toSyncError } from '../core';
 import { ConnectionState, SETTINGS } from '../src/context';
 import { PORTS } from '../src/setup/message-port.service';
-import { provideFetch, provideNoPage } from './no-page';
+import { explain, provideFetch, provideNoPage } from './no-page';
 
 export interface HeadlessHost {
   readonly injector: EnvironmentInjector;
@@ -44,7 +44,9 @@ export async function startHost(
       ],
     });
   } catch (error) {
-    tabs.refuse(toSyncError(error, 'config', 'The host in the SharedWorker failed to start'));
+    tabs.refuse(
+      toSyncError(explain(error), 'config', 'The host in the SharedWorker failed to start'),
+    );
     throw error;
   }
 

@@ -1,3 +1,5 @@
+import { isFirefox } from '../browser';
+
 const MODES = ['cors', 'no-cors'] as const;
 const TIMEOUT_MS = 2000;
 
@@ -11,7 +13,7 @@ const MOST_VETOES = 10;
 export class RelayProbe {
   /** How a request reached the relay while it was known to be there. A page's policy may allow none. */
   private working?: { readonly url: string; readonly mode: RequestMode };
-  private isLearning = typeof navigator === 'object' && /Firefox\//.test(navigator.userAgent);
+  private isLearning = isFirefox();
   private vetoes = 0;
 
   async learn(socketUrl: string): Promise<void> {

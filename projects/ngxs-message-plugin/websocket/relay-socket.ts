@@ -1,4 +1,4 @@
-import { BEAT_MS, type Clock, Job, randomId, SyncError, toSyncError } from '../core';
+import { BEAT_MS, type Clock, Job, SyncError, toSyncError } from '../core';
 import { closeError, isFinal } from './close-error';
 import { canCompress } from './compression';
 import { fromFrame, toFrame } from './frames';
@@ -11,6 +11,7 @@ import {
   RELAY_VERSION,
   type Role,
 } from './relay-protocol';
+import { SeatSecret } from './seat-secret';
 import type { WebSocketOptions } from './web-socket-options';
 
 export interface SocketListener {
@@ -49,7 +50,7 @@ export class RelaySocket {
 
   private phase: 'down' | 'connecting' | 'awaiting token' | 'joining' | 'joined' = 'down';
   private socket?: WebSocket;
-  private readonly secret = randomId() + randomId();
+  private readonly secret: SeatSecret;
   private readonly retry: Job;
   private readonly beat: Job;
   private readonly probe = new RelayProbe();
@@ -72,6 +73,7 @@ export class RelaySocket {
     private readonly clock: Clock,
     private readonly listener: SocketListener,
   ) {
+    this.secret = new SeatSecret(options, role);
     this.retry = new Job(clock, () => void this.reconnect());
     this.beat = new Job(clock, () => this.checkOnRelay());
   }
@@ -119,6 +121,7 @@ export class RelaySocket {
   }
 
   leave(): void {
+    this.secret.passOn();
     this.close(CLOSE.done, LEAVING);
   }
 
@@ -149,7 +152,7 @@ export class RelaySocket {
       const token = await this.fetchToken();
       if (socket !== this.socket) return;
       this.phase = 'joining';
-      const seat = { room: options.room, role, secret, token, ...this.memory };
+      const seat = { room: options.room, role, secret: secret.value, token, ...this.memory };
       const offers = { streams: canCompress(), renews: typeof options.token === 'function' };
       socket.send(toFrame({ op: 'join', version: RELAY_VERSION, ...seat, ...offers }));
     } catch (error) {

@@ -48,12 +48,16 @@ export class Archive {
   }
 
   /** Throws a `SyncError` unless it can give the whole state. */
-  async stateOf({ slices, version: from }: StoredState): Promise<State> {
+  stateOf({ slices, version }: StoredState): Promise<State> {
+    const entries = slices.map((slice) => [slice.name, this.valueOf(slice)] as const);
+    return this.migrated(Object.fromEntries(entries), version);
+  }
+
+  async migrated(state: State, from: number): Promise<State> {
     const { version, migrate } = this.options;
-    const state = Object.fromEntries(slices.map((slice) => [slice.name, this.valueOf(slice)]));
     if (from === version) return state;
     if (!migrate) {
-      const message = `The stored state has version ${from}, and there is no "migrate" to ${version}.`;
+      const message = `The state has version ${from}, and there is no "migrate" to ${version}.`;
       throw new SyncError('config', message);
     }
     try {

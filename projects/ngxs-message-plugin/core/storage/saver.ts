@@ -33,10 +33,11 @@ const MAX_TRIES = 3;
 
 /** Decides when a host's state is saved, and sees that no save builds on another host's. */
 export class Saver {
-  /** Why the last save failed, if it did. */
+  /** Why the latest state is not saved, if that is known. */
   failure?: SyncError;
   /** Once the writes under way have landed, it has the record that the storage holds. */
   private footing: Footing = 'unrelated';
+  private storeName?: string;
   private isOn = false;
   private isDirty = false;
   private savedAt = -Infinity;
@@ -56,7 +57,9 @@ export class Saver {
     return typeof this.footing === 'object' ? this.footing.record?.revision : undefined;
   }
 
-  start(footing: Footing): void {
+  /** @param storeName goes into each record. One that has it is not unrelated. */
+  start(footing: Footing, storeName?: string): void {
+    this.storeName = storeName;
     this.footing = footing;
     this.isOn = true;
     this.changed();
@@ -118,7 +121,7 @@ export class Saver {
         return;
       }
       const revision = Math.floor(Math.random() * 2 ** 31);
-      const record = { format: FORMAT, version, revision, ...draft };
+      const record = { format: FORMAT, version, revision, ...draft, store: this.storeName };
       this.footing = { record };
       try {
         if ((await storage.write(name, record, change)) !== false) {
@@ -142,7 +145,8 @@ export class Saver {
     const { footing } = this;
     try {
       const record = await this.options.archive.read();
-      if (record && footing === 'unrelated') {
+      const isOwn = record?.store !== undefined && record.store === this.storeName;
+      if (record && footing === 'unrelated' && !isOwn) {
         throw new SyncError('version', 'This store did not start from the stored state.');
       }
       return (this.footing = typeof this.footing === 'object' ? this.footing : { record });

@@ -18,6 +18,8 @@ export interface StoredState {
   readonly slices: readonly StoredSlice[];
   /** Which local writes the state holds, so that none counts twice after a restart. */
   readonly progress?: readonly (readonly [writer: string, count: number])[];
+  /** Names a store that started before the storage had answered, so that its later hosts know their own. */
+  readonly store?: string;
 }
 
 /** How a state differs from the one that it replaces, for a storage that keeps each slice apart. */
@@ -46,5 +48,7 @@ export interface BuiltInStorage extends StateStorage {
   readonly clones?: boolean;
   /** Writes take effect in the order of their calls, so one need not wait for another. */
   readonly isOrdered?: boolean;
+  /** The page is going, and may not live to see its writes end. */
+  part?(): void;
   close?(): void;
 }

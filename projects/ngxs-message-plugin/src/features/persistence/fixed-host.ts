@@ -2,7 +2,6 @@ import { LOCATION_INITIALIZED } from '@angular/common';
 import {
   type EnvironmentProviders,
   inject,
-  InjectionToken,
   NgZone,
   provideAppInitializer,
   type Provider,
@@ -10,21 +9,20 @@ import {
 import { type Endpoint, toSyncError } from '../../../core';
 import { beforeStates, ConnectionState, ENDPOINT, Locality } from '../../context';
 import { HOST_SIDE } from '../../host';
-import { ActionFeed, DispatchGate, Ngxs } from '../../ngxs';
+import { ActionFeed, Ngxs } from '../../ngxs';
 import { type Persistence, PERSISTENCE, recordOf, type Restored } from './persistence';
 
 /** Dispatched after the stored state is in, so that devtools and other plugins see it. */
 const RESTORED = '[Message plugin] Restored';
-
-const GATE = /* @__PURE__ */ new InjectionToken<DispatchGate>('GATE');
 
 /** For an app that is always the host. It runs no action and serves no child until it has its state. */
 export function provideRestoringHost(): (Provider | EnvironmentProviders)[] {
   const whenRestored = (): Promise<void> =>
     inject(PERSISTENCE) ? (inject(ENDPOINT) as RestoringHost).restored : Promise.resolve();
   return [
-    { provide: GATE, useFactory: createGate },
-    beforeStates(() => inject(PERSISTENCE) && inject(GATE)),
+    beforeStates(
+      () => inject(PERSISTENCE) && inject(ConnectionState).observer.status('connecting'),
+    ),
     {
       provide: ENDPOINT,
       useFactory() {
@@ -38,18 +36,6 @@ export function provideRestoringHost(): (Provider | EnvironmentProviders)[] {
   ];
 }
 
-function createGate(): DispatchGate {
-  const { dispatches, handlers } = inject(Ngxs);
-  const locality = inject(Locality);
-  inject(ConnectionState).observer.status('connecting');
-  locality.addActions(RESTORED);
-  return new DispatchGate(dispatches, ({ type }) => {
-    const own = handlers.of(type);
-    const isForLocalStates = own.length > 0 && own.every((one) => locality.isLocalSlice(one.slice));
-    return isForLocalStates || locality.isLocalAction(type);
-  });
-}
-
 class RestoringHost implements Endpoint {
   readonly restored: Promise<void>;
   private isRestored = false;
@@ -58,17 +44,17 @@ class RestoringHost implements Endpoint {
   private readonly side = inject(HOST_SIDE);
   private readonly ngxs = inject(Ngxs);
   private readonly feed = inject(ActionFeed);
-  private readonly gate = inject(GATE);
   private readonly zone = inject(NgZone);
   private readonly connection = inject(ConnectionState);
 
   constructor(private readonly persistence: Persistence) {
+    inject(Locality).addActions(RESTORED);
     persistence.hostStore = this.side.store;
     this.restored = persistence.restore().then((restored) => {
       if (this.connection.isClosing) return;
       if (this.take(restored)) persistence.startSaving(restored.footing);
       this.isRestored = true;
-      this.gate.open();
+      persistence.gate.open();
       if (this.isWanted) this.zone.runOutsideAngular(() => this.start());
     });
   }
@@ -80,7 +66,7 @@ class RestoringHost implements Endpoint {
 
   stop(): void {
     this.isWanted = false;
-    this.persistence.saver.flush();
+    this.persistence.part();
     this.side.host.stop();
   }
 

@@ -1,5 +1,6 @@
 import { inject, provideEnvironmentInitializer } from '@angular/core';
 import {
+  beforeStates,
   ConnectionState,
   type FeatureMaker,
   isTestBed,
@@ -28,7 +29,10 @@ export function withPersistence(given: PersistenceOptions = {}): MessagePluginFe
             { provide: PERSISTENCE, useFactory },
             ...(role === 'host'
               ? provideRestoringHost()
-              : [provideEnvironmentInitializer(restoreWhenElected)]),
+              : [
+                  beforeStates(() => inject(PERSISTENCE)),
+                  provideEnvironmentInitializer(restoreWhenElected),
+                ]),
           ],
   } satisfies FeatureMaker;
 }

@@ -106,6 +106,19 @@ describe.each(SETUPS)('%s', (_, role, hasLocalWrites) => {
     expect([seen, app.state()]).toEqual([[5, 5], { count: 5, data: 'early' }]);
   });
 
+  it.each<[string, (store: Store) => unknown, object]>([
+    ['a handler', (store) => store.dispatch(new Put(null)), { count: 5, data: null }],
+    ['a meta-reducer', (store) => store.dispatch(new Logout()), {}],
+    ['a reset', (store) => store.reset(store.snapshot()), { count: 0, data: null }],
+    ['a reset of one slice', (store) => store.reset({ count: 0, data: 1 }), { count: 5, data: 1 }],
+  ])('does not undo what %s clears at start-up', async (_, logOut, left) => {
+    const storage = new MemoryStorage().with({ count: 5, data: 'secret' });
+    const providers = [wipeOnLogout, provideAppInitializer(() => void logOut(inject(Store)))];
+    const states = [CounterState, DataState, UiState];
+    await (await start(stored(storage), { localStates: [UiState] }, { providers, states })).close();
+    expect(storage.state).toEqual(left);
+  });
+
   it('serves no child before it has its state', async () => {
     const storage = new MemoryStorage().with({ count: 5 });
     const first = await start(stored(storage));
@@ -374,6 +387,44 @@ describe('among tabs', () => {
     sleeper.resume();
     await eventually(() => sleeper.connection.role()).toBe('host');
     expect(sleeper.state()).toEqual({ count: 0, data: null });
+  });
+
+  it('a later host saves for a store that was only slow to find the storage empty', async () => {
+    const storage = new MemoryStorage();
+    let answer!: (value?: unknown) => void;
+    const answered = new Promise((resolve) => (answer = resolve));
+    storage.before = () => answered;
+    const [first, second] = [await open(storage), await open(storage)];
+    answer();
+    await eventually(() => storage.state).toBeDefined();
+    first.destroy();
+    await eventually(() => second.connection.role()).toBe('host');
+    await second.dispatch(new Add());
+    await eventually(() => storage.state?.['count']).toBe(1);
+  });
+
+  it('a tab of a later version migrates the store that it takes over', async () => {
+    const storage = new MemoryStorage().with({ count: 5 }, { version: 1 });
+    const migrate = vi.fn((state: any, from: number) => ({ ...state, data: `from ${from}` }));
+    const tabs = [];
+    for (const version of [1, 2, 2]) {
+      tabs.push(await openFreezableTab({}, { features: [stored(storage, { version, migrate })] }));
+    }
+    for (const at of [1, 2]) {
+      tabs[at - 1].destroy();
+      await eventually(() => tabs[at].connection.role()).toBe('host');
+      await tabs[at].dispatch(new Add());
+      await eventually(() => storage.state).toEqual({ count: 5 + at, data: 'from 1' });
+    }
+    expect(migrate).toHaveBeenCalledOnce();
+  });
+
+  it('a lone tab that wakes has again what its filter hides', async () => {
+    const storage = new MemoryStorage().with({ count: 5, data: 'hidden' });
+    const tab = await openFreezableTab({ filter: /count/ }, { features: [stored(storage)] });
+    tab.freeze();
+    tab.resume();
+    await eventually(() => tab.state().data).toBe('hidden');
   });
 
   it('a lone tab that wakes keeps what a full disk refused', async () => {

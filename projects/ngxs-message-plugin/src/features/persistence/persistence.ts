@@ -13,7 +13,8 @@ import {
 } from '../../../core';
 import { ConnectionState, Locality, outsideAngularClock, SETTINGS, TYPES } from '../../context';
 import type { NgxsHostStore } from '../../host';
-import { Ngxs } from '../../ngxs';
+import { DispatchGate, Ngxs } from '../../ngxs';
+import { watchEarlyResets } from './early-resets';
 import type { PersistenceOptions } from './options';
 
 /** What a host starts from. With no `footing` it must not save. */
@@ -34,6 +35,11 @@ const STEP_MS = 250;
 /** Ties a `Saver` to the store and the page, and reads what it saved. */
 export class Persistence {
   readonly saver: Saver;
+  readonly archive: Archive;
+  /** An action, above all a logout, must act on the stored state and not on the defaults. */
+  readonly gate: DispatchGate;
+  /** Saves as the page goes. */
+  readonly part: () => void;
   /** There once the host's parts are, which is after the first state. */
   hostStore?: NgxsHostStore;
 
@@ -41,19 +47,21 @@ export class Persistence {
   private readonly clock = outsideAngularClock();
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
-  private readonly archive: Archive;
+  private readonly afterResets = watchEarlyResets(inject(Ngxs));
 
   constructor({ name, version = 0, migrate, storage: own }: PersistenceOptions) {
     const { connection, clock } = this;
     const { role, messageHandler, broadcastChannelName } = inject(SETTINGS);
-    const { state } = inject(Ngxs);
+    const { state, dispatches } = inject(Ngxs);
+    name ??= (messageHandler as Partial<TransportMaker>).storeName ?? broadcastChannelName;
+    this.gate = new DispatchGate(dispatches, ({ type }) => this.locality.isLocalAction(type));
     // Only the two methods: a `close` of the app's own object is not ours to call.
     const storage: BuiltInStorage = own
       ? { read: own.read.bind(own), write: own.write.bind(own) }
-      : new IndexedDbStorage();
+      : new IndexedDbStorage(name);
     const archive = (this.archive = new Archive({
       storage,
-      name: name ?? (messageHandler as Partial<TransportMaker>).storeName ?? broadcastChannelName,
+      name,
       version,
       migrate,
       types: inject(TYPES),
@@ -68,7 +76,11 @@ export class Persistence {
     }));
 
     state.onWrite = () => saver.changed();
-    const unwatch = this.zone.runOutsideAngular(() => watchLeaving(() => saver.flush()));
+    this.part = () => {
+      saver.flush();
+      storage.part?.();
+    };
+    const unwatch = this.zone.runOutsideAngular(() => watchLeaving(() => saver.flush(), this.part));
     inject(DestroyRef).onDestroy(() => {
       unwatch();
       connection.lastSave = saver.stop().then(() => {
@@ -90,7 +102,8 @@ export class Persistence {
         if (error) {
           const { code, message, cause } = error;
           const outcome = 'The app starts from its defaults, and leaves what is stored as it is.';
-          this.connection.reportOnce(new SyncError(code, `${message} ${outcome}`, { cause }));
+          this.saver.failure = new SyncError(code, `${message} ${outcome}`, { cause });
+          this.connection.reportOnce(this.saver.failure);
         }
         resolve(restored);
       };
@@ -114,20 +127,22 @@ export class Persistence {
     if (own) advance(own, progress);
   }
 
-  startSaving(footing?: Footing): void {
+  startSaving(footing?: Footing, storeName?: string): void {
+    // From now on a reset is a change like any other.
+    this.afterResets({});
     if (!footing) return;
     this.connection.isStored = true;
-    this.saver.start(footing);
+    this.saver.start(footing, storeName);
   }
 
-  sharedOf(state: State): State {
+  private sharedOf(state: State): State {
     const entries = Object.entries(state);
     return Object.fromEntries(entries.filter(([slice]) => !this.locality.isLocalSlice(slice)));
   }
 
   private async read(): Promise<Restored> {
     const record = await this.archive.read();
-    const state = record && this.sharedOf(await this.archive.stateOf(record));
+    const state = record && this.afterResets(this.sharedOf(await this.archive.stateOf(record)));
     return { state, footing: { record } };
   }
 }
