@@ -11,7 +11,8 @@ export interface Tab extends Context {
   goto(url: string): Promise<unknown>;
   /** As a user would, which a popup needs. */
   click(selector: string): Promise<unknown>;
-  close(): Promise<unknown>;
+  /** @param options with `runBeforeUnload` it closes as for a user */
+  close(options?: { runBeforeUnload: boolean }): Promise<unknown>;
 }
 
 export interface Engine {

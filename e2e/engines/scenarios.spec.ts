@@ -165,7 +165,7 @@ for (const [name, [setting, launch]] of Object.entries(ENGINES)) {
       }
       await dispatch(first, add(1));
       await dispatch(first, add(1));
-      await first.close();
+      await first.close({ runBeforeUnload: true });
       const next = await open(setup);
       await shows(next, { count: 5, errors: [] });
       expect(await next.evaluate(describeOddValues)).toBe(ODD_VALUES);

@@ -1,4 +1,5 @@
 import type { Stop } from '../core';
+import { isFirefox } from './engine';
 
 export interface PageListener {
   /** @param mayReturn the page goes into the back/forward cache */
@@ -56,13 +57,15 @@ export function watchPage(listener: PageListener): Stop {
 }
 
 /** Tells of each moment that may be a page's last. A phone ends a hidden one with no word. */
-export function watchLeaving(onHidden: () => void, onPageHide: () => void): Stop {
+export function watchLeaving(onHidden: () => void, onGoing: () => void): Stop {
   if (typeof window === 'undefined') return () => undefined;
   const onChange = (): unknown => document.hidden && onHidden();
+  // Firefox stops the scripts of a site's last tab as it closes, even within `pagehide`.
+  const endings = isFirefox() ? ['beforeunload', 'pagehide'] : ['pagehide'];
   window.addEventListener('visibilitychange', onChange);
-  window.addEventListener('pagehide', onPageHide);
+  for (const type of endings) window.addEventListener(type, onGoing);
   return () => {
     window.removeEventListener('visibilitychange', onChange);
-    window.removeEventListener('pagehide', onPageHide);
+    for (const type of endings) window.removeEventListener(type, onGoing);
   };
 }
