@@ -7,6 +7,8 @@ import { format, resolveConfig } from 'prettier';
 const SUITES = [
   'machine',
   'changes',
+  'cold',
+  'tabs',
   'scaling',
   'dispatches',
   'profile',

@@ -1,9 +1,11 @@
 import { CHANGES, rows } from './changes';
 import { CONTENDERS } from './contenders';
 import { burst, childParts, dispatchMeasures, fanOut } from './dispatches';
-import { race, startChild } from './race';
+import { firstChanges, race, startChild } from './race';
 import { storageMeasures, STORAGES } from './storage';
-import { Put, startSynced } from './store';
+import { Put, startApp, startSynced } from './store';
+import { TAB_STORES } from './tab-stores';
+import { TAB_EDITS, tabMeasures } from './tabs';
 import { now } from './timing';
 import { patchWithUnconfirmed, writeMeasures, writerParts } from './writes';
 
@@ -13,18 +15,23 @@ Object.assign(window, {
     changes: Object.keys(CHANGES),
     contenders: Object.keys(CONTENDERS),
     storages: Object.keys(STORAGES),
+    tabEdits: Object.keys(TAB_EDITS),
     ...{
       burst,
       childParts,
       dispatchMeasures,
       fanOut,
+      firstChanges,
       now,
       Put,
       race,
       rows,
+      startApp,
       startChild,
       startSynced,
       storageMeasures,
+      TAB_STORES,
+      tabMeasures,
       patchWithUnconfirmed,
       writeMeasures,
       writerParts,

@@ -1,6 +1,6 @@
 import { CHANGES, rows } from './changes';
 import { CONTENDERS, type HostSide, type Step } from './contenders';
-import { isEqual, textOf } from './compare';
+import { bytesOf, isEqual } from './compare';
 import type { Root } from './store';
 import { now, openFrame, pause } from './timing';
 
@@ -130,8 +130,31 @@ export async function race(heat: Heat): Promise<Record<string, Sample>> {
     samples[name] = {
       ...timing,
       isCorrect,
-      bytes: heat.weighs ? textOf(message).length : undefined,
+      bytes: heat.weighs ? bytesOf(message) : undefined,
     };
   }
   return samples;
+}
+
+/** The times of the plugin, the whole state and the floor for a page's very first changes, each made to the last. */
+export async function firstChanges(change: string, count: number): Promise<number[][]> {
+  const names = ['plugin', 'whole state', 'floor'];
+  const { describe, reduce } = CHANGES[change];
+  const base = baseOf({ change, size: 10_000, contenders: names, sample: 0, weighs: false });
+  for (const name of names) await rewind(name, base, 1);
+  const times = names.map((): number[] => []);
+  let { table } = base;
+  for (let sample = 0; sample < count; sample++) {
+    const detail = describe(table, sample);
+    const step = { change, detail, minimal: detail };
+    table = reduce(table, detail);
+    for (const at of names.map((_, index) => (index + sample) % names.length)) {
+      times[at].push((await timeOne(await laneOf(names[at]), table, step)).total);
+    }
+  }
+  for (const name of names) {
+    if (!isEqual((await laneOf(name)).child.root().table, table))
+      throw new Error('A child differs.');
+  }
+  return times;
 }

@@ -1,6 +1,6 @@
 import { type Message, withLocalWrites } from 'ngxs-message-plugin';
 import { CHANGES, type Row } from './changes';
-import { isEqual, textOf } from './compare';
+import { bytesOf, isEqual } from './compare';
 import { CONTENDERS } from './contenders';
 import {
   type App,
@@ -111,7 +111,7 @@ export async function writeMeasures() {
       const ms = await journey(writer, third, sample, (table) =>
         writer.store.dispatch(new Put(table)),
       );
-      for (const type of ['actions', 'patch']) sizes[type] = textOf(lastSent[type]).length;
+      for (const type of ['actions', 'patch']) sizes[type] = bytesOf(lastSent[type]);
       return { ms, ...sizes };
     },
     wholeState: (sample: number) =>
@@ -125,7 +125,8 @@ export async function writeMeasures() {
 export async function patchWithUnconfirmed(count: number) {
   const { host, writer, writersPort } = await trio();
   const post = writersPort.postMessage.bind(writersPort);
-  writersPort.postMessage = (message: Message) => message.type === 'actions' || post(message);
+  writersPort.postMessage = (message: unknown) =>
+    JSON.stringify(message).includes('actions') || post(message);
   for (let done = 0; done < count; done++) {
     writer.store.dispatch(new Put(edited(writer, -1 - done)));
     await pause();

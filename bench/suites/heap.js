@@ -39,6 +39,10 @@ async function measure(open) {
       },
       [own, count],
     );
+  const restart = (count) =>
+    child.evaluate(async (count) => {
+      for (let done = 0; done < count; done++) (await bench.startApp()).ref.destroy();
+    }, count);
   const dispatch = (count) =>
     child.evaluate(async (count) => {
       for (let done = 0; done < count; done += 100) await bench.burst(window.app, 100);
@@ -46,7 +50,8 @@ async function measure(open) {
 
   const rows = [];
   for (const [title, work, total] of [
-    ['200 reconnects', reconnect, 200],
+    ['2,000 apps with no plugin', restart, 2000],
+    ['2,000 reconnects', reconnect, 2000],
     ['100,000 actions', dispatch, 100_000],
   ]) {
     const sizes = [];

@@ -1,6 +1,7 @@
 import {
   envelop,
   isMessage,
+  isSmall,
   type Message,
   type Peer,
   randomId,
@@ -37,6 +38,8 @@ interface Link {
   readonly peer: Peer;
   readonly onEvent: (event: Event) => void;
   connected: boolean;
+  /** The other end takes a list of messages as JSON, which is several times quicker to clone. */
+  takesText?: boolean;
 }
 
 const PORT_EVENTS = ['message', 'messageerror'];
@@ -48,6 +51,8 @@ export class PortTransport implements Transport {
 
   private readonly links = new Map<Peer, Link>();
   private listener?: TransportListener;
+  /** Within `together`, the texts that wait for its end. */
+  private held?: Map<Link, string[]>;
   private meeting?: ReturnType<Handshake>;
 
   constructor(
@@ -77,14 +82,29 @@ export class PortTransport implements Transport {
 
   send(message: Message, to?: readonly Peer[]): void {
     if (!to || message.type === 'heartbeat') this.dropClosedWindows();
+    let text: string | undefined;
     for (const peer of to ?? this.links.keys()) {
-      try {
-        this.links.get(peer)?.port.postMessage(message);
-      } catch (cause) {
-        // The other end reports an attachment that does not come, with its path.
-        if (message.type === 'attachment') continue;
-        this.listener?.error(toSyncError(cause, 'transport', 'A port refused a message'));
+      const link = this.links.get(peer);
+      if (!link) continue;
+      if (link.takesText) text ??= isSmall(message) ? JSON.stringify(message) : '';
+      if (link.takesText && text) {
+        if (!this.held) this.post(link, `[${text}]`);
+        else if (!this.held.get(link)?.push(text)) this.held.set(link, [text]);
+      } else {
+        this.release(link);
+        this.post(link, message);
       }
+    }
+  }
+
+  together(work: () => void): void {
+    const isOuter = !this.held;
+    const held = (this.held ??= new Map<Link, string[]>());
+    try {
+      work();
+    } finally {
+      for (const link of held.keys()) this.release(link);
+      if (isOuter) this.held = undefined;
     }
   }
 
@@ -113,6 +133,7 @@ export class PortTransport implements Transport {
     if (!link) return;
     this.links.delete(link.peer);
     for (const type of PORT_EVENTS) port.removeEventListener(type, link.onEvent);
+    this.release(link);
     hangUp(port);
     if (link.connected) this.onSourcesChange?.();
     this.listener?.unlinked(link.peer);
@@ -120,6 +141,21 @@ export class PortTransport implements Transport {
 
   dispose(): void {
     for (const { port } of this.links.values()) this.remove(port);
+  }
+
+  private release(link: Link): void {
+    const texts = this.held?.get(link);
+    if (texts && this.held?.delete(link)) this.post(link, `[${texts.join()}]`);
+  }
+
+  private post({ port }: Link, message: Message | string): void {
+    try {
+      port.postMessage(message);
+    } catch (cause) {
+      // The other end reports an attachment that does not come, with its path.
+      if ((message as Message).type === 'attachment') return;
+      this.listener?.error(toSyncError(cause, 'transport', 'A port refused a message'));
+    }
   }
 
   /** A window that crashed or was killed says no goodbye. */
@@ -142,14 +178,26 @@ export class PortTransport implements Transport {
 
   private receive(link: Link, event: Event): void {
     const { data } = event as MessageEvent<unknown>;
-    if (event.type === 'messageerror') {
-      this.listener?.unreadable();
-    } else if (isMessage(data) && data.type === 'close') {
-      this.remove(link.port);
-    } else {
+    if (event.type === 'messageerror') return this.listener?.unreadable();
+    for (const message of unpack(data)) {
+      const { type, compact } = Object(message) as { type?: unknown; compact?: unknown };
+      if (type === 'close' && isMessage(message)) return this.remove(link.port);
+      // A port of the app's own may get another peer, which starts with one of these.
+      if (type === 'hello' || type === 'snapshot') link.takesText = compact === true;
       this.connect(link);
-      this.listener?.message(data, link.peer);
+      if (this.links.has(link.peer)) this.listener?.message(message, link.peer);
     }
+  }
+}
+
+/** What is no list of messages comes back as it is, for the core to drop. */
+function unpack(data: unknown): unknown[] {
+  try {
+    return typeof data === 'string' && data.startsWith('[')
+      ? (JSON.parse(data) as unknown[])
+      : [data];
+  } catch {
+    return [data];
   }
 }
 

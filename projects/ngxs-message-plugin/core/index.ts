@@ -72,3 +72,4 @@ export type {
   StoredState,
 } from './storage/state-storage';
 export { fromBase64, toBase64 } from './values/binary';
+export { isSmall } from './protocol/payloads';

@@ -1,3 +1,4 @@
+import { IMAGE_CONFIG } from '@angular/common';
 import {
   type ApplicationRef,
   createEnvironmentInjector,
@@ -20,6 +21,12 @@ import {
 } from '../index';
 import { CounterState, DataState } from './counter';
 
+/** Angular's scan runs from a timer, which may come after the test's DOM has gone. */
+const NO_IMAGE_SCAN = {
+  provide: IMAGE_CONFIG,
+  useValue: { disableImageSizeWarning: true, disableImageLazyLoadWarning: true },
+};
+
 const running: ApplicationRef[] = [];
 
 export function destroyApps() {
@@ -31,7 +38,7 @@ export async function bootstrap(providers: any[]) {
   const unhandled: any[] = [];
   const errorHandler = { handleError: (error: unknown) => unhandled.push(error) };
   const ref = await createApplication({
-    providers: [{ provide: ErrorHandler, useValue: errorHandler }, providers],
+    providers: [{ provide: ErrorHandler, useValue: errorHandler }, NO_IMAGE_SCAN, providers],
   });
   running.push(ref);
 

@@ -81,7 +81,12 @@ export class HostLink {
 
   sayHello(): void {
     const except = this.host?.id;
-    this.wire.broadcast({ type: 'hello', attempt: this.attempt, ...(except && { except }) });
+    this.wire.broadcast({
+      type: 'hello',
+      attempt: this.attempt,
+      compact: true,
+      ...(except && { except }),
+    });
   }
 
   ping(): void {

@@ -245,3 +245,25 @@ describe('the short ways of the diff', () => {
     }
   });
 });
+
+it.each([
+  ['reversed', (rows: unknown[]) => rows.toReversed(), 60],
+  [
+    'reversed in the middle',
+    (rows: unknown[]) => rows.toSpliced(5, 900, ...rows.slice(5, 905).reverse()),
+    90,
+  ],
+  ['reversed, and one longer', (rows: unknown[]) => [...rows.toReversed(), 1], 90],
+  [
+    'reversed in a few places',
+    (rows: unknown[]) => rows.toSpliced(5, 3, rows[7], rows[6], rows[5]),
+    90,
+  ],
+])('a long list that is %s has a short delta, and keeps its rows', (_, change, most) => {
+  const before = Array.from({ length: 1000 }, (_, id) => ({ id }));
+  const { base, result } = sync(before, change(before));
+  expect(sizeOfDelta(before, change(before))).toBeLessThan(most);
+  expect(change(base).every((row, at) => row === result[at])).toBe(true);
+  const asMap = (rows: unknown[]) => new Map(rows.map((row: any) => [row.id, row]));
+  expect([...sync(asMap(before), asMap(change(before))).result.values()]).toEqual(change(before));
+});

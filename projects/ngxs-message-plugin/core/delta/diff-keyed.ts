@@ -1,6 +1,6 @@
 import { collectionOf } from '../values/collections';
 import type { CollectionKind, Dictionary } from '../values/kind';
-import { align } from './align';
+import { align, withAllSuspect } from './align';
 import { type CollectionDelta, type Delta, type Diff, type ObjectDelta, removed } from './delta';
 import { diffList } from './diff-list';
 import { entriesOf } from './entries';
@@ -60,9 +60,11 @@ export function diffCollection(
   const values =
     kind === 'set'
       ? undefined
-      : diffList(collection.values(left), collection.values(right), diff, {
-          sources: alignment.sources,
-          suspects: rightKeys.map((_, index) => index),
-        });
+      : diffList(
+          collection.values(left),
+          collection.values(right),
+          diff,
+          withAllSuspect(alignment),
+        );
   return (keys ?? values) && { _t: kind, ...(keys && { keys }), ...(values && { values }) };
 }

@@ -1,5 +1,5 @@
 import { isObject } from '../values/kind';
-import { align, type Alignment, NEW, type Sources } from './align';
+import { align, type Alignment, NEW, type Run, stretchesOf } from './align';
 import {
   type ArrayDelta,
   type Delta,
@@ -13,26 +13,21 @@ import {
 /** Past this many inserts, removals and moves, one entry for each costs more than pieces do. */
 const MAX_ENTRIES = 64;
 
-/** Items that are neighbours in both lists. */
-interface Run {
-  readonly from: number;
-  readonly to: number;
-  readonly length: number;
-}
-
 export function diffList(
   left: readonly unknown[],
   right: readonly unknown[],
   diff: Diff,
-  { sources, suspects }: Alignment = align(left, right),
+  alignment: Alignment = align(left, right),
 ): Delta | undefined {
+  const { runs, suspects, sources } = alignment;
   const edits: Edits = {};
   let edited = 0;
   let replacements = 0;
   let kept = right.length;
-  let inPlace = left.length === right.length;
-  for (const index of suspects) {
-    const source = sources[index];
+  let inPlace = left.length === right.length && runs.every(({ from, to }) => from === to);
+  for (let at = 0; at < suspects.length; at++) {
+    const index = suspects[at];
+    const source = sources[at];
     inPlace &&= source === index;
     if (source === NEW) kept--;
     const delta = source === NEW ? undefined : diff(left[source], right[index]);
@@ -52,9 +47,10 @@ export function diffList(
   if (replacingIsSmaller(edited)) return replaced(right);
   if (inPlace) return edited > 0 ? Object.assign(edits, { _t: 'a' as const }) : undefined;
 
-  const entries = toEntries(left.length, right, sources, kept);
+  const stretches = stretchesOf(alignment);
+  const entries = toEntries(left.length, right, stretches, kept);
   if (entries) return Object.assign(entries, edits);
-  const pieces = toPieces(right, sources);
+  const pieces = stretches.map((stretch) => toPiece(right, stretch));
   if (kept === 0 || replacingIsSmaller(edited + pieces.length)) return replaced(right);
   return { _t: 'r', pieces, edits };
 }
@@ -63,22 +59,26 @@ export function diffList(
 function toEntries(
   leftLength: number,
   right: readonly unknown[],
-  sources: Sources,
+  stretches: readonly Run[],
   kept: number,
 ): ArrayDelta | undefined {
   let count = leftLength - kept + (right.length - kept);
-  if (count > MAX_ENTRIES) return undefined;
+  if (count > MAX_ENTRIES || stretches.length > 3 * MAX_ENTRIES) return undefined;
 
   const delta: ArrayDelta = { _t: 'a' };
   const runs: Run[] = [];
-  for (let to = 0, length = 1; to < sources.length; to += length, length = 1) {
-    const from = sources[to];
+  for (const stretch of stretches) {
+    const { from, to, length, step } = stretch;
     if (from === NEW) {
-      delta[to] = [right[to]];
-      continue;
+      for (let at = to; at < to + length; at++) delta[at] = [right[at]];
+    } else if (step === 1) {
+      runs.push(stretch);
+    } else if (length > MAX_ENTRIES) {
+      return undefined;
+    } else {
+      for (let at = 0; at < length; at++)
+        runs.push({ from: from - at, to: to + at, length: 1, step });
     }
-    while (to + length < sources.length && sources[to + length] === from + length) length++;
-    if (runs.push({ from, to, length }) > 2 * MAX_ENTRIES) return undefined;
   }
 
   // The longest runs stay. A run that would have to cross one of them is what moved.
@@ -107,18 +107,7 @@ function byOrigin(a: Run, b: Run): number {
   return a.from - b.from;
 }
 
-function toPieces(right: readonly unknown[], sources: Sources): Piece[] {
-  const pieces: Piece[] = [];
-  for (let start = 0, end = 1; start < sources.length; start = end++) {
-    const first = sources[start];
-    if (first === NEW) {
-      while (sources[end] === NEW) end++;
-      pieces.push({ add: right.slice(start, end) });
-    } else {
-      const step = sources[end] < first ? -1 : 1;
-      while (sources[end] !== NEW && sources[end] === sources[end - 1] + step) end++;
-      pieces.push(end - start === 1 ? first : [first, sources[end - 1]]);
-    }
-  }
-  return pieces;
+function toPiece(right: readonly unknown[], { from, to, length, step }: Run): Piece {
+  if (from === NEW) return { add: right.slice(to, to + length) };
+  return length === 1 ? from : [from, from + step * (length - 1)];
 }

@@ -1,10 +1,9 @@
-import { DiffPatcher } from 'jsondiffpatch';
 import { MAX_DEPTH } from '../limits';
 import { type Dictionary, isObject } from '../values/kind';
 import type { ValueTypes } from '../values/value-type';
 import { type Delta, replaced } from './delta';
 import { diffRow, NOT_A_ROW } from './diff-row';
-import { createFilters } from './filters';
+import { diffByKind } from './filters';
 
 /** The comparison of one pair of objects. */
 interface Visit {
@@ -27,9 +26,6 @@ function compare(
   types: ValueTypes,
   cycles: 'unchanged' | 'replaced',
 ): { delta?: Delta; cycleChanged: boolean } {
-  const pipeline = new DiffPatcher();
-  pipeline.processor.pipes.diff.clear().append(...createFilters(descend, types));
-
   // Each pair is compared once, however many paths lead to it.
   const visits = new Map<object, Map<object, Visit>>();
   // A row that is reached by two paths gets one delta, and so stays one object.
@@ -74,7 +70,7 @@ function compare(
     // This stands if the comparison throws.
     visit.delta = replaced(right);
     try {
-      return (visit.delta = pipeline.diff(left, right) as Delta | undefined);
+      return (visit.delta = diffByKind(left, right, descend, types));
     } finally {
       visit.done = true;
       if (visit.reentered && visit.delta) cycleChanged = true;

@@ -28,9 +28,10 @@ const RECONSIDER_MS = 50;
 export class ChildRequests {
   constructor(private readonly options: ChildRequestsOptions) {}
 
-  greet({ attempt, except }: BodyOf<'hello'>, sender: Address): void {
-    const { wire, sessions, pacer } = this.options;
+  greet({ attempt, except, compact }: BodyOf<'hello'>, sender: Address): void {
+    const { wire, sessions, publisher, pacer } = this.options;
     if (except === wire.address) return;
+    publisher.encoder.hasTables &&= !!compact;
     const known = sessions.at(sender);
     const current = known?.address.id === sender.id ? known : undefined;
     if (current && attempt < current.attempt) return;
@@ -99,7 +100,7 @@ export class ChildRequests {
       const contents = publisher.snapshot(feed, session.peer);
       session.mayWrite = contents.mayWrite;
       const failure = wire.send(
-        { type: 'snapshot', attempt, session: id, term: term(), ...contents },
+        { type: 'snapshot', attempt, session: id, term: term(), compact: true, ...contents },
         address,
       );
       if (failure?.code === 'limit') throw failure;

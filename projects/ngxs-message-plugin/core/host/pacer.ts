@@ -22,10 +22,12 @@ export class Pacer {
     afterPatch: () => void,
   ) {
     this.beat = new Job(options.clock, () => this.sendHeartbeat());
-    this.flush = new Job(options.clock, () => {
-      if (publisher.publish()) this.lastPatchAt = options.clock.now();
+    const { transport, clock } = options;
+    const send = (): void => {
+      if (publisher.publish()) this.lastPatchAt = clock.now();
       afterPatch();
-    });
+    };
+    this.flush = new Job(clock, () => (transport.together ? transport.together(send) : send()));
   }
 
   start(): void {

@@ -36,7 +36,7 @@ interface Step {
 
 /** Turns the host's state into snapshots and patches, for each view that has a reader. */
 export class Publisher {
-  private readonly encoder: StateEncoder;
+  readonly encoder: StateEncoder;
   /** A feed whose readers are all absent stays until it changes, so that they can simply carry on. */
   private readonly followed = new Set<Feed>();
   /** Everyone's feed, unless each link may have a view of its own. */

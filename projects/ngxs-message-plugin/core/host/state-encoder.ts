@@ -8,6 +8,7 @@ import { encode } from '../values/encode';
 import { oncePerPath } from '../values/path';
 import type { Payload } from '../values/payload';
 import { type Omission, prune } from '../values/prune';
+import { toTable } from '../values/table';
 
 /** `state` is what a child holds once it has the payload: the view, less what cannot be sent. */
 export interface Encoded<P = Payload> {
@@ -17,6 +18,8 @@ export interface Encoded<P = Payload> {
 
 /** Makes snapshots and patches. Sendable state, the usual case, is never searched for faults. */
 export class StateEncoder {
+  /** Until a child shows that it does not know them. Snapshots have none, as any child may be given one. */
+  hasTables = true;
   private clean = new WeakMap<object, number>();
   private readonly onOmit: (omission: Omission) => void;
 
@@ -41,7 +44,7 @@ export class StateEncoder {
     const { clones, types } = this.codec;
     return this.sendable(view, (state, maxDepth) => {
       const delta = diff(base, state, types);
-      return delta && encode(delta, clones, types, maxDepth);
+      return delta && encode(delta, clones, types, maxDepth, this.hasTables ? toTable : undefined);
     });
   }
 

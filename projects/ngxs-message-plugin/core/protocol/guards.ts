@@ -69,7 +69,12 @@ const isResult: Check = (value) =>
 
 /** Typed so that a field added to a message does not compile until it is checked here. */
 const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type'>, Check> } = {
-  hello: { attempt: isCount, except: optional(isName), apart: optional(isFlag) },
+  hello: {
+    attempt: isCount,
+    except: optional(isName),
+    apart: optional(isFlag),
+    compact: optional(isFlag),
+  },
   resync: { session: isCount },
   actions: {
     session: isCount,
@@ -92,6 +97,7 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
     progress: isProgress,
     mayWrite: optional(isFlag),
     apart: optional(isFlag),
+    compact: optional(isFlag),
   },
   patch: { base: isCount, seq: isCount, delta: isPayload, progress: isProgress },
   heartbeat: { seq: isCount },

@@ -38,8 +38,11 @@ export function isAhead(a: Position, b: Position): boolean {
 }
 
 export type FromChild =
-  /** Asks any host but `except` for a session. `attempt` rises each time one is taken up. */
-  | { type: 'hello'; attempt: number; except?: string; apart?: boolean }
+  /**
+   * Asks any host but `except` for a session. `attempt` rises each time one is taken up. A peer that
+   * says `compact` reads tables in patches, and on a port several messages as one text.
+   */
+  | { type: 'hello'; attempt: number; except?: string; apart?: boolean; compact?: boolean }
   /** Asks for a fresh snapshot. */
   | { type: 'resync'; session: number }
   /**
@@ -75,6 +78,7 @@ export type FromHost =
       progress?: ProgressEntries;
       mayWrite?: boolean;
       apart?: boolean;
+      compact?: boolean;
     }
   /** Turns the state numbered `base` into the one numbered `seq`, which holds further writes. */
   | { type: 'patch'; base: number; seq: number; delta: Payload; progress?: ProgressEntries }

@@ -1,5 +1,8 @@
 import type { Payload } from '../values/payload';
-import type { Body, WireResult } from './messages';
+import type { Body, Message, WireResult } from './messages';
+
+const FREQUENT = ['patch', 'actions', 'results'];
+const SHORT = 2 ** 11;
 
 export function payloadsOf(body: Body): Payload[] {
   switch (body.type) {
@@ -15,6 +18,12 @@ export function payloadsOf(body: Body): Payload[] {
     default:
       return [];
   }
+}
+
+/** It is of a frequent type and plain JSON, with no payload so long that escaping it would cost much. */
+export function isSmall(message: Message): boolean {
+  const isShort = ({ json, attachments }: Payload): boolean => !attachments && json.length < SHORT;
+  return FREQUENT.includes(message.type) && payloadsOf(message as Message & Body).every(isShort);
 }
 
 export function payloadsOfResult(result: WireResult): Payload[] {

@@ -30,6 +30,8 @@ export interface Transport {
   open(listener: TransportListener): Stop;
   /** Sends to the given links, or to all. A shared channel always sends to all. */
   send(message: Message, to?: readonly Peer[]): void;
+  /** Lets what `work` sends travel together. It has all left when this returns. */
+  together?(work: () => void): void;
   /** Called in a child that misses its host, for transports that must look for one. */
   seek?(): void;
   /** Tries again after it gave up. */

@@ -4,6 +4,7 @@ import { fromBase64, fromBytes } from './binary';
 import { collectionOf } from './collections';
 import { type Dictionary, isObject, UNREADABLE } from './kind';
 import type { Payload, Tagged } from './payload';
+import { fromTable } from './table';
 import type { ValueTypes } from './value-type';
 
 /**
@@ -62,6 +63,8 @@ export function decode(
       }
       case 'native':
         return itemOf(attachments, v) ?? unreadable();
+      case 'table':
+        return fromTable(visit(v, depth));
       case 'ref':
         return itemOf(containers, v);
     }

@@ -17,12 +17,14 @@ import { type ValueType, valueTypeOf, type ValueTypes } from './value-type';
 /**
  * Throws when any part of `root` cannot be sent; `prune` finds out where.
  * @param clones whether the transport uses structured clone, and so can carry attachments
+ * @param toTable gives a shorter form of a list, where every reader knows it
  */
 export function encode(
   root: unknown,
   clones: boolean,
   types?: ValueTypes,
   maxDepth = MAX_WIRE_DEPTH,
+  toTable?: (rows: readonly unknown[], clones: boolean) => unknown[] | undefined,
 ): Payload {
   const containers = new Map<unknown, number>();
   const attachments: unknown[] = [];
@@ -53,6 +55,8 @@ export function encode(
     const earlier = containers.get(value);
     if (earlier !== undefined) return tagged('ref', earlier);
     if (depth >= maxDepth) throw new RangeError('nested too deeply');
+    const table = kind === 'array' && depth + 1 < maxDepth && toTable?.(value as unknown[], clones);
+    if (table) return tagged('table', visit(table, depth));
     containers.set(value, containers.size);
 
     if (kind === 'array') return visitArray(value as unknown[], depth + 1);
@@ -74,8 +78,10 @@ export function encode(
   function visitArray(array: unknown[], depth: number): unknown[] {
     let result = 'toJSON' in array ? [...array] : array;
     for (let index = 0; index < array.length; index++) {
-      const item = visit(array[index], depth);
-      if (item === array[index]) continue;
+      const value = array[index];
+      if (typeof value === 'string' || isJsonNumber(value)) continue;
+      const item = visit(value, depth);
+      if (item === value) continue;
       if (result === array) result = [...array];
       result[index] = item;
     }

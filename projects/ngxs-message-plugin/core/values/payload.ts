@@ -20,6 +20,7 @@ export interface Payload {
  * | `native`                               | an attachment's index                              |
  * | `map`, `set`, `error`, `sparse`        | keys and values, alternating                       |
  * | `object` (one with its own `$` key)    | keys and values, alternating                       |
+ * | `table` (rows of one shape)            | a list: the keys, then a column for each           |
  * | `ref` (a second path to a container)   | how many containers came before it, depth first    |
  */
 export interface Tagged {

@@ -20,6 +20,7 @@ export class TransportService extends MessageCommunicationService {
         return inner.maxSize;
       },
       revive: inner.revive?.bind(inner),
+      together: inner.together?.bind(inner),
       send: (message, to) => inner.send(message, to),
       seek: () => inner.seek?.(),
       dispose: () => inner.dispose?.(),

@@ -1,0 +1,38 @@
+/* global bench */
+import { inBrowser, interleave, median, ms, table, times } from '../support.js';
+
+const NAMES = ['plugin', 'TinyBase', 'Yjs'];
+
+function rowOf(title, [own, ...others]) {
+  const beside = (time) =>
+    `${ms(time)}, ${time < own ? `**${times(own / time)} faster**` : `${times(time / own)} slower`}`;
+  return [title, ms(own), ...others.map(beside)];
+}
+
+export const run = () =>
+  inBrowser(async (open) => {
+    // A page each, so that none pays for another's garbage.
+    const stores = [];
+    for (const name of NAMES) {
+      stores.push(await (await open()).evaluateHandle((name) => bench.tabMeasures(name), name));
+    }
+    const rows = [];
+    for (const edit of await stores[0].evaluate(() => bench.tabEdits)) {
+      const isLarge = /%|differs/.test(edit);
+      const samples = await interleave(
+        stores.map(
+          (store) => (turn) => store.evaluate((all, given) => all.edit(...given), [edit, turn]),
+        ),
+        isLarge ? { rounds: 7, warmUp: 2 } : { rounds: 31, warmUp: 20 },
+      );
+      rows.push(
+        rowOf(
+          edit,
+          samples.map((one) => median(one)),
+        ),
+      );
+    }
+    const joins = await Promise.all(stores.map((store) => store.evaluate((all) => all.joinTime)));
+    rows.push(rowOf('A tab joins (one sample)', joins));
+    return { report: table(['Until a third tab has it', ...NAMES], rows) };
+  });
