@@ -1,31 +1,8 @@
-import { resolve } from 'node:path';
-import { type BrowserContext, chromium, expect, type Page, test as base } from '@playwright/test';
-import { CHROMIUM_ARGS } from '../scripts/programs.js';
+import { type BrowserContext, expect, type Page } from '@playwright/test';
+import { openPopup, withExtension } from './support/extension';
 import { add, OWN, put, storedIn } from './support/windows';
 
-const test = base.extend<{ context: BrowserContext }>({
-  async context({ launchOptions }, use, info) {
-    const folder = resolve('dist/e2e/extension');
-    const context = await chromium.launchPersistentContext(info.outputPath('profile'), {
-      ...launchOptions,
-      ignoreDefaultArgs: ['--disable-extensions'],
-      args: [
-        ...CHROMIUM_ARGS,
-        `--disable-extensions-except=${folder}`,
-        `--load-extension=${folder}`,
-      ],
-    });
-    await use(context);
-    await context.close();
-  },
-});
-
-async function openPopup(context: BrowserContext) {
-  const worker = context.serviceWorkers()[0] ?? (await context.waitForEvent('serviceworker'));
-  const popup = await context.newPage();
-  await popup.goto(worker.url().replace('main.js', 'index.html'));
-  return popup;
-}
+const test = withExtension('dist/e2e/extension');
 
 async function openPage(context: BrowserContext) {
   const page = await context.newPage();

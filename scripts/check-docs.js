@@ -1,34 +1,18 @@
-// Compiles each TypeScript sample of the docs against the built packages, and follows each link.
-import { execSync } from 'node:child_process';
-import { existsSync, globSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+// Follows each link in the docs, and checks that a test runs each sample.
+import { existsSync, globSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { anchorsIn, docSamples, PAGES, read } from './doc-pages.js';
 
-const SAMPLES = 'dist/doc-samples';
-
-const read = (page) => readFileSync(page, 'utf8');
-const anchorOf = (heading) =>
-  heading
-    .toLowerCase()
-    .replace(/[^\w -]/g, '')
-    .replaceAll(' ', '-');
-const anchorsIn = (page) =>
-  [...read(page).matchAll(/^#+ (.*)$/gm)].map(([, text]) => anchorOf(text));
-
-rmSync(SAMPLES, { recursive: true, force: true });
-mkdirSync(SAMPLES, { recursive: true });
-
-for (const page of ['README.md', ...globSync('docs/*.md')]) {
-  const text = read(page);
-  for (const { 1: code, index } of text.matchAll(/^```ts\n([^]*?)^```/gm)) {
-    const line = text.slice(0, index).split('\n').length;
-    const name = /^\/\/ (\w+\.ts)\n/.exec(code)?.[1] ?? `${basename(page, '.md')}-line-${line}.ts`;
-    writeFileSync(`${SAMPLES}/${name}`, code);
-  }
-  for (const [link, path, anchor] of text.matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
+for (const page of PAGES) {
+  for (const [link, path, anchor] of read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
     const target = path ? join(dirname(page), path) : page;
-    if (existsSync(target) && (!anchor || anchorsIn(target).includes(anchor))) continue;
+    if (existsSync(target) && (!anchor || anchorsIn(read(target)).includes(anchor))) continue;
     throw new Error(`${page} has a broken link: ${link}`);
   }
 }
 
-execSync('ngc -p docs/sample-app/tsconfig.json', { stdio: 'inherit' });
+const specs = globSync('e2e/docs/*.spec.ts').map(read).join('');
+const untested = [...docSamples().keys()].filter((name) => !specs.includes(`'@${name}'`));
+if (untested.length > 0) {
+  throw new Error(`No test in e2e/docs has the tag of these samples: @${untested.join(', @')}`);
+}

@@ -1,5 +1,5 @@
 import { withLocalWrites } from 'ngxs-message-plugin';
-import { createMergeableStore } from 'tinybase/mergeable-store';
+import { createMergeableStore, type MergeableContent } from 'tinybase/mergeable-store';
 import { createBroadcastChannelSynchronizer } from 'tinybase/synchronizers/synchronizer-broadcast-channel';
 import * as Y from 'yjs';
 import type { Row } from './changes';
@@ -15,14 +15,16 @@ export interface TabStore {
   removeLast(): void;
   /** Takes in what a server has answered. */
   replace(rows: Row[]): void;
+  /** For a library that cannot bring a new tab up to date by itself. */
+  saved?(): string;
 }
 
 /** @param onChange is called when the tab could show a change */
-type Start = (channel: string, isFirst: boolean, onChange: () => void) => Promise<TabStore>;
+type Start = (channel: string, onChange: () => void, first?: TabStore) => Promise<TabStore>;
 
-const plugin: Start = async (broadcastChannelName, isFirst, onChange) => {
+const plugin: Start = async (broadcastChannelName, onChange, first) => {
   const config = { messageHandler: 'broadcast' as const, broadcastChannelName };
-  const { store, root } = await startSynced(isFirst, config, withLocalWrites());
+  const { store, root } = await startSynced(!first, config, withLocalWrites());
   const rows = (): Row[] => (root().table as Row[] | null) ?? [];
   const replace = (table: Row[]): void => void store.dispatch(new Put(table));
   store.select((state: Root) => state.table).subscribe(onChange);
@@ -40,13 +42,16 @@ const plugin: Start = async (broadcastChannelName, isFirst, onChange) => {
   };
 };
 
-const tinyBase: Start = async (channel, _, onChange) => {
+/** It waits 10 ms for an answer, too little for this table, so a new tab starts from a saved copy. */
+const tinyBase: Start = async (channel, onChange, first) => {
   const store = createMergeableStore();
+  if (first?.saved) store.setMergeableContent(JSON.parse(first.saved()) as MergeableContent);
   store.addTableListener('rows', onChange);
   await createBroadcastChannelSynchronizer(store, channel).startSync();
   return {
     rows: () => Object.values(store.getTable('rows')) as unknown as Row[],
     size: () => store.getRowCount('rows'),
+    saved: () => JSON.stringify(store.getMergeableContent()),
     append: (row) => void store.setRow('rows', String(row.id), { ...row }),
     removeLast: () => void store.delRow('rows', String(store.getRowCount('rows') - 1)),
     reprice: (indexes, price) =>
@@ -59,7 +64,7 @@ const tinyBase: Start = async (channel, _, onChange) => {
 };
 
 /** With the least that a provider does: it posts each update, and the whole document to a newcomer. */
-const yjs: Start = (name, isFirst, onChange) => {
+const yjs: Start = (name, onChange, first) => {
   const doc = new Y.Doc();
   const list = doc.getArray<Y.Map<unknown>>('rows');
   const channel = new BroadcastChannel(name);
@@ -67,7 +72,7 @@ const yjs: Start = (name, isFirst, onChange) => {
   doc.on('update', (update, origin) => origin !== channel && channel.postMessage(update));
   channel.onmessage = ({ data }: MessageEvent<Uint8Array | null>) => {
     if (data) Y.applyUpdate(doc, data, channel);
-    else if (isFirst) channel.postMessage(Y.encodeStateAsUpdate(doc));
+    else if (!first) channel.postMessage(Y.encodeStateAsUpdate(doc));
   };
   channel.postMessage(null);
   list.observeDeep(onChange);

@@ -30,25 +30,30 @@ export const TAB_EDITS: Record<string, Edit> = {
 const textOf = (store: TabStore): string =>
   JSON.stringify(store.rows(), ['id', 'symbol', 'name', 'price', 'volume']);
 
+async function until(holds: () => boolean, otherwise: string): Promise<void> {
+  for (let tries = 0; !holds(); tries++) {
+    if (tries === 100) throw new Error(otherwise);
+    await pause(20);
+  }
+}
+
 /** Three windows on one channel. Each time runs until the third could show the change, in ms. */
 export async function tabMeasures(name: string) {
   const channel = crypto.randomUUID();
   let arrive: ((time: number) => void) | undefined;
-  const first = await TAB_STORES[name](channel, true, () => undefined);
+  const first = await TAB_STORES[name](channel, () => undefined);
   first.replace(rows(SIZE));
 
-  async function join(onChange: () => void): Promise<[TabStore, number]> {
+  async function join(onChange: () => void): Promise<TabStore> {
     const frame = await openFrame<{ TAB_STORES: typeof TAB_STORES }>();
-    const start = now();
-    const store = await frame.TAB_STORES[name](channel, false, onChange);
-    while (store.size() < SIZE) await pause();
-    return [store, now() - start];
+    const store = await frame.TAB_STORES[name](channel, onChange, first);
+    await until(() => store.size() === SIZE, `A new tab of ${name} does not get the table.`);
+    return store;
   }
-  const [second, joinTime] = await join(() => undefined);
-  const [third] = await join(() => arrive?.(now()));
+  const second = await join(() => undefined);
+  const third = await join(() => arrive?.(now()));
 
   return {
-    joinTime,
     async edit(edit: string, sample: number) {
       const make = TAB_EDITS[edit](first, second, sample);
       await pause(5);
@@ -56,14 +61,10 @@ export async function tabMeasures(name: string) {
       const start = now();
       make();
       const time = (await arrived) - start;
-      for (
-        let tries = 0;
-        textOf(first) !== textOf(third) || textOf(first) !== textOf(second);
-        tries++
-      ) {
-        if (tries === 100) throw new Error(`The tabs of ${name} differ after: ${edit}`);
-        await pause(20);
-      }
+      await until(
+        () => [second, third].every((other) => textOf(other) === textOf(first)),
+        `The tabs of ${name} differ after: ${edit}`,
+      );
       return time;
     },
   };

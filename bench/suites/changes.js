@@ -3,7 +3,7 @@ import { drawChart } from '../chart.js';
 import { findHopeless, runHeats, warmUp } from '../heats.js';
 import { bytes, inBrowser, median, ms, quantile, table, times, verdict } from '../support.js';
 
-const ONE_ROW = { speed: 20, floor: 5 };
+const ONE_ROW = { speed: 20, floor: 1.5 };
 const TARGETS = {
   'Edit one row': ONE_ROW,
   'Prepend a row': ONE_ROW,
@@ -11,12 +11,12 @@ const TARGETS = {
   'Swap two rows': ONE_ROW,
   'Filter out 1%': { speed: 10 },
   'Edit 10% of the rows': { speed: 3 },
-  Reverse: { speed: 3 },
+  Reverse: { speed: 10 },
   'Sort by another column': { speed: 3 },
   'One entry of a dictionary': { speed: 5 },
   'One entry of a Map': { speed: 5 },
-  'Refetch, one row differs': { speed: 1.5, bytes: 1000 },
-  'Everything differs': { speed: 0.7 },
+  'Refetch, one row differs': { speed: 4, bytes: 1000 },
+  'Everything differs': { speed: 1 },
 };
 const DIFFING_PEERS = ['jsondiffpatch', 'fast-json-patch', 'webext-redux'];
 

@@ -4,8 +4,10 @@ import { inBrowser, interleave, median, ms, table, times } from '../support.js';
 const NAMES = ['plugin', 'TinyBase', 'Yjs'];
 
 function rowOf(title, [own, ...others]) {
-  const beside = (time) =>
-    `${ms(time)}, ${time < own ? `**${times(own / time)} faster**` : `${times(time / own)} slower`}`;
+  function beside(time) {
+    if (own > 1.1 * time) return `${ms(time)}, **${times(own / time)} faster**`;
+    return `${ms(time)}, ${time > 1.1 * own ? `${times(time / own)} slower` : 'a tie'}`;
+  }
   return [title, ms(own), ...others.map(beside)];
 }
 
@@ -32,7 +34,5 @@ export const run = () =>
         ),
       );
     }
-    const joins = await Promise.all(stores.map((store) => store.evaluate((all) => all.joinTime)));
-    rows.push(rowOf('A tab joins (one sample)', joins));
     return { report: table(['Until a third tab has it', ...NAMES], rows) };
   });

@@ -33,8 +33,9 @@ export class PartingNote {
 }
 
 function textOfBytes(attachment: unknown): string {
-  if (attachment instanceof Uint8Array && attachment.length < MAX_LENGTH)
+  if (attachment instanceof Uint8Array && attachment.length < MAX_LENGTH) {
     return toBase64(attachment);
+  }
   throw new RangeError('It does not fit in a note.');
 }
 

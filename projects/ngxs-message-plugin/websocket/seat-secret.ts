@@ -12,8 +12,9 @@ export class SeatSecret {
   private readonly key?: string;
 
   constructor({ url, room }: WebSocketOptions, role: Role) {
-    if (role === 'host' && isFirefox())
+    if (role === 'host' && isFirefox()) {
       this.key = JSON.stringify(['ngxs-message-plugin', url, room]);
+    }
     let passedOn: string | null | undefined;
     this.withKey((key) => {
       passedOn = sessionStorage.getItem(key);

@@ -144,8 +144,9 @@ function countSame(
 ): number {
   let count = 0;
   // `===` would look into each object, in case it is `NaN`, and so take twice as long.
-  for (; count < most && Object.is(left[from], right[to]); from += leftStep, to += rightStep)
+  for (; count < most && Object.is(left[from], right[to]); from += leftStep, to += rightStep) {
     count++;
+  }
   return count;
 }
 

@@ -76,8 +76,9 @@ function toEntries(
     } else if (length > MAX_ENTRIES) {
       return undefined;
     } else {
-      for (let at = 0; at < length; at++)
+      for (let at = 0; at < length; at++) {
         runs.push({ from: from - at, to: to + at, length: 1, step });
+      }
     }
   }
 

@@ -1,0 +1,3 @@
+export default {
+  test: { include: ['testing.*.ts'], environment: 'jsdom', setupFiles: ['test-bed.ts'] },
+};

@@ -1,0 +1,121 @@
+import { expect } from '@playwright/test';
+import { buy, newPopup, orders, popupOf, stateOf, test } from './support';
+
+test('a panel detaches, and docks again', { tag: '@recipes.detach-a-panel' }, async ({ tab }) => {
+  const start = () => sample().then(({ providers, Dock }) => docs.start(providers, Dock));
+  const host = await tab(start);
+  const detach = host.getByRole('button', { name: 'Detach' });
+  const popup = await popupOf(host, () => detach.click());
+  await popup.evaluate(start);
+  await expect(detach).toBeHidden();
+  await popup.evaluate(() => docs.dispatch(new docs.Refresh()));
+  await stateOf(host).toEqual({ market: { refreshes: 1 } });
+
+  await host.reload();
+  await host.evaluate(start);
+  await expect(detach).toBeHidden();
+  await popup.close();
+  await expect(detach).toBeVisible();
+});
+
+test(
+  'a dialog closes on success, and otherwise says why not',
+  { tag: '@recipes.close-a-dialog-only-when-the-hosts-action-succeeds' },
+  async ({ tab }) => {
+    const host = await tab(() => docs.start(docs.store(docs.withNgxsHost())));
+    const popup = await newPopup(host);
+    await popup.evaluate(async () => {
+      const sync = docs.withNgxsChild({ dispatchTimeout: 2000 });
+      await docs.start(docs.store(sync), (await sample()).OrderDialog);
+      docs.component.closed.subscribe(() => (document.title += ' closed'));
+    });
+    await popup.getByRole('button').click();
+    await expect(popup).toHaveTitle('A sample closed');
+    await stateOf(host).toMatchObject(orders(1));
+
+    await Promise.all([buy(host), buy(host)]);
+    await popup.getByRole('button').click();
+    await expect(popup.getByRole('alert')).toHaveText('Three orders are the limit.');
+
+    // The host goes before it has read the action.
+    await host.evaluate(() => (MessagePort.prototype.postMessage = () => undefined));
+    await popup.getByRole('button').click();
+    await host.close();
+    await expect(popup.getByRole('alert')).toHaveText('Check your orders before you try again.');
+    await expect(popup).toHaveTitle('A sample closed');
+  },
+);
+
+test(
+  'a logout moves every window, and no child sees the token',
+  { tag: '@recipes.log-out-everywhere-while-the-token-stays-on-the-host' },
+  async ({ tab }) => {
+    const start = async () =>
+      docs.start([docs.provideRouter([{ path: '**', children: [] }]), (await sample()).providers]);
+    const host = await tab(start);
+    const popups = [await newPopup(host), await newPopup(host)];
+    for (const popup of popups) await popup.evaluate(start);
+    await popups[0].evaluate(() => docs.dispatch(new docs.Login('trader')));
+    await stateOf(host).toEqual({ session: { user: 'trader', token: 'secret' } });
+    for (const popup of popups) await stateOf(popup).toEqual({ session: { user: 'trader' } });
+
+    await popups[0].evaluate(() => docs.dispatch(new docs.Logout()));
+    for (const page of [host, ...popups]) await expect(page).toHaveURL(/\/login$/);
+  },
+);
+
+test(
+  'one tab listens to the feed, and then the next',
+  { tag: '@recipes.work-that-runs-in-one-tab' },
+  async ({ tab, site }) => {
+    const listeners = new Set<NodeJS.WritableStream>();
+    site.routes.set('/feed', (_, response) => {
+      listeners.add(response.writeHead(200, { 'content-type': 'text/event-stream' }));
+      response.on('close', () => listeners.delete(response));
+    });
+    const start = async () => {
+      const sync = docs.withNgxsMessagePlugin('auto', {}, docs.withLocalWrites());
+      await docs.start(docs.store(sync, (await sample()).feed));
+    };
+    const [first, second] = [await tab(start), await tab(start)];
+    await expect.poll(() => listeners.size).toBe(1);
+    const [before] = listeners;
+    before.write('data: news\n\n');
+    await stateOf(second).toMatchObject({ market: { refreshes: 2 } });
+
+    await first.close();
+    await stateOf(second).toMatchObject({ market: { refreshes: 3 } });
+    await expect.poll(() => [...listeners].map((one) => one === before)).toEqual([false]);
+  },
+);
+
+test(
+  'tabs of two versions both offer a reload',
+  { tag: '@recipes.offer-a-reload-after-a-deploy' },
+  async ({ tab }) => {
+    const start = async (appVersion: string) => {
+      const sync = docs.withNgxsMessagePlugin('auto', { appVersion });
+      await docs.start(docs.store(sync), (await sample()).UpdateNotice);
+    };
+    const old = await tab(start, '1');
+    await expect(old.getByRole('status')).toBeHidden();
+    for (const page of [await tab(start, '2'), old]) {
+      await expect(page.getByRole('status')).toContainText('Reload the older one');
+    }
+  },
+);
+
+test(
+  'a child starts with the state in place',
+  { tag: '@recipes.show-a-child-only-once-it-has-the-state' },
+  async ({ tab }) => {
+    const host = await tab(() => docs.start(docs.store(docs.withNgxsHost())));
+    await buy(host);
+    const popup = await newPopup(host);
+    const first = await popup.evaluate(async () => {
+      await docs.start(docs.store(docs.withNgxsChild(), (await sample()).waiting));
+      return docs.state();
+    });
+    expect(first).toMatchObject(orders(1));
+  },
+);
