@@ -33,15 +33,19 @@ if (unknown)
 
 const tidy = async (text) => format(text, { ...(await resolveConfig(PAGE)), filepath: PAGE });
 
-for (const name of positionals.length > 0 ? positionals : SUITES) {
-  const { report, files = {} } = await (await import(`./suites/${name}.js`)).run();
-  console.log(await tidy(`## ${name}\n\n${report}`));
-  if (!values.write) continue;
+async function writeSection(name, text) {
   const section = new RegExp(`(<!-- ${name} -->)[^]*(<!-- /${name} -->)`);
   const page = await readFile(PAGE, 'utf8');
-  await writeFile(
-    PAGE,
-    await tidy(page.replace(section, (_, open, close) => `${open}\n\n${report}\n\n${close}`)),
-  );
+  if (!section.test(page)) throw new Error(`${PAGE} has no section "${name}".`);
+  const filled = page.replace(section, (_, open, close) => `${open}\n\n${text}\n\n${close}`);
+  await writeFile(PAGE, await tidy(filled));
+}
+
+for (const name of positionals.length > 0 ? positionals : SUITES) {
+  const { report, details, files = {} } = await (await import(`./suites/${name}.js`)).run();
+  console.log(await tidy(`## ${name}\n\n${report}\n\n${details ?? ''}`));
+  if (!values.write) continue;
+  await writeSection(name, report);
+  if (details) await writeSection(`${name}-details`, details);
   for (const [path, text] of Object.entries(files)) await writeFile(path, text);
 }

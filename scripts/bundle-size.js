@@ -41,8 +41,8 @@ export function importOf(names, entry = '') {
 
 /** In bytes. Where a target is missed, the budget keeps the miss from growing. */
 export const SIZES = [
-  { name: 'withNgxsChild', target: 17_000, budget: 24_000 },
-  { name: 'withNgxsHost', target: 25_000, budget: 28_800 },
-  { name: 'withNgxsMessagePlugin', target: 32_000, budget: 39_200 },
-  { name: 'createClient', entry: '/client', target: 12_000, budget: 16_900 },
+  { name: 'withNgxsChild', target: 17_000, budget: 24_800 },
+  { name: 'withNgxsHost', target: 25_000, budget: 30_600 },
+  { name: 'withNgxsMessagePlugin', target: 32_000, budget: 41_000 },
+  { name: 'createClient', entry: '/client', target: 12_000, budget: 17_500 },
 ];

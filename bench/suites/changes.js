@@ -55,7 +55,7 @@ function targetRow({ change, results, speeds }) {
       speeds.plugin >= speed && plugin.total <= maxFloor * floor.total && plugin.bytes < maxBytes,
     ),
     !peer
-      ? 'all are wrong'
+      ? 'none is right'
       : isNoise
         ? `${lead} (tie)`
         : peer.total < plugin.total
@@ -95,23 +95,23 @@ export const run = () =>
           ),
         ]),
       );
-    const report = [
-      table(
-        [
-          'Change',
-          'Speed over whole state',
-          'Time over floor',
-          'Target',
-          '',
-          'Speed over the best diffing peer',
-        ],
-        rows.map(targetRow),
-      ),
+    const report = table(
+      [
+        'Change',
+        'Speed over whole state',
+        'Time over floor',
+        'Target',
+        '',
+        'Speed over the best diffing peer',
+      ],
+      rows.map(targetRow),
+    );
+    const details = [
       grid('End to end', ({ total }) => ms(total)),
       grid('Host + child, ms', ({ host, child }) =>
         `${ms(host)} + ${ms(child)}`.replaceAll(' ms', ''),
       ),
       grid('On the wire', (result) => bytes(result.bytes)),
     ].join('\n\n');
-    return { report, files: { 'docs/images/speed.svg': drawChart(rows) } };
+    return { report, details, files: { 'docs/images/speed.svg': drawChart(rows) } };
   });

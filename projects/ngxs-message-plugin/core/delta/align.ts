@@ -117,6 +117,10 @@ function walk(
     ) {
       runs.push({ from: leftEnd - 1, to, length: most, step: -1 });
       [from, to] = [leftEnd, rightEnd];
+    } else if (leftEnd - from === rightEnd - to) {
+      for (; from < leftEnd && !Object.is(left[from], right[to]); suspects.push(to++)) {
+        olds.push(from++);
+      }
     } else {
       // The side that has more items left is the one that gained or lost some here.
       const surplus = leftEnd - from - (rightEnd - to);
