@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
-import { inspect } from 'node:util';
-import type { Logger } from './options';
+import { type Logger, textOf } from './log';
 import { type Claims, CLOSE, type Join, Refusal } from './protocol';
 
 export interface JoinRequest {
@@ -30,7 +29,6 @@ export type Authorize = (
 ) => Grant | boolean | null | undefined | Promise<Grant | boolean | null | undefined>;
 
 const ID_LENGTH = 22;
-const MAX_CAUSES = 5;
 
 export function idOf({ room, role, secret }: Join): string {
   const hash = createHash('sha256').update(JSON.stringify([room, role, secret]));
@@ -77,17 +75,4 @@ function misfitOf(answer: unknown): string | undefined {
   const keys = Reflect.ownKeys(answer).map(String);
   if (keys.length === 0 || keys.includes('claims') || keys.includes('expiresAt')) return undefined;
   return `an object with ${keys.slice(0, 5).join(', ')}, and with neither claims nor expiresAt`;
-}
-
-/** For the log. An HTTP client's error holds its whole request, so only text is kept. */
-export function textOf(error: unknown, hide = (text: string) => text): Error {
-  const messages: string[] = [];
-  for (let next = error; next !== undefined && messages.length < MAX_CAUSES;) {
-    messages.push(next instanceof Error ? next.message : inspect(next, { depth: -1 }));
-    next = next instanceof AggregateError ? next.errors[0] : (next as Error | null)?.cause;
-  }
-  const stack = (error instanceof Error && error.stack) || '';
-  return Object.assign(new Error(hide(messages.filter(Boolean).join(': '))), {
-    stack: hide(stack),
-  });
 }

@@ -1,6 +1,5 @@
 import { createRemoteJWKSet, customFetch, type JWTVerifyGetKey } from 'jose';
-import { textOf } from './authorize';
-import type { Logger } from './options';
+import { type Logger, textOf } from './log';
 
 /** After this the set is fetched again, which is how a withdrawn key stops working. */
 const FRESH_MS = 600_000;

@@ -4,10 +4,8 @@ import { pino } from 'pino';
 import proxyAddress from 'proxy-addr';
 import type { Authorize } from './authorize';
 import { type Limits, resolveLimits } from './limits';
+import type { Logger } from './log';
 import { parseRedisUrl, type RedisAddress } from './redis-url';
-
-/** A pino logger fits, and so does `console`. */
-export type Logger = Record<'info' | 'warn' | 'error', (fields: object, message: string) => void>;
 
 export interface RelayOptions {
   /** The relay answers this server's WebSocket upgrades. Listening and closing it stay with you. */

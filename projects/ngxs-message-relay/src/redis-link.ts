@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { ErrorReply } from '@redis/client';
-import type { Logger } from './options';
+import type { Logger } from './log';
 import { createRedis, type Redis } from './redis-client';
 import type { RedisAddress } from './redis-url';
 

@@ -9,7 +9,7 @@ import {
 } from 'jose';
 import type { Authorize } from './authorize';
 import { KeySet } from './key-set';
-import type { Logger } from './options';
+import type { Logger } from './log';
 import { CLOSE, Refusal } from './protocol';
 
 /** Give one of `secret`, `publicKey` and `jwksUrl`. */

@@ -1,0 +1,19 @@
+import { inspect } from 'node:util';
+
+/** A pino logger fits, and so does `console`. */
+export type Logger = Record<'info' | 'warn' | 'error', (fields: object, message: string) => void>;
+
+const MAX_CAUSES = 5;
+
+/** For the log. An HTTP client's error holds its whole request, so only text is kept. */
+export function textOf(error: unknown, hide = (text: string) => text): Error {
+  const messages: string[] = [];
+  for (let next = error; next !== undefined && messages.length < MAX_CAUSES;) {
+    messages.push(next instanceof Error ? next.message : inspect(next, { depth: -1 }));
+    next = next instanceof AggregateError ? next.errors[0] : (next as Error | null)?.cause;
+  }
+  const stack = (error instanceof Error && error.stack) || '';
+  return Object.assign(new Error(hide(messages.filter(Boolean).join(': '))), {
+    stack: hide(stack),
+  });
+}
