@@ -10,7 +10,7 @@ if (!process.env['TEST_WORKER_INDEX']) {
 
 export default defineConfig({
   testDir: 'e2e',
-  testIgnore: 'engines/**',
+  testIgnore: ['docs/**', 'engines/**'],
   globalSetup: './e2e/support/set-up.ts',
   fullyParallel: true,
   workers: 2,

@@ -7,7 +7,8 @@ import { type Context, type Engine, ENGINES, otherOf, type Tab } from './engines
 
 async function shows(context: Context, expected: Record<string, unknown>) {
   const asJson = () => JSON.stringify(app.view(), (_, one) => (typeof one === 'bigint' ? 0 : one));
-  const view = () => context.evaluate(asJson).then(JSON.parse, () => ({}));
+  const view = () =>
+    context.evaluate(asJson).then(JSON.parse, (error) => ({ status: String(error) }));
   await expect.poll(view, { intervals: [50] }).toMatchObject(expected);
 }
 
@@ -78,11 +79,12 @@ for (const [name, [setting, launch]] of Object.entries(ENGINES)) {
         (url) => {
           const button = document.body.appendChild(document.createElement('button'));
           button.textContent = 'Open';
-          button.onclick = () => Object.assign(window, { other: window.open(url, '', 'popup') });
+          button.onclick = () => ((window as any).other ??= window.open(url, '', 'popup'));
         },
         addressOf({ role: false }),
       );
-      await host.click('button');
+      const hasPopup = () => host.evaluate(() => !!(window as any).other);
+      await expect.poll(() => host.click('button').then(hasPopup)).toBe(true);
       await expectToShare(host, otherOf(host));
 
       await host.evaluate(() => void setTimeout(() => location.reload()));
