@@ -23,6 +23,11 @@ export function hasPlugin(file: ts.SourceFile): boolean {
   );
 }
 
+/** Such a file runs in a worker or on a server, with a store that is not the page's. */
+export function startsHost(file: ts.SourceFile): boolean {
+  return callsInto('ngxs-message-plugin/headless', file).some(({ name }) => name === 'startHost');
+}
+
 export function importsOf(file: ts.SourceFile, from?: string): ts.ImportDeclaration[] {
   return file.statements
     .filter(ts.isImportDeclaration)

@@ -5,7 +5,7 @@ import {
   type Tree,
 } from '@angular-devkit/schematics';
 import { readWorkspace } from '@schematics/angular/utility';
-import { findStores, hasPlugin, parse } from './find-store';
+import { findStores, hasPlugin, parse, startsHost } from './find-store';
 import { addPlugin, type Role, snippetsFor } from './add-plugin';
 
 interface Options {
@@ -21,7 +21,9 @@ export function ngAdd({ project, role, share = '' }: Options): Rule {
     const setup = { role, shared: stateNamesIn(share) };
     const root = await sourceRootOf(tree, project);
     // Not `readText`, which would drop a byte order mark.
-    const files = pathsUnder(tree.getDir(root)).map((path) => parse(path, String(tree.read(path))));
+    const files = pathsUnder(tree.getDir(root))
+      .map((path) => parse(path, String(tree.read(path))))
+      .filter((file) => !startsHost(file));
     const ready = files.find(hasPlugin);
     if (ready) return logger.info(`The message plugin is set up already, in ${ready.fileName}.`);
 

@@ -76,6 +76,17 @@ describe('ng add', () => {
     expect(text).toContain(provider);
   });
 
+  it("adds to the page's store, beside a host with no page", async () => {
+    const worker = `${STORE}import { withNgxsHost } from 'ngxs-message-plugin';
+      import { startHost } from 'ngxs-message-plugin/headless';
+      startHost([provideStore([], withNgxsHost())]);`;
+    const { text } = await run(
+      { 'main.ts': `${STORE}provideStore([])`, 'host.worker.ts': worker },
+      { role: 'child' },
+    );
+    expect(text).toContain('provideStore([], withNgxsChild())');
+  });
+
   it('refuses to share what is no name of a state', async () => {
     await expect(
       run({ 'main.ts': `${STORE}provideStore([])` }, { share: `cart,a']` }),
