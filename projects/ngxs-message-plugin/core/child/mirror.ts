@@ -1,5 +1,5 @@
 import { apply } from '../delta/apply';
-import { MAX_EARLY_PATCHES } from '../limits';
+import { MAX_EARLY_PATCHES, MAX_WIRE_DEPTH } from '../limits';
 import type { State } from '../protocol/endpoint';
 import type { BodyOf, Position } from '../protocol/messages';
 import { advance, type Progress } from '../protocol/progress';
@@ -11,6 +11,7 @@ import { oncePerPath } from '../values/path';
 import type { Payload } from '../values/payload';
 import { type Omission, prune } from '../values/prune';
 import { reuse } from '../values/reuse';
+import { fromTable } from '../values/table';
 import type { ValueTypes } from '../values/value-type';
 
 const NOTHING_YET = -1;
@@ -140,7 +141,8 @@ export class Mirror {
   ): boolean {
     try {
       const { types } = this.codec;
-      const received = decode(payload, types, () => (this.clean ??= new WeakMap()));
+      const onUnreadable = (): unknown => (this.clean ??= new WeakMap());
+      const received = decode(payload, types, onUnreadable, MAX_WIRE_DEPTH, fromTable);
       const state = combine(this.current, received, types) as State;
       if (kindOf(state) !== 'object') throw new TypeError('the state is not an object');
       const { clean, onOmit } = this;

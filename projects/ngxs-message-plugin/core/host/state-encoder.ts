@@ -8,7 +8,7 @@ import { encode } from '../values/encode';
 import { oncePerPath } from '../values/path';
 import type { Payload } from '../values/payload';
 import { type Omission, prune } from '../values/prune';
-import { toTable } from '../values/table';
+import { tablesOfNewRows } from '../values/table';
 
 /** `state` is what a child holds once it has the payload: the view, less what cannot be sent. */
 export interface Encoded<P = Payload> {
@@ -44,7 +44,8 @@ export class StateEncoder {
     const { clones, types } = this.codec;
     return this.sendable(view, (state, maxDepth) => {
       const delta = diff(base, state, types);
-      return delta && encode(delta, clones, types, maxDepth, this.hasTables ? toTable : undefined);
+      const toTable = this.hasTables ? tablesOfNewRows() : undefined;
+      return delta && encode(delta, clones, types, maxDepth, toTable);
     });
   }
 

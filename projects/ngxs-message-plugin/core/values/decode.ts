@@ -4,7 +4,6 @@ import { fromBase64, fromBytes } from './binary';
 import { collectionOf } from './collections';
 import { type Dictionary, isObject, UNREADABLE } from './kind';
 import type { Payload, Tagged } from './payload';
-import { fromTable } from './table';
 import type { ValueTypes } from './value-type';
 
 /**
@@ -12,12 +11,14 @@ import type { ValueTypes } from './value-type';
  *
  * A sound value that cannot be rebuilt in this context becomes a symbol. That keeps its place for
  * later patches, and `prune` takes it out and names its path.
+ * @param fromTable is for a host's payloads alone: tables that share a column are far larger than their text
  */
 export function decode(
   { json, attachments = [] }: Payload,
   types?: ValueTypes,
   onUnreadable?: () => void,
   maxDepth = MAX_WIRE_DEPTH,
+  fromTable?: (table: unknown) => unknown[],
 ): unknown {
   // Most messages are too short to be too deep, and hold plain JSON.
   if (json.length <= 2 * maxDepth && !/[$\\]/.test(json)) return JSON.parse(json);
@@ -63,10 +64,10 @@ export function decode(
       }
       case 'native':
         return itemOf(attachments, v) ?? unreadable();
-      case 'table':
-        return fromTable(visit(v, depth));
       case 'ref':
         return itemOf(containers, v);
+      case 'table':
+        if (fromTable) return fromTable(visit(v, depth));
     }
 
     const collection = collectionOf($);

@@ -12,6 +12,7 @@ import {
   tagOf,
 } from './kind';
 import { type Payload, sizeOf, type Tagged } from './payload';
+import type { ToTable } from './table';
 import { type ValueType, valueTypeOf, type ValueTypes } from './value-type';
 
 /**
@@ -24,7 +25,7 @@ export function encode(
   clones: boolean,
   types?: ValueTypes,
   maxDepth = MAX_WIRE_DEPTH,
-  toTable?: (rows: readonly unknown[], clones: boolean) => unknown[] | undefined,
+  toTable?: ToTable,
 ): Payload {
   const containers = new Map<unknown, number>();
   const attachments: unknown[] = [];

@@ -3,9 +3,11 @@ import { expect, it } from 'vitest';
 import { canonical, deepFreeze, RUNS } from '../../test/arbitraries';
 import { decode } from './decode';
 import { encode } from './encode';
-import { toTable } from './table';
+import { fromTable, tablesOfNewRows } from './table';
 
-const asTables = (value: unknown, clones = true) => encode(value, clones, undefined, 200, toTable);
+const asTables = (value: unknown, clones = true) =>
+  encode(value, clones, undefined, 200, tablesOfNewRows());
+const read = (payload: any): any => decode(payload, undefined, undefined, 200, fromTable);
 const rowsOf = <Row>(make: (id: number) => Row) => Array.from({ length: 70 }, (_, id) => make(id));
 
 const text = fc.string({ unit: fc.constantFrom('a', '|', '^', '"', '\n', '\ud83d', '\ude00') });
@@ -40,13 +42,33 @@ it.each([
     const shared = { name: 'shared' };
     const value = deepFreeze({ rows, after: [shared, shared] });
     const payload = asTables(value, clones);
-    const result: any = decode(carry(payload));
+    const result = read(carry(payload));
     tabled += Number(payload.json.includes('"table"'));
     expect(canonical(result)).toEqual(canonical(value));
     expect(result.after[0]).toBe(result.after[1]);
   });
   fc.assert(property, { ...RUNS, numRuns: 300 });
   expect(tabled).toBeGreaterThan(30);
+});
+
+it.each([
+  ['a list', (list: object[]) => list],
+  ['rows', (list: object[], id: number) => [...list.slice(id), ...list.slice(0, id)]],
+])('lists that share %s do not each repeat the rows', (_, share) => {
+  const options = rowsOf((id) => ({ id, label: 'An option. '.repeat(20) }));
+  const rows = rowsOf((id) => ({ id, options: share(options, id) }));
+  const payload = asTables(rows, false);
+  expect(read(payload)).toEqual(rows);
+  expect(payload.json.length).toBeLessThan(2 * encode(rows, false).json.length);
+});
+
+it('each list with rows of its own is a table', () => {
+  const lists = [1, 2, 3].map((version) => rowsOf((id) => ({ id, version })));
+  expect(asTables(lists).json.match(/"table"/g)).toHaveLength(3);
+});
+
+it('a reader that expects no table, as a host does, refuses one', () => {
+  expect(() => decode(asTables(rowsOf((id) => ({ id }))))).toThrow('unknown kind of value');
 });
 
 it('throws for a cell that is not data, as for any row', () => {
@@ -61,5 +83,5 @@ it.each([
   [[['a'], { length: 1e9 }]],
 ])(
   'refuses the table %j',
-  (v) => void expect(() => decode({ json: JSON.stringify({ $: 'table', v }) })).toThrow(TypeError),
+  (v) => void expect(() => read({ json: JSON.stringify({ $: 'table', v }) })).toThrow(TypeError),
 );

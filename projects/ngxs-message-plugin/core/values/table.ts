@@ -7,11 +7,27 @@ const LEAST_ROWS = 64;
 
 const SEPARATORS = ['|', '^'];
 
+export type ToTable = (rows: readonly unknown[], clones: boolean) => unknown[] | undefined;
+
+/** For one message. A table cannot refer to a row, so lists that share theirs would each repeat them. */
+export function tablesOfNewRows(): ToTable {
+  const sent = new Set<unknown>();
+  let latest: readonly unknown[] = [];
+  return (rows, clones) => {
+    const table = toTable(rows, clones);
+    if (!table) return undefined;
+    // Only now, since most messages have one table.
+    for (const row of latest) sent.add(row);
+    latest = rows;
+    return sent.size > 0 && rows.some((row) => sent.has(row)) ? undefined : table;
+  };
+}
+
 /**
  * Rows of one shape that hold only primitives, as their keys and then a column for each. That names each
  * key once, and spares JSON the writing and reading of each value, which is most of what it costs.
  */
-export function toTable(rows: readonly unknown[], clones: boolean): unknown[] | undefined {
+function toTable(rows: readonly unknown[], clones: boolean): unknown[] | undefined {
   const [first] = rows;
   if (rows.length < LEAST_ROWS || !isObject(first)) return undefined;
   const keys = Object.keys(first);
@@ -54,7 +70,7 @@ function packed(column: Column): unknown {
   return separator ? separator + column.join(separator) : column;
 }
 
-/** The table may be anyone's, so this throws unless it is whole. */
+/** Throws unless the table is whole. */
 export function fromTable(table: unknown): Dictionary[] {
   const [keys, ...rest] = table as [string[], ...ArrayLike<unknown>[]];
   const columns = rest.map((one) => (typeof one === 'string' ? one.slice(1).split(one[0]) : one));
