@@ -132,4 +132,25 @@ describe('another protocol version', () => {
     expect([child.status, host.ran]).toEqual(['disconnected', []]);
     expect(result.error).toMatchObject({ mayHaveRun: false, cause: { code: 'version' } });
   });
+
+  it('is found out by two hosts, which then fall silent', () => {
+    const world = new World();
+    let sent = 0;
+    world.network.route = (from, to, message) => {
+      const foreign = { ...message, ngxsMessage: 2 };
+      if (from === to) return [];
+      sent++;
+      world.clock.after(1, () => world.network.inject(from, to, foreign));
+      return [];
+    };
+    const idle = world.host({ count: 1 });
+    world.clock.advance(10_000);
+    const late = world.host({ count: 2 });
+    world.clock.advance(10_000);
+    expect([idle.errors, late.errors]).toMatchObject([
+      [{ code: 'version' }],
+      [{ code: 'version' }],
+    ]);
+    expect(sent).toBe(2);
+  });
 });

@@ -1,8 +1,14 @@
 import type { Stop } from '../clock';
 import type { Endpoint, Outcome, PlainAction, State } from '../protocol/endpoint';
-import { PROTOCOL_VERSION, type ProtocolMessage } from '../protocol/messages';
+import {
+  EVERYONE,
+  type Message,
+  PROTOCOL_VERSION,
+  type ProtocolMessage,
+} from '../protocol/messages';
 import type { Peer } from '../protocol/transport';
 import { type Address, Wire } from '../protocol/wire';
+import type { SyncError } from '../sync-error';
 import { ActionRunner, type ActionStore } from './action-runner';
 import { ChildRequests } from './child-requests';
 import { Pacer, type PacerOptions } from './pacer';
@@ -60,16 +66,7 @@ export class Host implements Endpoint {
     this.publisher.inherit(slices);
     this.wire.open({
       message: (message, link) => this.receive(message, { id: message.from, link }),
-      // Any answer tells that child which version this host is. Only a refusal stops one that speaks
-      // this protocol and knows of no `appVersion`.
-      mismatch: ({ type, from, ngxsMessage }, { code, message }, link) =>
-        type === 'hello' &&
-        this.wire.send(
-          ngxsMessage === PROTOCOL_VERSION
-            ? { type: 'refused', code, reason: message }
-            : { type: 'heartbeat', seq: 0 },
-          { id: from, link },
-        ),
+      mismatch: (message, error, link) => this.answerOtherVersion(message, error, link),
       alive: (link) => this.withSession(link, (session) => this.sessions.heardFrom(session)),
       changed: (link) => this.withSession(link, (session) => this.requests.reconsider(session)),
       paused: (link) => this.withSession(link, (session) => this.sessions.markAbsent(session)),
@@ -120,6 +117,22 @@ export class Host implements Endpoint {
   private withSession(link: Peer, act: (session: Session) => void): void {
     const session = this.sessions.at({ id: link.id, link });
     if (session) act(session);
+  }
+
+  /**
+   * Any answer tells the sender which version this host is. A host gets one too, as its tab may have
+   * been elected before its `hello` was answered. An answer is addressed, so it is not answered in turn.
+   */
+  private answerOtherVersion(heard: Message, { code, message }: SyncError, link?: Peer): void {
+    const { type, from, to = EVERYONE, ngxsMessage } = heard;
+    if (type !== 'hello' && (type !== 'heartbeat' || to !== EVERYONE)) return;
+    // Only a refusal stops a child that speaks this protocol and knows of no `appVersion`.
+    this.wire.send(
+      ngxsMessage === PROTOCOL_VERSION
+        ? { type: 'refused', code, reason: message }
+        : { type: 'heartbeat', seq: 0 },
+      { id: from, link },
+    );
   }
 
   private receive(message: ProtocolMessage, sender: Address): void {

@@ -25,11 +25,13 @@ export interface Address {
   readonly link?: Peer;
 }
 
+/** By observer, which the two roles of a tab share: what it said as a child is no news as the host. */
+const news = new WeakMap<Observer, ReturnType<typeof firstTime>>();
+
 /** An endpoint's side of a transport. Only valid messages that are meant for it get through. */
 export class Wire implements Codec {
   private id = '';
   private stop?: Stop;
-  private isNews = firstTime();
   private attachments?: Attachments;
   /** An attachment that is unreadable is reported later, with its path. */
   private hasMetAttachments = false;
@@ -118,12 +120,14 @@ export class Wire implements Codec {
 
   /** Reports a problem once, however often it recurs. */
   report(error: SyncError, key = error.message): void {
-    if (this.isNews(key)) this.observer.error(error);
+    const isNews = news.get(this.observer) ?? firstTime();
+    news.set(this.observer, isNews);
+    if (isNews(key)) this.observer.error(error);
   }
 
   /** Where connections come and go, each outage and each refusal is news. */
   private beginAfresh(): void {
-    if (this.transport.revive) this.isNews = firstTime();
+    if (this.transport.revive) news.delete(this.observer);
   }
 
   private post(body: Body, to?: string, links?: readonly Peer[]): SyncError | undefined {

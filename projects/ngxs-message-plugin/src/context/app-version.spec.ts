@@ -28,6 +28,16 @@ describe.each([
     for (const tab of tabs) expect(tab.errors).toMatchObject(mismatch);
   });
 
+  // As a tab does that wins its election before the answer to its `hello` is there.
+  it('a host that starts beside an idle one is told, with one answer', async () => {
+    const bus = new JsonBus();
+    const idle = await startApp(true, { appVersion: first, messageHandler: bus.provider });
+    const late = await startApp(true, { appVersion: second, messageHandler: bus.provider });
+    await eventually(() => late.errors).toMatchObject(mismatch);
+    expect(idle.errors).toMatchObject(mismatch);
+    expect(bus.log.map(({ type }) => type)).toEqual(['heartbeat', 'heartbeat', 'refused']);
+  });
+
   it.each(['a link', 'a shared channel'])('a fixed child is refused, on %s', async (kind) => {
     const [network, bus] = [new TestNetwork(), new JsonBus()];
     const line = () => (kind === 'a link' ? network.transport() : bus.provider);
