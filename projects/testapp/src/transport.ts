@@ -6,6 +6,8 @@ export const query = new URLSearchParams(location.search);
 
 const room = query.get('room');
 const url = new URL('/relay', location.href.replace(/^http/, 'ws'));
+/** With `extendedLifetime` the worker lasts through a reload of its only tab. */
+const workerOptions = { type: 'module', extendedLifetime: true } as const;
 
 function modeOf(): 'browsers' | 'worker' | 'tabs' | 'popups' {
   if (room) return 'browsers';
@@ -18,7 +20,7 @@ export const mode = modeOf();
 export const messageHandler = room
   ? webSocketTransport({ url, room })
   : mode === 'worker'
-    ? sharedWorkerTransport(() => new SharedWorker(entry.url, { type: 'module' }))
+    ? sharedWorkerTransport(() => new SharedWorker(entry.url, workerOptions))
     : mode === 'tabs'
       ? 'broadcast'
       : 'port';

@@ -36,6 +36,9 @@ export class ConnectionState {
   /** There once an app with a storage is destroyed. It gives the reason if that save failed. */
   lastSave?: Promise<SyncError | undefined>;
 
+  /** Called when the last peer has gone. */
+  onAlone?: () => void;
+
   readonly role = signal<SyncRole>(
     this.settings.role === 'host' || this.isLoneTest ? 'host' : 'child',
   );
@@ -54,7 +57,10 @@ export class ConnectionState {
       untracked(() => this.status.set(status));
       this.waiters.update(status, obstacle);
     },
-    peers: (peers) => untracked(() => this.peers.set(peers)),
+    peers: (peers) => {
+      untracked(() => this.peers.set(peers));
+      if (peers.length === 0) this.onAlone?.();
+    },
     traffic: (traffic) => {
       if (this.settings.debug) logTraffic(untracked(this.role), traffic);
       this.traffic.next(traffic);

@@ -258,6 +258,25 @@ describe('a host', () => {
     await vi.waitFor(() => expect(storage.changes).toHaveLength(1), { interval: 0 });
   });
 
+  it('saves when its last child leaves, which may be the end of a worker', async () => {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+    const storage = new MemoryStorage().with({ count: 0, data: null });
+    const config = { messageHandler: 'broadcast', broadcastChannelName: channel() } as const;
+    const { store, connection } = await start(storage, {}, config);
+    const [first, last] = [await startApp(false, config), await startApp(false, config)];
+    await last.connection.whenSynced();
+    await first.connection.whenSynced();
+    await vi.advanceTimersByTimeAsync(900);
+    store.dispatch(new Add());
+    await vi.waitFor(() => expect(storage.state?.['count']).toBe(1), { interval: 10 });
+    store.dispatch(new Add());
+    first.destroy();
+    await vi.waitFor(() => expect(connection.peers()).toHaveLength(1), { interval: 0 });
+    expect(storage.state?.['count']).toBe(1);
+    last.destroy();
+    await vi.waitFor(() => expect(storage.state?.['count']).toBe(2), { interval: 0 });
+  });
+
   it('reports a full disk once, goes on, and saves when there is room', async () => {
     vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
     const storage = new MemoryStorage().with({ count: 0, data: null });

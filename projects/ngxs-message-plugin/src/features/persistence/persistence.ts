@@ -76,6 +76,8 @@ export class Persistence {
     }));
 
     state.onWrite = () => saver.changed();
+    // A SharedWorker ends with its last tab, and gets no other warning.
+    connection.onAlone = () => saver.flush();
     this.part = () => {
       saver.flush();
       storage.part?.();
