@@ -18,6 +18,7 @@ export function takeWrites(
   let write = '';
   const merger = new WriteMerger({
     progress,
+    generations: new Map(),
     state: () => host.state,
     defaults: () => ({}),
     viewFor: (_, state) => state,
@@ -57,7 +58,7 @@ export class Scribe {
       clock,
       child: () => child.endpoint,
       defaults: () => ({}),
-      onChange: () => this.show(this.writer.view),
+      onChange: () => this.show(this.writer.viewOver(this.state)),
       onPending: (count) => (this.pending = count),
       report: ({ code, path, message }) => {
         this.conflicts++;
@@ -85,7 +86,7 @@ export class Scribe {
 
   received(state: any) {
     this.writer.rebase(state);
-    this.show(this.writer.view);
+    this.show(this.writer.viewOver(this.state));
   }
 
   /** The state after one more write. */

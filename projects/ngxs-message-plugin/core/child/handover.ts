@@ -1,5 +1,6 @@
 import { firstTime } from '../first-time';
 import { droppedFrom } from '../protocol/dropped-slices';
+import { generationsField } from '../protocol/generations';
 import { isAhead, type Position } from '../protocol/messages';
 import type { Address, Wire } from '../protocol/wire';
 import { toSyncError } from '../sync-error';
@@ -24,6 +25,7 @@ export function answerRecalls(
         state: encode(prune(state, wire), wire.clones, wire.types),
         progress: [...mirror.progress],
         dropped: droppedFrom(state, slices),
+        ...generationsField(mirror.generations),
       };
       wire.send({ type: 'handover', ...position, ...latest }, winner);
     } catch (cause) {

@@ -1,6 +1,7 @@
 import { apply } from '../delta/apply';
 import { MAX_EARLY_PATCHES, MAX_WIRE_DEPTH } from '../limits';
 import type { State } from '../protocol/endpoint';
+import type { GenerationEntries, Generations } from '../protocol/generations';
 import type { BodyOf, Position } from '../protocol/messages';
 import { advance, type Progress } from '../protocol/progress';
 import { SyncError, toSyncError } from '../sync-error';
@@ -21,7 +22,7 @@ export type SliceHistory = Pick<Mirror, 'slices' | 'dropped'>;
 
 type Snapshot = Pick<
   BodyOf<'snapshot'>,
-  'term' | 'seq' | 'state' | 'dropped' | 'progress' | 'mayWrite'
+  'term' | 'seq' | 'state' | 'dropped' | 'progress' | 'mayWrite' | 'generations'
 >;
 
 /** A child's copy of the host's state. It only ever holds a state that the host really had. */
@@ -32,6 +33,7 @@ export class Mirror {
   dropped = new Set<string>();
   /** Which writes the state holds. */
   readonly progress: Progress = new Map();
+  readonly generations: Generations = new Map();
   /** Whether the host takes this child's writes. One that takes nobody's says nothing. */
   mayWrite?: boolean;
 
@@ -112,13 +114,15 @@ export class Mirror {
     this.announced = Math.max(this.announced, seq);
   }
 
-  private load({ seq, state, dropped = [], progress, mayWrite }: Snapshot): boolean {
+  private load({ seq, state, dropped = [], progress, mayWrite, generations }: Snapshot): boolean {
     if (!this.step(seq, 'snapshot', state, reuse)) return false;
     // Forgetting what was announced means that one corrupt number cannot keep a child resyncing.
     this.announced = seq;
     this.mayWrite = mayWrite;
     this.progress.clear();
     advance(this.progress, progress);
+    this.generations.clear();
+    this.takeGenerations(generations);
     this.dropped = new Set(dropped);
     for (const slice of dropped) this.slices.add(slice);
     return true;
@@ -126,11 +130,16 @@ export class Mirror {
 
   private applyWaiting(): void {
     for (let next; (next = this.early.get(this.applied));) {
-      const { base, seq, delta, progress } = next;
+      const { base, seq, delta, progress, generations } = next;
       this.early.delete(base);
       if (!this.step(seq, 'patch', delta, apply)) return;
       advance(this.progress, progress);
+      this.takeGenerations(generations);
     }
+  }
+
+  private takeGenerations(entries: GenerationEntries = []): void {
+    for (const [slice, generation] of entries) this.generations.set(slice, generation);
   }
 
   private step(

@@ -4,13 +4,14 @@ import { MAX_NUMBERED_WRITES } from '../limits';
 import { ABSENT, nameOfWriter, sliceOf, type Write } from '../merge/slice-write';
 import { encodeAction } from '../protocol/action-codec';
 import type { Outcome, State } from '../protocol/endpoint';
+import type { Generations } from '../protocol/generations';
 import { WRITE, type WriteFault } from '../protocol/messages';
 import { conflictAt } from '../protocol/write-fault';
 import { randomId } from '../random-id';
 import { SyncError, toSyncError } from '../sync-error';
 import { oncePerPath } from '../values/path';
 import type { Omission } from '../values/prune';
-import { areEqual, reuse } from '../values/reuse';
+import { reuse } from '../values/reuse';
 import type { Child } from './child';
 import { type SliceOptions, UnconfirmedSlice } from './unconfirmed-slice';
 
@@ -20,7 +21,7 @@ export interface WriterOptions {
   /** The declared defaults of the slices. */
   readonly defaults: () => State;
   readonly report: (error: SyncError) => void;
-  /** `view` has changed, other than by `write` or `rebase`. */
+  /** The view has changed, other than by `write` or `rebase`. */
   readonly onChange: () => void;
   readonly onPending: (count: number) => void;
 }
@@ -42,6 +43,8 @@ export class Writer {
   private drafted = 0;
   private pending = 0;
   private hasHostState = false;
+  /** Those of the last state that a host sent. */
+  private generations?: Generations;
 
   constructor(private readonly options: WriterOptions) {
     // Until the host's state is here, every slice would have to go with its seed.
@@ -60,28 +63,34 @@ export class Writer {
     };
   }
 
-  /** The shared slices that this window shows. */
-  get view(): State {
-    const shown = [...this.slices].map(([name, slice]) => [name, slice.shown] as const);
-    return Object.fromEntries(shown.filter(([, value]) => value !== ABSENT));
+  /** The shared slices that this window shows in place of `own`, whose unsendable values stay. */
+  viewOver(own: State): State {
+    const present = [...this.slices].filter(([, slice]) => slice.shown !== ABSENT);
+    return Object.fromEntries(
+      present.map(([name, slice]) => [name, slice.shownOver(sliceOf(own, name))]),
+    );
   }
 
   /**
    * Takes note of a change of the state. It does the least that it can, as a dispatch waits for it.
-   * @param isOfRoot the root was replaced, so a slice that is now at its defaults has been reset
+   * @param resets the slices that the change has reset, whether or not their values differ
    */
-  write(before: State, after: State, isShared: (slice: string) => boolean, isOfRoot = false): void {
+  write(
+    before: State,
+    after: State,
+    isShared: (slice: string) => boolean,
+    resets: readonly string[] = [],
+  ): void {
     let isWrite = false;
     const note = (name: string): void => {
       if (!isShared(name)) return;
-      const value = sliceOf(after, name);
-      const isReset =
-        isOfRoot &&
-        areEqual(value, sliceOf(this.options.defaults(), name), this.sliceOptions.codec.types);
-      this.sliceNamed(name).write(sliceOf(before, name), value, isReset);
+      const isReset = resets.includes(name);
+      this.sliceNamed(name).write(sliceOf(before, name), sliceOf(after, name), isReset);
       isWrite = true;
     };
-    for (const name in after) if (!Object.is(before[name], after[name])) note(name);
+    for (const name in after) {
+      if (!Object.is(before[name], after[name]) || resets.includes(name)) note(name);
+    }
     for (const name in before) if (!(name in after)) note(name);
     if (!isWrite) return;
     this.drafted++;
@@ -95,9 +104,10 @@ export class Writer {
     return slice?.shown === ABSENT && !slice.isSettled;
   }
 
-  /** Takes in the host's state. */
-  rebase(state: State): void {
+  /** Takes in the host's state, and returns the slices that another window has reset. */
+  rebase(state: State): string[] {
     const { mirror, wire, link } = this.options.child().follower;
+    const resets = this.takeGenerations(mirror.generations);
     const confirmed = this.forgetUpTo(mirror.progress.get(nameOfWriter(this.by)) ?? 0);
     this.hasHostState = true;
     for (const name of Object.keys(state)) this.sliceNamed(name);
@@ -116,6 +126,7 @@ export class Writer {
     }
     // At once, so that a tab that is starting sees that it has something to wait for.
     if (link.host) this.sending.now();
+    return resets;
   }
 
   /**
@@ -153,9 +164,20 @@ export class Writer {
     this.sending.cancel();
     this.slices.clear();
     this.numbered.clear();
+    this.generations = undefined;
     this.drafted = 0;
     this.count(-pending);
     return pending > 0;
+  }
+
+  /** What a window has set since a reset of its own must outlive the news of that reset. */
+  private takeGenerations(latest: Generations): string[] {
+    const known = this.generations ?? latest;
+    this.generations = new Map(latest);
+    return [...latest]
+      .filter(([name, generation]) => generation > (known.get(name) ?? 0))
+      .map(([name]) => name)
+      .filter((name) => !this.slices.get(name)?.isResetting);
   }
 
   /** A write that changed nothing, or was refused, is in no patch. */

@@ -62,10 +62,11 @@ export class Takeover implements Successor {
     this.round.cancel();
   }
 
-  take({ term, seq, state, dropped, progress }: BodyOf<'handover'>, from: string): void {
+  take(handover: BodyOf<'handover'>, from: string): void {
     const { mirror } = this.follower;
-    if (state && isAhead({ term, seq }, mirror.position)) {
-      mirror.restart({ term, seq, state, dropped, progress });
+    const { term, seq, state, dropped, progress, generations } = handover;
+    if (state && isAhead(handover, mirror.position)) {
+      mirror.restart({ term, seq, state, dropped, progress, generations });
     }
     this.answered.add(from);
     this.finishIfAnswered();

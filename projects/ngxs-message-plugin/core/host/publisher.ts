@@ -1,5 +1,10 @@
 import { droppedFrom } from '../protocol/dropped-slices';
 import type { State } from '../protocol/endpoint';
+import {
+  type GenerationEntries,
+  type Generations,
+  generationsField,
+} from '../protocol/generations';
 import type { Body, BodyOf } from '../protocol/messages';
 import type { Progress } from '../protocol/progress';
 import type { Peer, Transport } from '../protocol/transport';
@@ -14,6 +19,9 @@ import { viewOf, type ViewRules, wipedSlices } from './view';
 /** What a host with local writes says of them beside the state. */
 export interface WriteLog {
   readonly progress: Progress;
+  readonly generations: Generations;
+  /** The generations that have risen since the last call. */
+  takeResets(): GenerationEntries;
   forSnapshot(peer: Peer): Pick<BodyOf<'snapshot'>, 'progress' | 'mayWrite'>;
   /** How far writers have come since the last call, if any has. */
   forPatch(): Pick<BodyOf<'patch'>, 'progress'> | undefined;
@@ -31,8 +39,12 @@ interface Step {
   readonly base: State;
   readonly view: State;
   readonly encoded: Encoded<Payload | undefined>;
+  readonly resets?: Pick<BodyOf<'patch'>, 'generations'>;
   readonly feeds: Feed[];
 }
+
+/** The delta of a patch that only tells of a reset. */
+const NO_CHANGE: Payload = { json: '{}' };
 
 /** Turns the host's state into snapshots and patches, for each view that has a reader. */
 export class Publisher {
@@ -97,12 +109,14 @@ export class Publisher {
   publish(): boolean {
     const state = this.rules.store.state();
     const seq = this.latest + 1;
+    const resets = this.rules.store.writes?.takeResets() ?? [];
     const steps: Step[] = [];
     const [broken, missed]: Feed[][] = [[], []];
     for (const feed of this.followed) {
       if (!feed.base) continue;
       try {
-        const step = this.stepFor(steps, feed.base, viewOf(state, feed.viewer, this.rules));
+        const view = viewOf(state, feed.viewer, this.rules);
+        const step = this.stepFor(steps, feed.base, view, resets);
         if (step.encoded.payload && feed.readers.size === 0) missed.push(feed);
         else step.feeds.push(feed);
       } catch (cause) {
@@ -115,11 +129,12 @@ export class Publisher {
     const changed = broken.length > 0 || steps.some(({ encoded }) => encoded.payload);
     if (changed) this.latest = seq;
     const writes = changed && this.rules.store.writes?.forPatch();
-    for (const { encoded, feeds } of steps) {
+    for (const step of steps) {
+      const { encoded, feeds } = step;
       const delta = encoded.payload;
       if (delta) {
         this.tell(feeds, (base) =>
-          Object.assign({ type: 'patch' as const, base, seq, delta }, writes),
+          Object.assign({ type: 'patch' as const, base, seq, delta }, writes, step.resets),
         );
       }
       for (const feed of feeds) feed.advance(encoded, seq);
@@ -144,7 +159,8 @@ export class Publisher {
         : {};
     const slices = new Set([...feed.slices, ...wiped.filter((key) => Object.hasOwn(whole, key))]);
     const dropped = droppedFrom(feed.base ?? {}, slices);
-    return { seq: feed.seq, state, dropped, ...store.writes?.forSnapshot(peer) };
+    const resets = generationsField(store.writes?.generations ?? [], (slice) => slices.has(slice));
+    return { seq: feed.seq, state, dropped, ...store.writes?.forSnapshot(peer), ...resets };
   }
 
   announce(feeds: Iterable<Feed> = this.common ? [this.common] : this.followed): void {
@@ -192,10 +208,15 @@ export class Publisher {
     }
   }
 
-  private stepFor(steps: Step[], base: State, view: State): Step {
+  private stepFor(steps: Step[], base: State, view: State, risen: GenerationEntries): Step {
     const twin = steps.find((step) => sameSlices(step.base, base) && sameSlices(step.view, view));
     if (twin) return twin;
-    const step = { base, view, encoded: this.encoder.patch(base, view), feeds: [] };
+    const isSeen = (slice: string): boolean =>
+      Object.hasOwn(base, slice) || Object.hasOwn(view, slice);
+    const resets = generationsField(risen, isSeen);
+    const { state, payload } = this.encoder.patch(base, view);
+    const encoded = { state, payload: payload ?? (resets && NO_CHANGE) };
+    const step = { base, view, encoded, resets, feeds: [] };
     steps.push(step);
     return step;
   }

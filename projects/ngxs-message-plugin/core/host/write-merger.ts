@@ -1,11 +1,20 @@
 import { MAX_NAME_LENGTH, MAX_REPORTED_PATHS, MAX_WRITERS } from '../limits';
-import { ABSENT, applySliceWrite, nameOfWriter, sliceOf, type Write } from '../merge/slice-write';
+import {
+  ABSENT,
+  applySliceWrite,
+  isResetWrite,
+  nameOfWriter,
+  sliceOf,
+  type Write,
+} from '../merge/slice-write';
 import type { Outcome, State } from '../protocol/endpoint';
+import type { GenerationEntries, Generations } from '../protocol/generations';
 import type { WriteFault } from '../protocol/messages';
 import { advance, type Progress } from '../protocol/progress';
 import type { Peer } from '../protocol/transport';
 import { conflictAt } from '../protocol/write-fault';
 import { SyncError } from '../sync-error';
+import { keepUnsendable } from '../values/keep-unsendable';
 import type { Dictionary } from '../values/kind';
 import { type Omission, prune } from '../values/prune';
 import { areEqual } from '../values/reuse';
@@ -15,6 +24,7 @@ import type { WriteLog } from './publisher';
 export interface WriteMergerOptions {
   /** Of the state that this host starts from. */
   readonly progress: Progress;
+  readonly generations: Generations;
   readonly types?: ValueTypes;
   state(): State;
   /** The declared defaults of the slices. */
@@ -23,13 +33,15 @@ export interface WriteMergerOptions {
   /** The slices by which to judge whether a peer may write at all. */
   knownSlices(): Iterable<string>;
   allows(slice: string, peer: Peer): boolean;
-  commit(state: State, slices: readonly string[]): void;
+  /** @param resets those of the changed slices that the write has reset */
+  commit(state: State, changed: readonly string[], resets: readonly string[]): void;
   announce(event: unknown, peer: Peer): void;
 }
 
 /** Merges the writes of children into the host's state, each one once. */
 export class WriteMerger implements WriteLog {
   private readonly unpublished: Progress = new Map();
+  private readonly unpublishedResets: Generations = new Map();
   /** Every peer sees each writer's name, so only its secret keeps others from using up its numbers. */
   private readonly owners = new Map<string, string>();
 
@@ -37,6 +49,25 @@ export class WriteMerger implements WriteLog {
 
   get progress(): Progress {
     return this.options.progress;
+  }
+
+  get generations(): Generations {
+    return this.options.generations;
+  }
+
+  /** Starts the next generation of these slices. */
+  noteResets(slices: readonly string[]): void {
+    for (const slice of slices) {
+      const generation = (this.generations.get(slice) ?? 0) + 1;
+      this.generations.set(slice, generation);
+      this.unpublishedResets.set(slice, generation);
+    }
+  }
+
+  takeResets(): GenerationEntries {
+    const resets = [...this.unpublishedResets];
+    this.unpublishedResets.clear();
+    return resets;
   }
 
   forSnapshot(peer: Peer): ReturnType<WriteLog['forSnapshot']> {
@@ -65,6 +96,7 @@ export class WriteMerger implements WriteLog {
 
     const faults: WriteFault[] = [];
     const changed: string[] = [];
+    const resets: string[] = [];
     let state = options.state();
     let isRefused = false;
     for (const write of slices) {
@@ -81,13 +113,15 @@ export class WriteMerger implements WriteLog {
           reason: 'is undone: the host does not allow it',
         });
         isRefused = true;
-      } else if (next !== state) {
+      } else if (next !== state || isResetWrite(write)) {
         state = next;
         changed.push(slice);
+        if (isResetWrite(write)) resets.push(slice);
       }
     }
 
-    if (changed.length > 0) options.commit(state, changed);
+    if (changed.length > 0) options.commit(state, changed, resets);
+    this.noteResets(resets);
     if (changed.length > 0 || (!isRefused && this.mayWriteAny(peer))) {
       for (const progress of [options.progress, this.unpublished]) advance(progress, [[name, n]]);
       if (owners.set(name, by).size > MAX_WRITERS) {
@@ -104,8 +138,9 @@ export class WriteMerger implements WriteLog {
     const { types } = this.options;
     const [slice] = write;
     const current = sliceOf(state, slice);
+    const defaults = sliceOf(this.options.defaults(), slice);
     let value = applySliceWrite(current, write, {
-      defaults: sliceOf(this.options.defaults(), slice),
+      defaults,
       mayBeDropped: true,
       types,
       onConflict: (path, isLost) => faults.push(conflictAt(path, isLost)),
@@ -115,6 +150,9 @@ export class WriteMerger implements WriteLog {
       const onOmit = ({ code, path, reason }: Omission): unknown =>
         faults.push({ code, path, reason: `is left out: it ${reason}` });
       value = sliceOf(prune({ [slice]: value }, { clones: true, types, onOmit }) as State, slice);
+    }
+    if (value !== ABSENT && defaults !== ABSENT && isResetWrite(write)) {
+      value = keepUnsendable(value, defaults, prune(defaults, { clones: true, types }), types);
     }
     const next: Dictionary = { ...state, [slice]: value };
     if (value === ABSENT) Reflect.deleteProperty(next, slice);

@@ -1,6 +1,9 @@
 import { areEqual } from '../values/reuse';
+import type { ValueTypes } from '../values/value-type';
 import { applyChange, type MergeOptions } from './apply-change';
 import type { Change } from './change';
+
+type Slices = Readonly<Record<string, unknown>>;
 
 /** In place of the value of a slice that a state does not have. */
 export const ABSENT = Symbol();
@@ -26,8 +29,29 @@ export function nameOfWriter(by: string): string {
   return by.split('.', 1)[0];
 }
 
-export function sliceOf(state: Readonly<Record<string, unknown>>, slice: string): unknown {
+export function sliceOf(state: Slices, slice: string): unknown {
   return Object.hasOwn(state, slice) ? state[slice] : ABSENT;
+}
+
+/** The slice was removed or put back to its defaults, and may have been written to since. */
+export function isResetWrite([, change, seed]: SliceWrite): boolean {
+  if (change === null) return true;
+  const isReplacement = Array.isArray(change) && change.length === 1;
+  return isReplacement && !!seed && seed[0] === undefined;
+}
+
+/** The slices that a replacement of the whole state removes, or puts back to their defaults. */
+export function slicesReset(
+  before: Slices,
+  after: Slices,
+  defaults: Slices,
+  types?: ValueTypes,
+): string[] {
+  return Object.keys({ ...before, ...after }).filter((slice) => {
+    const value = sliceOf(after, slice);
+    if (Object.is(value, sliceOf(before, slice))) return false;
+    return value === ABSENT || areEqual(value, sliceOf(defaults, slice), types);
+  });
 }
 
 export interface SliceContext extends Omit<MergeOptions, 'isReset'> {

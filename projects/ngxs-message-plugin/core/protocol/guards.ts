@@ -43,6 +43,9 @@ const isNames = optional(batchOf(isText));
 const isProgress = optional(
   batchOf((one) => Array.isArray(one) && isName(one[0]) && isCount(one[1])),
 );
+const isGenerations = optional(
+  batchOf((one) => Array.isArray(one) && isText(one[0]) && isCount(one[1])),
+);
 const isFaults = optional(batchOf(shaped({ code: isName, path: isText, reason: isText })));
 
 const isPayload = shaped({ json: isText, attachments: optional(Array.isArray) });
@@ -96,10 +99,17 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
     dropped: isNames,
     progress: isProgress,
     mayWrite: optional(isFlag),
+    generations: isGenerations,
     apart: optional(isFlag),
     compact: optional(isFlag),
   },
-  patch: { base: isCount, seq: isCount, delta: isPayload, progress: isProgress },
+  patch: {
+    base: isCount,
+    seq: isCount,
+    delta: isPayload,
+    progress: isProgress,
+    generations: isGenerations,
+  },
   heartbeat: { seq: isCount },
   results: {
     session: isCount,
@@ -118,6 +128,7 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
     state: optional(isPayload),
     dropped: isNames,
     progress: isProgress,
+    generations: isGenerations,
   },
   attachment: { id: isCount, value: () => true },
 };

@@ -1,5 +1,6 @@
 import type { SyncErrorCode } from '../sync-error';
 import type { Payload } from '../values/payload';
+import type { GenerationEntries } from './generations';
 import type { ProgressEntries } from './progress';
 
 export const PROTOCOL_VERSION = 1;
@@ -77,11 +78,20 @@ export type FromHost =
       /** Which writes the state holds, and whether it takes this child's: from a host with local writes. */
       progress?: ProgressEntries;
       mayWrite?: boolean;
+      /** Those of the slices that have been reset. A patch has only those that have risen. */
+      generations?: GenerationEntries;
       apart?: boolean;
       compact?: boolean;
     }
   /** Turns the state numbered `base` into the one numbered `seq`, which holds further writes. */
-  | { type: 'patch'; base: number; seq: number; delta: Payload; progress?: ProgressEntries }
+  | {
+      type: 'patch';
+      base: number;
+      seq: number;
+      delta: Payload;
+      progress?: ProgressEntries;
+      generations?: GenerationEntries;
+    }
   | { type: 'heartbeat'; seq: number }
   /**
    * Results numbered from `first`, in the order that the actions ended. Their effects are in the
@@ -112,6 +122,7 @@ export type AmongChildren =
       state?: Payload;
       dropped?: readonly string[];
       progress?: ProgressEntries;
+      generations?: GenerationEntries;
     };
 
 /** A platform object of the next message. Only for peers whose `hello` or `snapshot` says `apart`. */

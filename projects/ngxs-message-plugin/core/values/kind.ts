@@ -36,6 +36,17 @@ export function isObject(value: unknown): value is Dictionary {
   return typeof value === 'object' && value !== null;
 }
 
+/** An object literal of this window or another, as opposed to a list or an instance of a class. */
+export function isPlainObject(value: unknown): value is Dictionary {
+  if (!isObject(value)) return false;
+  try {
+    const prototype: unknown = Object.getPrototypeOf(value);
+    return prototype ? Object.getPrototypeOf(prototype) === null : kindOf(value) === 'object';
+  } catch {
+    return false;
+  }
+}
+
 /** The built-in type's name. Unlike `instanceof`, it also knows values from other windows. */
 export function tagOf(value: unknown): string {
   try {

@@ -92,7 +92,7 @@ function rebuild(
 }
 
 /** For each fresh item, the index of the old one that it most likely is, or -1. */
-function pair(old: readonly unknown[], fresh: readonly unknown[]): number[] {
+export function pair(old: readonly unknown[], fresh: readonly unknown[]): number[] {
   // Most items are the very same, as far from the start or from the end as they were.
   const shift = old.length - fresh.length;
   const isUsed = new Uint8Array(old.length);

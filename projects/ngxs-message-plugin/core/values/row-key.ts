@@ -9,6 +9,12 @@ export function idOf(item: unknown): unknown {
   return id === undefined || typeof id === 'object' ? NO_KEY : id;
 }
 
+/** Both have an `id`, and the two differ. */
+export function areOtherRecords(a: unknown, b: unknown): boolean {
+  const [left, right] = [idOf(a), idOf(b)];
+  return left !== NO_KEY && right !== NO_KEY && !Object.is(left, right);
+}
+
 /** The first few values of a row with no `id`: enough to find it again after a refetch. */
 export function fingerprintOf(item: unknown): unknown {
   if (!isObject(item) || idOf(item) !== NO_KEY) return NO_KEY;

@@ -22,3 +22,12 @@ export function withSlicesOf(source: Slices, keys: Iterable<string>, target?: Sl
   }
   return result;
 }
+
+/** The state with each slice put through `map`. It is copied only if that changes it. */
+export function mapSlices(state: Slices, map: (value: unknown, slice: string) => unknown): Slices {
+  const entries = Object.entries(state).map(
+    ([slice, value]) => [slice, map(value, slice)] as const,
+  );
+  const isSame = entries.every(([slice, value]) => Object.is(value, state[slice]));
+  return isSame ? state : Object.fromEntries(entries);
+}

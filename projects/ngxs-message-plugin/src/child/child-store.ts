@@ -48,8 +48,7 @@ export class NgxsChildStore implements ChildStore {
       Object.entries(state).filter(([key]) => hostSlices.has(key)),
     );
     try {
-      this.ownWrites?.received(this.received);
-      this.refresh();
+      this.refresh(this.ownWrites?.received(this.received));
     } catch (error) {
       this.received = received;
       throw error;
@@ -66,10 +65,14 @@ export class NgxsChildStore implements ChildStore {
     if (this.hostSlices.delete(slice)) this.adopted.add(slice);
   }
 
-  /** Applies the overlays again. */
-  refresh(): void {
-    const { current } = this.state;
-    const next = this.laidOver(current, current);
+  /**
+   * Applies the overlays again.
+   * @param resets slices in which what is this window's own starts again from the defaults
+   */
+  refresh(resets: readonly string[] = []): void {
+    const { current, defaults } = this.state;
+    const ofHost = resets.filter((slice) => this.hostSlices.has(slice));
+    const next = this.laidOver(withSlicesOf(defaults, ofHost, current), current);
     if (next !== current) this.state.replace(next);
   }
 
@@ -79,7 +82,7 @@ export class NgxsChildStore implements ChildStore {
     if (!received) return own;
     const missing = [...hostSlices].filter((key) => !Object.hasOwn(received, key));
     const whole = withSlicesOf(state.defaults, missing, received);
-    const fromHost = this.ownWrites?.shown(whole) ?? whole;
+    const fromHost = this.ownWrites?.shown(whole, own ?? {}) ?? whole;
     const entries = Object.entries(
       this.overlays.reduce((slices, overlay) => overlay(slices, own), fromHost),
     );

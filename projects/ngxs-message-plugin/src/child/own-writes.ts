@@ -7,9 +7,10 @@ export interface OwnWrites {
   runs(type: string): boolean;
   /** Whether a write stands as it is. */
   take(write: Write): boolean;
-  received(state: State): void;
+  /** Takes in the host's state, and returns the slices that another window has reset. */
+  received(state: State): readonly string[];
   /** The shared slices to show, in place of the host's with defaults for those that it lacks. */
-  shown(fromHost: State): State;
+  shown(fromHost: State, own: State): State;
   /** Sends the writes so far ahead of an action, or says why that has to fail. */
   flush(): SyncError | undefined;
   /** The state is this tab's own from now on. */

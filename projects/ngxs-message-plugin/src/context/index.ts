@@ -8,5 +8,13 @@ export { injectInstanceCheck } from './instance-check';
 export { KnownActions } from './known-actions';
 export { Locality } from './locality';
 export { type Config, type LazyStates, MATCHERS, type Settings, type SyncRole } from './settings';
-export { ENDPOINT, KNOWN_ACTION, KNOWN_ACTIONS, SETTINGS, TRANSPORT, TYPES } from './tokens';
+export {
+  ENDPOINT,
+  KNOWN_ACTION,
+  KNOWN_ACTIONS,
+  LOCAL_FIELDS,
+  SETTINGS,
+  TRANSPORT,
+  TYPES,
+} from './tokens';
 export { noHandler, whyUnforwardable } from './unforwardable';

@@ -1,6 +1,6 @@
 import { InjectionToken } from '@angular/core';
 import type { ActionDef } from '@ngxs/store';
-import type { Endpoint, Transport, ValueTypes } from '../../core';
+import type { Endpoint, LocalFields, Transport, ValueTypes } from '../../core';
 import type { Settings } from './settings';
 
 /** A multi token of the action classes that the host restores. Each value is a class or an array. */
@@ -17,3 +17,8 @@ export const TRANSPORT = new InjectionToken<Transport>('TRANSPORT');
 
 /** The host, the child or the candidate that this app is. */
 export const ENDPOINT = new InjectionToken<Endpoint>('ENDPOINT');
+
+/** With no `localFields`, a window shares each of its shared slices whole. */
+export const LOCAL_FIELDS = new InjectionToken<LocalFields>('LOCAL_FIELDS', {
+  factory: () => ({ omitFrom: (state) => state, addTo: (shared) => shared }),
+});

@@ -1,6 +1,6 @@
 import { inject } from '@angular/core';
 import { type Peer, type State, withSlicesOf } from '../../core';
-import { Locality } from '../context';
+import { LOCAL_FIELDS, Locality } from '../context';
 import {
   type Dispatch,
   doNothing,
@@ -26,9 +26,10 @@ export class HostRules implements StoreRules {
   onRun?: (action: object, sender?: Peer) => void;
 
   private readonly locality = inject(Locality);
+  private readonly localFields = inject(LOCAL_FIELDS);
 
   write({ next, current, cause, isOfRoot, isInit }: Write): State {
-    if (isInit) return withSlicesOf(current, this.held, next);
+    if (isInit) return this.withHeldSlices(current, next);
     if (!isOfRoot || !cause?.isForeign) return next;
     return withSlicesOf(
       current,
@@ -47,5 +48,11 @@ export class HostRules implements StoreRules {
     return handlers.map(({ run, slice }) =>
       sender && this.locality.isLocalSlice(slice) ? doNothing : run,
     );
+  }
+
+  /** Their local fields did not come from another window, so those do start from `initial`. */
+  private withHeldSlices(current: State, initial: State): State {
+    const kept = withSlicesOf(current, this.held, initial);
+    return kept === initial ? initial : this.localFields.addTo(kept, initial ?? {});
   }
 }

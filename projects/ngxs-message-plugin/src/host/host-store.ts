@@ -14,7 +14,7 @@ import {
   type Verdict,
   type WriteLog,
 } from '../../core';
-import { ConnectionState, Locality, noHandler } from '../context';
+import { ConnectionState, LOCAL_FIELDS, Locality, noHandler } from '../context';
 import { ActionFeed, Ngxs, typeOf } from '../ngxs';
 import { Admission, SELF } from './admission';
 import { HostRules } from './host-rules';
@@ -31,6 +31,7 @@ export class NgxsHostStore implements HostStore {
   private readonly feed = inject(ActionFeed);
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
+  private readonly localFields = inject(LOCAL_FIELDS);
   private readonly rules = inject(HostRules);
   private readonly admission = inject(Admission);
   private readonly loader = inject(LazyLoader);
@@ -38,11 +39,11 @@ export class NgxsHostStore implements HostStore {
   private readonly lines = new Map<Peer, Promise<void>>();
 
   state(): State {
-    return this.ngxs.state.current;
+    return this.localFields.omitFrom(this.ngxs.state.current);
   }
 
   defaults(): State {
-    return this.ngxs.state.defaults;
+    return this.localFields.omitFrom(this.ngxs.state.defaults);
   }
 
   watch(onChange: () => void): Stop {

@@ -3,7 +3,7 @@ import type { State } from '../../core';
 import { isLifecycleAction } from './action-types';
 import type { Cause } from './cause';
 import { type Internals, override } from './internals';
-import type { StoreRules } from './store-rules';
+import type { StoreRules, Write } from './store-rules';
 
 const NOTHING: State = {};
 
@@ -11,12 +11,11 @@ const NOTHING: State = {};
 export class StateWrites {
   /** The declared defaults of each top-level state that is loaded. */
   defaults: State = {};
-  /** Hears of each write at less cost than a subscription, and before the store has it. */
-  onWrite?: () => void;
 
   private readonly reset: (state: State) => void;
   private decided?: State;
   private ofRoot?: State;
+  private readonly writeListeners: ((write: Write) => void)[] = [];
   private readonly resetListeners: ((before: State, wanted: State) => void)[] = [];
 
   constructor(
@@ -37,7 +36,8 @@ export class StateWrites {
       const write = { next, current, cause: cause.current, isOfRoot: next === this.ofRoot, isInit };
       const state = next && next === this.decided ? next : rules().write(write);
       this.decided = this.ofRoot = undefined;
-      this.onWrite?.();
+      write.next = state;
+      for (const listener of this.writeListeners) listener(write);
       // What a subscriber does is its own doing.
       if (state === next || state !== current) cause.during(undefined, () => emit(state));
     });
@@ -59,6 +59,11 @@ export class StateWrites {
   /** Writes what the rules have decided themselves. Throws if development mode cannot freeze it. */
   replace(state: State): void {
     this.reset((this.decided = state));
+  }
+
+  /** Hears each write as the rules have left it, before the store has it. */
+  onWrite(listener: (write: Write) => void): void {
+    this.writeListeners.push(listener);
   }
 
   /** Hears each `store.reset` of the app's, after it. */

@@ -1,8 +1,24 @@
 import { inject, untracked } from '@angular/core';
 import type { ActionContext } from '@ngxs/store';
-import { encodeAction, fieldsOf, prune, type State, SyncError, Writer } from '../../../core';
+import {
+  encodeAction,
+  fieldsOf,
+  prune,
+  slicesReset,
+  type State,
+  SyncError,
+  Writer,
+} from '../../../core';
 import { CHILD_SIDE, type OwnWrites } from '../../child';
-import { advice, ConnectionState, Locality, outsideAngularClock, SETTINGS } from '../../context';
+import {
+  advice,
+  ConnectionState,
+  LOCAL_FIELDS,
+  Locality,
+  outsideAngularClock,
+  SETTINGS,
+  TYPES,
+} from '../../context';
 import {
   ActionFeed,
   type ActionMatcher,
@@ -20,6 +36,8 @@ export class LocalWriter implements OwnWrites {
   private readonly ngxs = inject(Ngxs);
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
+  private readonly localFields = inject(LOCAL_FIELDS);
+  private readonly types = inject(TYPES);
   private readonly isHostAction: (type: string) => boolean;
   /** A slice that has been written is the host's to decide, should it refuse the write. */
   private readonly claim = (slice: string): boolean =>
@@ -33,7 +51,7 @@ export class LocalWriter implements OwnWrites {
   private readonly writer = new Writer({
     clock: outsideAngularClock(),
     child: () => this.side.forwarder.child,
-    defaults: () => this.ngxs.state.defaults,
+    defaults: () => this.localFields.omitFrom(this.ngxs.state.defaults),
     report: (error) => this.connection.observer.error(error),
     onChange: () => this.side.store.refresh(),
     onPending: (count) => untracked(() => this.connection.pendingWrites.set(count)),
@@ -62,12 +80,16 @@ export class LocalWriter implements OwnWrites {
       return false;
     }
     if (cause ? !this.runs(cause.type) : !this.isOn) return false;
-    this.writer.write(current, next ?? {}, this.claim, isOfRoot);
+    const { defaults } = this.ngxs.state;
+    const resets = isOfRoot ? slicesReset(current, next ?? {}, defaults, this.types) : undefined;
+    const before = this.localFields.omitFrom(current);
+    const after = this.localFields.omitFrom(next ?? {});
+    this.writer.write(before, after, this.claim, resets);
     for (const slice of this.reloaded) if (!next || !(slice in next)) this.reloaded.delete(slice);
     return true;
   }
 
-  received(state: State): void {
+  received(state: State): readonly string[] {
     const { child } = this.side.forwarder;
     const { link, mirror } = child.follower;
     child.onStop ??= () => {
@@ -97,19 +119,12 @@ export class LocalWriter implements OwnWrites {
         new SyncError(code, 'What this window wrote before it met that host is undone.'),
       );
     }
+    return [];
   }
 
-  /** A slice that is gone is absent, as it is in the window that removed it. */
-  shown(fromHost: State): State {
-    if (!this.isOn) return fromHost;
-    const { dropped } = this.side.store;
-    const { view } = this.writer;
-    const isGone = (slice: string): boolean =>
-      this.writer.isRemoving(slice) || (dropped.has(slice) && !this.reloaded.has(slice));
-    const kept = Object.entries(fromHost).filter(
-      ([slice]) => Object.hasOwn(view, slice) || !isGone(slice),
-    );
-    return { ...Object.fromEntries(kept), ...view };
+  shown(fromHost: State, own: State): State {
+    const shared = this.isOn ? this.withOwnWrites(fromHost, own) : fromHost;
+    return this.localFields.addTo(shared, own);
   }
 
   flush(event?: MirroredEvent): SyncError | undefined {
@@ -123,6 +138,18 @@ export class LocalWriter implements OwnWrites {
     this.writer.clear();
     this.reloaded.clear();
     this.dropped = undefined;
+  }
+
+  /** A slice that is gone is absent, as it is in the window that removed it. */
+  private withOwnWrites(fromHost: State, own: State): State {
+    const { dropped } = this.side.store;
+    const view = this.writer.viewOver(this.localFields.omitFrom(own));
+    const isGone = (slice: string): boolean =>
+      this.writer.isRemoving(slice) || (dropped.has(slice) && !this.reloaded.has(slice));
+    const kept = Object.entries(fromHost).filter(
+      ([slice]) => Object.hasOwn(view, slice) || !isGone(slice),
+    );
+    return { ...Object.fromEntries(kept), ...view };
   }
 
   /** The window that wiped the state knew nothing of a lazy slice that this one restored from storage. */

@@ -2,13 +2,22 @@ import { inject } from '@angular/core';
 import {
   type Outcome,
   type Peer,
-  type Progress,
+  slicesReset,
   toSyncError,
+  withSlicesOf,
   WRITE,
   WriteMerger,
 } from '../../../core';
 import { CHILD_SIDE } from '../../child';
-import { KnownActions, Locality, SETTINGS, TRANSPORT, TYPES } from '../../context';
+import {
+  ConnectionState,
+  KnownActions,
+  LOCAL_FIELDS,
+  Locality,
+  SETTINGS,
+  TRANSPORT,
+  TYPES,
+} from '../../context';
 import { HOST_SIDE } from '../../host';
 import { ActionFeed, matcherOf, Ngxs } from '../../ngxs';
 import type { LocalWritesOptions, MirroredEvent } from './options';
@@ -25,10 +34,11 @@ export function mergeWrites(allowWrite: LocalWritesOptions['allowWrite']): void 
   const knownActions = inject(KnownActions);
   const { isInProcess } = inject(TRANSPORT);
   const isMirrored = matcherOf(inject(SETTINGS).mirrorActions);
-  // A tab that takes over goes on from the progress of the state that it had as a child.
-  const progress: Progress =
-    inject(CHILD_SIDE, { optional: true })?.forwarder.child.follower.mirror.progress ??
-    new Map<string, number>();
+  const connection = inject(ConnectionState);
+  const localFields = inject(LOCAL_FIELDS);
+  const types = inject(TYPES);
+  // A tab that takes over goes on from the state that it had as a child.
+  const mirror = inject(CHILD_SIDE, { optional: true })?.forwarder.child.follower.mirror;
 
   function allows(slice: string, peer: Peer): boolean {
     if (locality.isLocalSlice(slice)) return false;
@@ -53,10 +63,11 @@ export function mergeWrites(allowWrite: LocalWritesOptions['allowWrite']): void 
   }
 
   const merger = new WriteMerger({
-    progress,
-    types: inject(TYPES),
-    state: () => ngxs.state.current,
-    defaults: () => ngxs.state.defaults,
+    progress: mirror?.progress ?? new Map<string, number>(),
+    generations: mirror?.generations ?? new Map<string, number>(),
+    types,
+    state: () => store.state(),
+    defaults: () => store.defaults(),
     viewFor: (peer, state) => host.viewFor(peer, state),
     // The default rule holds for any name, also in a host that has no shared state of its own yet.
     knownSlices: () => [
@@ -65,9 +76,10 @@ export function mergeWrites(allowWrite: LocalWritesOptions['allowWrite']): void 
       ...locality.listed,
     ],
     allows,
-    commit(state, slices) {
+    commit(state, slices, resets) {
       for (const slice of slices) rules.held.add(slice);
-      ngxs.state.replace(state);
+      const { current, defaults } = ngxs.state;
+      ngxs.state.replace(localFields.addTo(state, withSlicesOf(defaults, resets, current)));
       const action = { type: MERGED, slices };
       feed.hidden.add(action);
       ngxs.announce(action);
@@ -75,6 +87,11 @@ export function mergeWrites(allowWrite: LocalWritesOptions['allowWrite']): void 
     announce: (event, peer) => announce(event as MirroredEvent, peer),
   });
 
+  ngxs.state.onWrite(({ current, next, isOfRoot, isInit }) => {
+    if (!isOfRoot || isInit || !connection.isHost) return;
+    const resets = slicesReset(current, next ?? {}, ngxs.state.defaults, types);
+    merger.noteResets(resets.filter((slice) => !locality.isLocalSlice(slice)));
+  });
   locality.addActions(MERGED);
   store.writes = merger;
   store.ownRunners.set(WRITE, ({ fields }, peer) => {

@@ -7,7 +7,7 @@ import {
   type Provider,
 } from '@angular/core';
 import { type Endpoint, toSyncError } from '../../../core';
-import { beforeStates, ConnectionState, ENDPOINT, Locality } from '../../context';
+import { beforeStates, ConnectionState, ENDPOINT, LOCAL_FIELDS, Locality } from '../../context';
 import { HOST_SIDE } from '../../host';
 import { ActionFeed, Ngxs } from '../../ngxs';
 import { type Persistence, PERSISTENCE, recordOf, type Restored } from './persistence';
@@ -46,6 +46,7 @@ class RestoringHost implements Endpoint {
   private readonly feed = inject(ActionFeed);
   private readonly zone = inject(NgZone);
   private readonly connection = inject(ConnectionState);
+  private readonly localFields = inject(LOCAL_FIELDS);
 
   constructor(private readonly persistence: Persistence) {
     inject(Locality).addActions(RESTORED);
@@ -78,8 +79,9 @@ class RestoringHost implements Endpoint {
     const { state } = restored;
     const record = recordOf(restored);
     if (!state || !record) return true;
+    const { current } = this.ngxs.state;
     try {
-      this.ngxs.state.replace({ ...this.ngxs.state.current, ...state });
+      this.ngxs.state.replace({ ...current, ...this.localFields.addTo(state, current) });
     } catch (cause) {
       this.connection.reportOnce(
         toSyncError(cause, 'config', 'The store rejected the stored state'),

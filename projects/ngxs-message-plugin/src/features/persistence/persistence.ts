@@ -11,7 +11,14 @@ import {
   SyncError,
   type TransportMaker,
 } from '../../../core';
-import { ConnectionState, Locality, outsideAngularClock, SETTINGS, TYPES } from '../../context';
+import {
+  ConnectionState,
+  LOCAL_FIELDS,
+  Locality,
+  outsideAngularClock,
+  SETTINGS,
+  TYPES,
+} from '../../context';
 import type { NgxsHostStore } from '../../host';
 import { DispatchGate, Ngxs } from '../../ngxs';
 import { watchEarlyResets } from './early-resets';
@@ -47,6 +54,7 @@ export class Persistence {
   private readonly clock = outsideAngularClock();
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
+  private readonly localFields = inject(LOCAL_FIELDS);
   private readonly afterResets = watchEarlyResets(inject(Ngxs));
 
   constructor({ name, version = 0, migrate, storage: own }: PersistenceOptions) {
@@ -75,7 +83,7 @@ export class Persistence {
       hasSuccessor: role === 'auto',
     }));
 
-    state.onWrite = () => saver.changed();
+    state.onWrite(() => saver.changed());
     // A SharedWorker ends with its last tab, and gets no other warning.
     connection.onAlone = () => saver.flush();
     this.part = () => {
@@ -138,7 +146,7 @@ export class Persistence {
   }
 
   private sharedOf(state: State): State {
-    const entries = Object.entries(state);
+    const entries = Object.entries(this.localFields.omitFrom(state));
     return Object.fromEntries(entries.filter(([slice]) => !this.locality.isLocalSlice(slice)));
   }
 
