@@ -1,63 +1,66 @@
 import ts from 'typescript';
-import { importsOf, localNames, type StoreCall } from './find-store';
-
-export type Role = 'auto' | 'host' | 'child';
+import type { StoreCall } from './find-store';
+import { importsOf, localNames } from './imports';
+import { argumentsFor, type Setup, snippetsFor } from './snippets';
 
 const PACKAGE = 'ngxs-message-plugin';
-const PROVIDERS = { auto: 'withNgxsMessagePlugin', host: 'withNgxsHost', child: 'withNgxsChild' };
-const METHODS = { auto: 'forAuto', host: 'forRoot', child: 'forChild' };
 
-export interface Setup {
-  readonly role: Role;
-  /** The names of the shared states. With none, all are shared. */
-  readonly shared: readonly string[];
+type Insertion = [at: number, text: string];
+
+/** A module has to go into a list, so `const root = NgxsModule.forRoot()` has no place for one. */
+export function hasPlaceForPlugin({ kind, call: { parent } }: StoreCall): boolean {
+  return (
+    kind === 'provider' ||
+    ts.isArrayLiteralExpression(parent) ||
+    (ts.isCallExpression(parent) && parent.expression.getText() === 'importProvidersFrom')
+  );
 }
 
-export function snippetsFor({ role, shared }: Setup): Record<StoreCall['kind'], string> {
-  const config = shared.length > 0 ? `{ sharedStates: ['${shared.join(`', '`)}'] }` : '';
-  const rest = role === 'auto' ? `${config || '{}'}, withLocalWrites()` : config;
-  return {
-    provider: `${PROVIDERS[role]}(${role === 'auto' ? `'auto', ` : ''}${rest})`,
-    module: `NgxsMessagePluginModule.${METHODS[role]}(${rest})`,
-  };
-}
-
-/** The text of the store's file with the plugin in it, or nothing if there is no list to add it to. */
-export function addPlugin(store: StoreCall, setup: Setup): string | undefined {
+/** Returns the text of the store's file with the plugin in it. */
+export function addPlugin(store: StoreCall, setup: Setup): string {
   const file = store.call.getSourceFile();
   const snippet = snippetsFor(setup)[store.kind];
-  const use = insertionOf(store, snippet);
-  if (!use) return undefined;
+  const [name] = snippet.split(/\W/);
 
-  const used = [snippet.split(/\W/)[0], ...(setup.role === 'auto' ? ['withLocalWrites'] : [])];
-  const missing = used.filter((name) => !localNames(file, PACKAGE).has(name));
-  const newline = file.text.includes('\r\n') ? '\r\n' : '\n';
-  const importsEnd = importsOf(file).at(-1)?.end ?? 0;
-  const line =
-    missing.length > 0 ? `${newline}import { ${missing.join(', ')} } from '${PACKAGE}';` : '';
-  const insertions: [at: number, text: string][] = [use, [importsEnd, line]];
+  const insertions = [insertionOf(store, snippet)];
+  if (!localNames(file, PACKAGE).has(name)) {
+    const importsEnd = importsOf(file).at(-1)?.end ?? 0;
+    insertions.push([importsEnd, `${newlineOf(file)}import { ${name} } from '${PACKAGE}';`]);
+  }
   return insertions
     .sort(([a], [b]) => b - a)
     .reduce((text, [at, more]) => text.slice(0, at) + more + text.slice(at), file.text);
 }
 
-function insertionOf(
-  { kind, call }: StoreCall,
-  snippet: string,
-): [at: number, text: string] | undefined {
-  if (kind === 'provider') {
-    const last = call.arguments.at(-1);
-    return last ? after(last, snippet) : [call.arguments.pos, `[], ${snippet}`];
-  }
-  const { parent } = call;
-  const isListed =
-    ts.isArrayLiteralExpression(parent) ||
-    (ts.isCallExpression(parent) && parent.expression.getText() === 'importProvidersFrom');
-  return isListed ? after(call, snippet) : undefined;
+/** Returns the text of the file with the setup in place of the empty list of `withNgxsTabs([])`. */
+export function fillEmptyTabs(call: ts.CallExpression, setup: Setup): string {
+  const { text } = call.getSourceFile();
+  const [emptyList] = call.arguments;
+  const filled = indentedLike(emptyList, argumentsFor(setup));
+  return text.slice(0, emptyList.getStart()) + filled + text.slice(emptyList.end);
 }
 
-/** On a line of its own, if the item before it has one. */
-function after(item: ts.Node, snippet: string): [at: number, text: string] {
+function insertionOf({ kind, call }: StoreCall, snippet: string): Insertion {
+  if (kind === 'module') return after(call, snippet);
+  const last = call.arguments.at(-1);
+  return last ? after(last, snippet) : [call.arguments.pos, `[], ${indentedLike(call, snippet)}`];
+}
+
+/** The snippet gets a line of its own if the item before it has one. */
+function after(item: ts.Node, snippet: string): Insertion {
   const leading = item.getFullText().slice(0, item.getLeadingTriviaWidth());
-  return [item.end, `,${/\r?\n[ \t]*$/.exec(leading)?.[0] ?? ' '}${snippet}`];
+  const separator = /\r?\n[ \t]*$/.exec(leading)?.[0] ?? ' ';
+  return [item.end, `,${separator}${indentedLike(item, snippet)}`];
+}
+
+/** Gives the later lines of a snippet the indentation of the line on which a node starts. */
+function indentedLike(node: ts.Node, snippet: string): string {
+  const file = node.getSourceFile();
+  const lineStart = file.text.lastIndexOf('\n', node.getStart()) + 1;
+  const indentation = /^[ \t]*/.exec(file.text.slice(lineStart))?.[0] ?? '';
+  return snippet.replaceAll('\n', newlineOf(file) + indentation);
+}
+
+function newlineOf(file: ts.SourceFile): string {
+  return file.text.includes('\r\n') ? '\r\n' : '\n';
 }

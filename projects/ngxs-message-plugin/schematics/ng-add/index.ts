@@ -1,12 +1,19 @@
 import {
-  type DirEntry,
   type Rule,
+  type SchematicContext,
   SchematicsException,
   type Tree,
 } from '@angular-devkit/schematics';
-import { readWorkspace } from '@schematics/angular/utility';
-import { findStores, hasPlugin, parse, startsHost } from './find-store';
-import { addPlugin, type Role, snippetsFor } from './add-plugin';
+import type ts from 'typescript';
+import { addPlugin, fillEmptyTabs, hasPlaceForPlugin } from './add-plugin';
+import { findEmptyTabs, findStores, hasPlugin, parse, startsHost } from './find-store';
+import { askWhichToShare } from './sharing/ask';
+import { localFieldsOf } from './sharing/local-fields';
+import { matchNames, parseShare } from './sharing/names';
+import { reportOnSharing, warningAboutUnnamed } from './sharing/report';
+import { type Role, type Setup, snippetsFor } from './snippets';
+import { findStates } from './states/find-states';
+import { type App, readApp, sourcePathsUnder } from './workspace';
 
 interface Options {
   readonly project?: string;
@@ -14,64 +21,87 @@ interface Options {
   readonly share?: string;
 }
 
-const NOT_THE_APP = /\.(spec|test|stories|cy|server|d)\.ts$/;
+/** What one run of the schematic works with. */
+interface Run {
+  readonly tree: Tree;
+  readonly context: SchematicContext;
+  readonly app: App;
+  /** The files of the app's page. */
+  readonly files: readonly ts.SourceFile[];
+  readonly role: Role;
+  /** The names in `--share`, if that flag was given. */
+  readonly requested: readonly string[] | undefined;
+}
 
-export function ngAdd({ project, role, share = '' }: Options): Rule {
-  return async (tree, { logger }) => {
-    const setup = { role, shared: stateNamesIn(share) };
-    const root = await sourceRootOf(tree, project);
-    // Not `readText`, which would drop a byte order mark.
-    const files = pathsUnder(tree.getDir(root))
+/** A setup, and what to tell the user once it is written. */
+interface Plan {
+  readonly setup: Setup;
+  readonly report?: string;
+}
+
+export function ngAdd({ project, role, share }: Options): Rule {
+  return async (tree, context) => {
+    const requested = share === undefined ? undefined : parseShare(share);
+    const app = await readApp(tree, project);
+    // `readText` would drop a byte order mark.
+    const files = sourcePathsUnder(tree.getDir(app.sourceRoot))
       .map((path) => parse(path, String(tree.read(path))))
       .filter((file) => !startsHost(file));
-    const ready = files.find(hasPlugin);
-    if (ready) return logger.info(`The message plugin is set up already, in ${ready.fileName}.`);
 
-    const stores = files.flatMap(findStores);
-    const edited = stores.length === 1 ? addPlugin(stores[0], setup) : undefined;
-    const places = stores.map(({ call }) => call.getSourceFile().fileName);
-    if (edited !== undefined) return tree.overwrite(places[0], edited);
-
-    const problem =
-      places.length === 0
-        ? `Found no NGXS store under ${root}. Set one up ("ng add @ngxs/store") and run this again.`
-        : `Cannot tell where the plugin belongs in ${places.join(' and ')}.`;
-    const { provider, module } = snippetsFor(setup);
-    throw new SchematicsException(
-      `${problem}\nTo do it by hand, add ${provider} to provideStore(...), or ${module} after NgxsModule.forRoot(...). All of it comes from 'ngxs-message-plugin'.`,
-    );
+    const run = { tree, context, app, files, role, requested };
+    const installedIn = files.find(hasPlugin);
+    await (installedIn ? completeSetup(run, installedIn) : install(run));
   };
 }
 
-function stateNamesIn(list: string): string[] {
-  const names = list.split(/[\s,]+/).filter(Boolean);
-  const wrong = names.find((name) => !/^\w+$/.test(name));
-  if (wrong === undefined) return [...new Set(names)];
-  throw new SchematicsException(
-    `--share takes the names of top-level states, such as "session,cart". "${wrong}" is not one.`,
-  );
+async function install(run: Run): Promise<void> {
+  const stores = run.files.flatMap(findStores);
+  const places = stores.map(({ call }) => call.getSourceFile().fileName);
+  if (stores.length !== 1 || !hasPlaceForPlugin(stores[0])) throw cannotInstall(run, places);
+
+  const { setup, report } = run.role === 'auto' ? await planTabs(run) : { setup: asGiven(run) };
+  run.tree.overwrite(places[0], addPlugin(stores[0], setup));
+  if (report) run.context.logger.info(report);
 }
 
-async function sourceRootOf(tree: Tree, name?: string): Promise<string> {
-  const apps = [...(await readWorkspace(tree)).projects].filter(
-    ([, { extensions }]) => extensions['projectType'] === 'application',
-  );
-  const chosen = apps.filter(([appName]) => name === undefined || appName === name);
-  if (chosen.length !== 1) {
-    const names = apps.map(([appName]) => appName).join(', ') || 'none';
-    throw new SchematicsException(
-      `Name an application with --project. This workspace has: ${names}.`,
-    );
+/** A second run fills in a list that the first run left empty, and changes nothing else. */
+async function completeSetup(run: Run, file: ts.SourceFile): Promise<void> {
+  const { logger } = run.context;
+  const emptyTabs = run.role === 'auto' ? findEmptyTabs(file) : undefined;
+  const plan = emptyTabs && (await planTabs(run));
+
+  if (emptyTabs && plan?.setup.shared.length) {
+    run.tree.overwrite(file.fileName, fillEmptyTabs(emptyTabs, plan.setup));
+  } else {
+    logger.info(`The message plugin is set up already, in ${file.fileName}.`);
   }
-  const [[, { sourceRoot, root }]] = chosen;
-  return sourceRoot ?? `${root}/src`;
+  if (plan?.report) logger.info(plan.report);
 }
 
-function pathsUnder(folder: DirEntry): string[] {
-  const own = folder.subfiles.filter((name) => name.endsWith('.ts') && !NOT_THE_APP.test(name));
-  const nested = folder.subdirs.filter((name) => name !== 'node_modules');
-  return [
-    ...own.map((name) => `${folder.path}/${name}`),
-    ...nested.flatMap((name) => pathsUnder(folder.dir(name))),
-  ];
+async function planTabs({ tree, context, app, files, requested }: Run): Promise<Plan> {
+  const { states, unnamed } = findStates(tree, app, files);
+  if (unnamed.length > 0) context.logger.warn(warningAboutUnnamed(unnamed));
+
+  const chosen = requested ?? (await askWhichToShare(context, states));
+  const { shared, warnings } = matchNames(chosen, states);
+  for (const warning of warnings) context.logger.warn(warning);
+
+  const localFields = states.filter(({ name }) => shared.includes(name)).flatMap(localFieldsOf);
+  const setup: Setup = { role: 'auto', shared, localFields };
+  return { setup, report: reportOnSharing(setup, states) };
+}
+
+function asGiven({ role, requested = [] }: Run): Setup {
+  return { role, shared: requested, localFields: [] };
+}
+
+function cannotInstall(run: Run, places: readonly string[]): SchematicsException {
+  const problem =
+    places.length === 0
+      ? `Found no NGXS store under ${run.app.sourceRoot}. Set one up ("ng add @ngxs/store") and run this again.`
+      : `Cannot tell where the plugin belongs in ${places.join(' and ')}.`;
+  const { provider, module } = snippetsFor(asGiven(run));
+  return new SchematicsException(
+    `${problem}\nTo do it by hand, add ${provider} to provideStore(...), or ${module} after NgxsModule.forRoot(...). All of it comes from 'ngxs-message-plugin'.`,
+  );
 }

@@ -1,28 +1,9 @@
-import { callRule, Tree } from '@angular-devkit/schematics';
-import { firstValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { ngAdd } from '.';
-
-const APP = { projectType: 'application', root: '', sourceRoot: 'src' };
-const STORE = `import { NgxsModule, provideStore } from '@ngxs/store';\n`;
-
-async function run(files: Record<string, string>, options = {}, projects: object = { shop: APP }) {
-  const tree = Tree.empty();
-  tree.create('angular.json', JSON.stringify({ version: 1, projects }));
-  for (const [name, text] of Object.entries(files)) tree.create(`src/${name}`, text);
-  const said: string[] = [];
-  const context: any = { logger: { info: (line: string) => void said.push(line) } };
-  await firstValueFrom(callRule(ngAdd({ role: 'auto', ...options }), tree, context) as any);
-  return { said, text: String(tree.read(`src/${Object.keys(files)[0]}`)) };
-}
+import { APP, run, state, STORE } from './test/run';
 
 describe('ng add', () => {
   it.each([
-    [
-      'auto',
-      'provideStore()',
-      `provideStore([], withNgxsMessagePlugin('auto', {}, withLocalWrites()))`,
-    ],
+    ['auto', 'provideStore()', `provideStore([], withNgxsTabs([]))`],
     ['host', 'provideStore([A], {})', 'provideStore([A], {}, withNgxsHost())'],
     [
       'child',
@@ -32,7 +13,7 @@ describe('ng add', () => {
     [
       'auto',
       '[NgxsModule.forRoot([A]), B]',
-      '[NgxsModule.forRoot([A]), NgxsMessagePluginModule.forAuto({}, withLocalWrites()), B]',
+      '[NgxsModule.forRoot([A]), NgxsMessagePluginModule.forTabs([]), B]',
     ],
     [
       'child',
@@ -46,27 +27,23 @@ describe('ng add', () => {
     );
     const name = after.match(/with[A-Z]\w+|NgxsMessagePluginModule/g)!.join(', ');
     expect(text).toBe(`${STORE}import { ${name} } from 'ngxs-message-plugin';\n${after}`);
-    expect(await run({ 'app.ts': text })).toEqual({
-      text,
-      said: [expect.stringContaining('already')],
-    });
+    const second = await run({ 'app.ts': text });
+    expect(second.text).toBe(text);
+    expect(second.said).toContain('The message plugin is set up already, in /src/app.ts.');
   });
 
   it.each([
     `import { provideStore as store } from "@ngxs/store";\nstore([])`,
     `import * as ngxs from '@ngxs/store';\nngxs.provideStore([])`,
-    `${STORE}import { withNgxsMessagePlugin } from 'ngxs-message-plugin';\n// withNgxsMessagePlugin(true)\nprovideStore([])`,
+    `${STORE}import { withNgxsTabs } from 'ngxs-message-plugin';\n// withNgxsTabs([])\nprovideStore([])`,
   ])('finds the store, and imports the plugin once, in %j', async (source) => {
     const { text } = await run({ 'main.ts': source });
-    expect(text).toContain(`([], withNgxsMessagePlugin('auto', {}, withLocalWrites()))`);
-    expect(text.match(/import .*withNgxsMessagePlugin/g)).toHaveLength(1);
+    expect(text).toContain(`([], withNgxsTabs([]))`);
+    expect(text.match(/import .*withNgxsTabs/g)).toHaveLength(1);
   });
 
   it.each([
-    [
-      'auto',
-      `withNgxsMessagePlugin('auto', { sharedStates: ['session', 'cart'] }, withLocalWrites())`,
-    ],
+    ['auto', `withNgxsTabs(['session', 'cart'])`],
     ['child', `withNgxsChild({ sharedStates: ['session', 'cart'] })`],
   ])('writes the states to share, for the role %s', async (role, provider) => {
     const { text } = await run(
@@ -74,6 +51,61 @@ describe('ng add', () => {
       { role, share: 'session, cart,' },
     );
     expect(text).toContain(provider);
+  });
+
+  it.each([
+    `withNgxsTabs(['user'])`,
+    `withNgxsTabs([], {}, withPersistence())`,
+    `NgxsMessagePluginModule.forTabs(['user'])`,
+    `withNgxsMessagePlugin('auto')`,
+  ])('leaves %s as it is', async (call) => {
+    const source = `${STORE}import { ${call.split(/\W/)[0]} } from 'ngxs-message-plugin';\nprovideStore([], ${call})`;
+    expect(await run({ 'main.ts': source }, { share: 'cart' })).toEqual({
+      text: source,
+      said: 'The message plugin is set up already, in /src/main.ts.',
+      warnings: [],
+    });
+  });
+
+  it.each(['provideStore([])', '[NgxsModule.forRoot([])]'])(
+    'fills the empty list that a first run added to %s',
+    async (store) => {
+      const files = { 'main.ts': STORE + store, 'cart.ts': state('cart', '{ saving: false }') };
+      const first = await run(files);
+      const second = await run({ ...files, 'main.ts': first.text }, { share: 'cart' });
+      expect(second.text).toContain(`Tabs(['cart'], { localFields: ['cart.saving'] })`);
+      expect(second.text).toBe((await run(files, { share: 'cart' })).text);
+    },
+  );
+
+  it('writes a long list with one item on each line, and with the line ends of the file', async () => {
+    const cart = state(
+      'cart',
+      `{ isLoading: false, isSubmitting: false, "it's": { busy: false } }`,
+    );
+    const main = `${STORE}provideStore(\n  [],\n)`.replaceAll('\n', '\r\n');
+    const { text } = await run({ 'main.ts': main, 'cart.ts': cart }, { share: 'cart' });
+    expect(text.split('\r\n').slice(2)).toEqual([
+      'provideStore(',
+      '  [],',
+      `  withNgxsTabs(['cart'], {`,
+      '    localFields: [',
+      `      'cart.isLoading',`,
+      `      'cart.isSubmitting',`,
+      `      'cart.it\\'s.busy',`,
+      '    ],',
+      '  }),',
+      ')',
+    ]);
+  });
+
+  it('gives a host no local fields', async () => {
+    const { text, said } = await run(
+      { 'main.ts': `${STORE}provideStore([])`, 'cart.ts': state('cart', '{ saving: false }') },
+      { role: 'host', share: 'cart' },
+    );
+    expect(text).toContain(`provideStore([], withNgxsHost({ sharedStates: ['cart'] }))`);
+    expect(said).toBe('');
   });
 
   it("adds to the page's store, beside a host with no page", async () => {
@@ -97,7 +129,7 @@ describe('ng add', () => {
     const { text } = await run({
       'main.ts': `\ufeff${STORE}provideStore(\n  [],\n)`.replaceAll('\n', '\r\n'),
     });
-    expect(text).toMatch(/^\ufeffimport[^]*\[\],\r\n {2}withNgxsMessagePlugin/);
+    expect(text).toMatch(/^\ufeffimport[^]*\[\],\r\n {2}withNgxsTabs/);
     expect(text).not.toMatch(/[^\r]\n/);
   });
 
@@ -113,7 +145,7 @@ describe('ng add', () => {
     [{ 'main.ts': `${STORE}const root = NgxsModule.forRoot();` }, 'Cannot tell'],
   ])('says what to do by hand (%#)', async (files, problem) => {
     await expect(run(files)).rejects.toThrow(
-      new RegExp(`${problem}[^]*add withNgxsMessagePlugin\\('auto', `),
+      new RegExp(`${problem}[^]*add withNgxsTabs\\(\\[\\]\\)`),
     );
   });
 
@@ -125,8 +157,6 @@ describe('ng add', () => {
     await expect(run(files, {}, projects)).rejects.toThrow(
       '--project. This workspace has: shop, admin',
     );
-    expect((await run(files, { project: 'shop' }, projects)).text).toContain(
-      'withNgxsMessagePlugin',
-    );
+    expect((await run(files, { project: 'shop' }, projects)).text).toContain('withNgxsTabs');
   });
 });
