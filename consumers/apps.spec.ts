@@ -94,12 +94,12 @@ for (const consumer of [FROM_GIT, ...OLDEST]) {
     await scratch.run(`npm install "${source}"`);
 
     const add = 'npx ng add ngxs-message-plugin --defaults --skip-confirmation';
-    await scratch.run(add);
+    expect(await scratch.run(add)).toMatch(/Found 1 state:\s+count/);
+    expect(await scratch.read(config)).toContain('Tabs([])');
+    await scratch.run(`${add} --share count`);
     expect(await scratch.run(add)).toContain('set up already');
     expect(
-      (await scratch.read(config)).match(
-        /MessagePlugin(\('auto', |Module\.forAuto\(){}, withLocalWrites/g,
-      ),
+      (await scratch.read(config)).match(/(withNgxs|Module\.for)Tabs\(\[.count.\]\)/g),
     ).toHaveLength(1);
 
     // The CLI's server listens on every address unless it is told otherwise.
