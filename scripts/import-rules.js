@@ -16,8 +16,9 @@ const FOLDERS = {
   'src/host': BELOW_ROLES,
   'src/child': BELOW_ROLES,
   'src/election': [...BELOW_ROLES, 'host', 'child'],
-  'src/features/*': [...BELOW_ROLES, ...ROLES],
-  'src/setup': [...BELOW_ROLES, ...ROLES, 'features/[a-z-]+'],
+  'src/warnings': [...BELOW_ROLES, 'host'],
+  'src/features/*': [...BELOW_ROLES, ...ROLES, 'warnings'],
+  'src/setup': [...BELOW_ROLES, ...ROLES, 'warnings', 'features/[a-z-]+'],
 };
 
 /** Within the core, the folders and files that each may not import. */

@@ -32,3 +32,4 @@ export { ALLOWED_ORIGIN, MessagePortService } from './src/setup/message-port.ser
 export { NgxsMessagePluginModule } from './src/setup/ngxs-message-plugin.module';
 export { withNgxsChild, withNgxsHost, withNgxsMessagePlugin } from './src/setup/providers';
 export { SyncConnection } from './src/setup/sync-connection';
+export { type TabsOptions, withNgxsTabs } from './src/setup/tabs';

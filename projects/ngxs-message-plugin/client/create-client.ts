@@ -30,9 +30,18 @@ export interface Client<State = Record<string, unknown>> {
   readonly close: () => void;
 }
 
+/** What `createClient` returns. `Client` itself stays as it is, for code that implements it. */
+export interface FlushableClient<State = Record<string, unknown>> extends Client<State> {
+  /**
+   * Resolves when the host has started each action so far, this client has the state that the host had
+   * at the call, and a host with persistence has saved that. Rejects with a `SyncError` when it cannot.
+   */
+  readonly flush: () => Promise<void>;
+}
+
 export function createClient<State = Record<string, unknown>>(
   given: ClientOptions = {},
-): Client<State> {
+): FlushableClient<State> {
   const options = checkClientOptions(given);
   const { dispatchTimeout = DEFAULT_DISPATCH_TIMEOUT, onError = logError, onAction } = options;
   const transport = transportFor(options);
@@ -84,6 +93,12 @@ export function createClient<State = Record<string, unknown>>(
     });
   }
 
+  function flush(): Promise<void> {
+    const flushed = child.flush();
+    if (isClosed) child.outbox.abandon();
+    return flushed;
+  }
+
   function close(): void {
     isClosed = true;
     waiters.update('disconnected', new SyncError('closed', 'The client is closed.'));
@@ -109,6 +124,7 @@ export function createClient<State = Record<string, unknown>>(
     },
     dispatch,
     whenSynced: () => waiters.add(),
+    flush,
     close,
   };
 }

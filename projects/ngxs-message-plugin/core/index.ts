@@ -20,7 +20,7 @@ export type {
   SyncStatus,
   Traffic,
 } from './protocol/endpoint';
-export { BEAT_MS } from './protocol/endpoint';
+export { BEAT_MS, BEATS_UNTIL_ABSENT } from './protocol/endpoint';
 export { isMessage } from './protocol/guards';
 export { envelop, type Message, type PortSignal } from './protocol/messages';
 export {
@@ -47,10 +47,10 @@ export { SyncWaiters } from './sync-waiters';
 export { randomId } from './random-id';
 export { SyncError, type SyncErrorCode, toSyncError } from './sync-error';
 export { define } from './values/collections';
-export { type Dictionary, isObject } from './values/kind';
+export { type Dictionary, isObject, isPlainObject } from './values/kind';
 export { exceeds } from './values/payload';
 export { findInstances, type Instance } from './values/instances';
-export { oncePerPath } from './values/path';
+export { formatPath, oncePerPath } from './values/path';
 export { areEqual, reuse } from './values/reuse';
 export { sameSlices, withSlicesOf } from './values/slices';
 export type { ValueType, ValueTypes } from './values/value-type';
@@ -58,7 +58,7 @@ export { Writer } from './child/writer';
 export { WriteMerger } from './host/write-merger';
 export type { WriteLog } from './host/publisher';
 export { encodeAction } from './protocol/action-codec';
-export { WRITE } from './protocol/messages';
+export { FLUSH, WRITE } from './protocol/messages';
 export { advance, type Progress } from './protocol/progress';
 export { prune } from './values/prune';
 export type { Completion } from './protocol/messages';
@@ -76,3 +76,4 @@ export { isSmall } from './protocol/payloads';
 export { slicesReset } from './merge/slice-write';
 export { parseFieldPaths, type FieldPaths } from './values/field-paths';
 export { type LocalFields, LocalFieldsByPath } from './values/local-fields';
+export { areOtherRecords } from './values/row-key';

@@ -6,6 +6,7 @@ import { Outbox } from './child/outbox';
 import { Takeover } from './election/takeover';
 import { Session } from './host/session';
 import { WriteMerger } from './host/write-merger';
+import { LocalFieldsByPath } from './values/local-fields';
 
 const { SEED, SCHEDULES = '1000' } = process.env;
 const seeds = SEED ? [Number(SEED)] : Array.from({ length: Number(SCHEDULES) }, (_, seed) => seed);
@@ -90,6 +91,18 @@ describe.skipIf(SEED)('the simulation itself', () => {
       expectRed(Kind, /is undone|own undone/);
     },
   );
+
+  it.each([Simulation, TakeoverSimulation])('goes red when a local field is sent (%#)', (Kind) => {
+    const { omitFrom } = LocalFieldsByPath.prototype;
+    vi.spyOn(LocalFieldsByPath.prototype, 'omitFrom').mockImplementation(function (
+      this: LocalFieldsByPath,
+      state: any,
+    ) {
+      const shared: any = omitFrom.call(this, state);
+      return { ...shared, notes: { ...shared.notes, draft: 'sent' } };
+    });
+    expectRed(Kind, /a local field was sent/);
+  });
 
   it('goes red when a successor ignores what the other tabs have', () => {
     const { take } = Takeover.prototype;

@@ -1,12 +1,27 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type Clock, type Progress, WRITE, WriteMerger, Writer } from '../core';
+import {
+  type Clock,
+  LocalFieldsByPath,
+  parseFieldPaths,
+  type Progress,
+  WRITE,
+  WriteMerger,
+  Writer,
+} from '../core';
 import type { Random } from './random';
-import type { TestChild, TestHost } from './world';
+import type { TestChild, TestHost, World } from './world';
 
 type Check = (holds: boolean, violation: string) => void;
 
 /** What scribes write to. `merged` lists each write that a host has merged into this very state. */
 export const BLANK = { notes: { rows: [], counts: {}, contested: 0 }, merged: [] };
+
+const LOCAL_FIELDS = parseFieldPaths('localFields', ['**.draft']);
+
+export function checkNoLocalFieldWasSent({ network }: World, check: Check) {
+  const hasDraft = network.log.some(({ message }) => JSON.stringify(message).includes('draft'));
+  check(!hasDraft, 'a local field was sent');
+}
 
 /** Has a host take writes, and checks that none counts twice. */
 export function takeWrites(
@@ -37,13 +52,21 @@ export function takeWrites(
   };
 }
 
-/** A window with local writes, which checks that it never sees a write of its own undone. */
+/** A window with local writes, which checks that it never loses a write or a local field of its own. */
 export class Scribe {
+  /** The shared part of `whole`. */
   state: any = BLANK;
   pending = 0;
   conflicts = 0;
   readonly writer: Writer;
 
+  private whole: any = BLANK;
+  private draft?: string;
+  private readonly localFields = new LocalFieldsByPath({
+    paths: LOCAL_FIELDS,
+    isShared: () => true,
+    defaults: () => BLANK,
+  });
   private era = 0;
   private count = 0;
   private rows: string[] = [];
@@ -107,7 +130,10 @@ export class Scribe {
       counts: { ...counts, [name]: this.count },
       contested: random.chance(0.2) ? random.float() : contested,
     };
-    return { ...this.state, notes };
+    this.draft = name + this.count;
+    const own = { ...notes, draft: this.draft, counts: { ...notes.counts, draft: this.draft } };
+    this.whole = { ...this.state, notes: own };
+    return this.localFields.omitFrom(this.whole) as any;
   }
 
   write() {
@@ -118,7 +144,10 @@ export class Scribe {
 
   show(state: any) {
     this.state = state;
-    const { rows, counts } = state.notes;
+    this.whole = this.localFields.addTo(state, this.whole);
+    const { rows, counts, draft } = this.whole.notes;
+    const hasOwnDraft = draft === this.draft && counts.draft === this.draft;
+    this.check(hasOwnDraft, `${this.child.name} lost a local field`);
     const own = rows.map(({ id }: any) => id).filter((id: string) => id.startsWith(this.name));
     const isWhole =
       (counts[this.name] ?? 0) === this.count &&

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
 import { type Outcome, SyncError } from '../core';
 import { type Random, seededRandom } from './random';
-import { BLANK, Scribe, takeWrites } from './scribe';
+import { BLANK, checkNoLocalFieldWasSent, Scribe, takeWrites } from './scribe';
 import { type TestChild, type TestHost, World } from './world';
 
 const FAULTY_MS = 20_000;
@@ -93,6 +93,7 @@ export class Simulation {
     }
 
     clock.advance(LONGEST_HANDLER_MS + 2 * CONVERGENCE_MS);
+    checkNoLocalFieldWasSent(this.world, this.check);
     this.checkEnding();
   }
 

@@ -1,7 +1,9 @@
 import { locks } from 'node:worker_threads';
+import { provideStore } from '@ngxs/store';
 import { afterEach, beforeEach, vi } from 'vitest';
-import type { Config } from '../index';
-import { type App, type AppOptions, startApp } from './apps';
+import { type Config, type TabsOptions, withNgxsTabs } from '../index';
+import { type App, type AppOptions, bootstrap, startApp } from './apps';
+import { CounterState, DataState } from './counter';
 
 /** Gives each test of a file a channel of its own, and tabs that elect a host on it. */
 export function useTabs() {
@@ -23,6 +25,13 @@ export function useTabs() {
     return tab;
   }
 
+  /** A tab that is set up with `withNgxsTabs`. */
+  function openSharingTab(shared: any[], tabsOptions?: TabsOptions, options: AppOptions = {}) {
+    const { states = [CounterState, DataState], providers = [], features = [] } = options;
+    const tabs = withNgxsTabs(shared, { broadcastChannelName, ...tabsOptions }, ...features);
+    return bootstrap([provideStore(states, { developmentMode: true }, tabs), providers]);
+  }
+
   /** A tab that can be frozen by itself, although all share one document. */
   async function openFreezableTab(config?: Config, options?: AppOptions) {
     const listen = vi.spyOn(document, 'addEventListener');
@@ -32,7 +41,13 @@ export function useTabs() {
     return { ...tab, freeze: listeners.get('freeze'), resume: listeners.get('resume') };
   }
 
-  return { bootTab, openTab, openFreezableTab, channel: () => broadcastChannelName };
+  return {
+    bootTab,
+    openTab,
+    openSharingTab,
+    openFreezableTab,
+    channel: () => broadcastChannelName,
+  };
 }
 
 export const rolesOf = (...tabs: App[]) => tabs.map(({ connection }) => connection.role());

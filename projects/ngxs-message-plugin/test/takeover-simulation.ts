@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { Candidate, type Outcome, SyncError, type Unsent } from '../core';
 import { type Random, seededRandom } from './random';
-import { BLANK, Scribe, takeWrites } from './scribe';
+import { BLANK, checkNoLocalFieldWasSent, Scribe, takeWrites } from './scribe';
 import { VirtualElection } from './virtual-election';
 import { TestChild, TestHost, World } from './world';
 
@@ -67,6 +67,7 @@ export class TakeoverSimulation {
     }
     network.route = () => [1];
     clock.advance(SETTLING_MS);
+    checkNoLocalFieldWasSent(this.world, this.check);
     assert(!this.violation, this.violation);
     this.checkEnding();
     return this;

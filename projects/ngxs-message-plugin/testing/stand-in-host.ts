@@ -1,6 +1,7 @@
 import { zoneAwareClock } from '../browser';
 import {
   createTransport,
+  FLUSH,
   Host,
   isTransportFactory,
   logError,
@@ -46,6 +47,7 @@ export class StandInHost<S extends object = Record<string, unknown>> {
           return () => (this.onChange = undefined);
         },
         run: ({ type, fields }, peer, settle) => {
+          if (type === FLUSH) return settle({ status: 'done' });
           let isAnswered = false;
           const answer: typeof settle = (outcome) => {
             if (isAnswered) throw new Error(`The action "${type}" has been answered already.`);

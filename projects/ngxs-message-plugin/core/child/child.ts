@@ -1,8 +1,9 @@
 import { decodeAction, encodeAction } from '../protocol/action-codec';
 import type { Endpoint, Outcome, PlainAction } from '../protocol/endpoint';
-import type { WireAction } from '../protocol/messages';
+import { FLUSH, type WireAction } from '../protocol/messages';
 import { Wire } from '../protocol/wire';
 import { toSyncError } from '../sync-error';
+import { Flushes } from './flushes';
 import { Follower, type FollowerOptions } from './follower';
 import { Outbox } from './outbox';
 
@@ -23,6 +24,9 @@ export class Child implements Endpoint {
   /** The last chance to dispatch something that is to leave. */
   onStop?: () => void;
   private readonly wire: Wire;
+  private readonly flushes = new Flushes((settle) =>
+    this.dispatch({ type: FLUSH, fields: {} }, settle),
+  );
 
   constructor(private readonly options: ChildOptions) {
     const { transport, clock, dispatchTimeout } = options;
@@ -35,7 +39,7 @@ export class Child implements Endpoint {
       obstacle: () => this.follower.obstacle,
       mirrored: (action, outcome) => this.showMirrored(action, outcome),
     });
-    this.follower = new Follower(this.wire, this.outbox, options);
+    this.follower = new Follower(this.wire, this.outbox, this.flushes, options);
   }
 
   start(): void {
@@ -67,6 +71,11 @@ export class Child implements Endpoint {
   refresh(): void {
     if (this.wire.revive()) this.follower.obstacle = undefined;
     if (this.wire.isOpen) this.follower.link.askForSnapshot();
+  }
+
+  flush(): Promise<void> {
+    const { obstacle } = this.follower;
+    return obstacle ? Promise.reject(obstacle) : this.flushes.add();
   }
 
   dispatch(action: PlainAction, settle: (outcome: Outcome) => void): void {

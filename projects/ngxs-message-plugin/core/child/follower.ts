@@ -9,6 +9,7 @@ import {
 import type { Peer } from '../protocol/transport';
 import type { Address, Wire, WireListener } from '../protocol/wire';
 import { SyncError, toSyncError } from '../sync-error';
+import type { Flushes } from './flushes';
 import { answerRecalls } from './handover';
 import { HostLink } from './host-link';
 import { Mirror, type SliceHistory } from './mirror';
@@ -43,6 +44,7 @@ export class Follower implements WireListener {
   constructor(
     readonly wire: Wire,
     private readonly outbox: Outbox,
+    private readonly flushes: Flushes,
     private readonly options: FollowerOptions,
   ) {
     this.mirror = new Mirror(wire);
@@ -205,6 +207,7 @@ export class Follower implements WireListener {
   private block(obstacle: SyncError): void {
     this.obstacle = obstacle;
     this.wire.report(obstacle);
+    this.flushes.failAll(obstacle);
     this.showStatus();
   }
 }

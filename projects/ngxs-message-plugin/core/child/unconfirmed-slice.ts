@@ -57,6 +57,11 @@ export class UnconfirmedSlice {
     this.shown = after;
   }
 
+  /** Makes a change that was no write part of the write that gives the host this slice. */
+  amendSeed(own: unknown): void {
+    if (this.draft?.isSeed && own !== ABSENT) this.shown = own;
+  }
+
   /** `shown`, with the values in the window's own slice that cannot be sent. */
   shownOver(own: unknown): unknown {
     this.notice(own);

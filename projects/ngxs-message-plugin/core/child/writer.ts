@@ -98,6 +98,13 @@ export class Writer {
     this.sending.soon();
   }
 
+  /** What a window set as it started stands in the slices that it is about to give the host. */
+  amendSeeds(own: State, isNewToHost: (slice: string) => boolean): void {
+    for (const [name, slice] of this.slices) {
+      if (isNewToHost(name)) slice.amendSeed(sliceOf(own, name));
+    }
+  }
+
   /** Whether a write that is not confirmed has removed a slice. */
   isRemoving(name: string): boolean {
     const slice = this.slices.get(name);

@@ -97,6 +97,12 @@ export class Candidate implements Endpoint {
     if (this.phase === 'child' || this.phase === 'host') this.options[this.phase].refresh();
   }
 
+  /** A flush that is still queued when this tab takes over is among the actions that it then runs. */
+  flush(): Promise<void> {
+    const { host, child } = this.options;
+    return this.phase === 'host' || this.phase === 'alone' ? host.flush() : child.flush();
+  }
+
   /** It has the host's state, with the first effects of all that it has dispatched, or never will. */
   private get hasJoined(): boolean {
     const { follower, outbox } = this.options.child;

@@ -21,6 +21,8 @@ export interface HostStore extends ActionStore {
   state(): State;
   defaults?(): State;
   readonly writes?: WriteLog;
+  /** Resolves once the present state is in the storage, if there is one. */
+  save?(): Promise<void>;
   watch(onChange: () => void): Stop;
 }
 
@@ -94,6 +96,11 @@ export class Host implements Endpoint {
   refresh(): void {
     this.wire.revive();
     this.publisher.interrupt();
+  }
+
+  async flush(): Promise<void> {
+    if (this.wire.isOpen) this.pacer.flush.now();
+    await this.options.store.save?.();
   }
 
   /** Shows an action that has ended here to the children that `hears` picks, after its effects. */

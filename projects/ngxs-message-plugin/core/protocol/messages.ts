@@ -15,6 +15,12 @@ export const EVERYONE = '*';
 export const WRITE = '@@write';
 
 /**
+ * The type of the action that `flush()` sends. Like any action it starts after the child's earlier
+ * ones, and its result follows a patch. A host that knows it also saves its state first.
+ */
+export const FLUSH = '@@flush';
+
+/**
  * What a transport carries. These fields, the `heartbeat` and `hello` types and the port signals
  * keep their meaning in every version, so that mismatched tabs can find that out.
  */

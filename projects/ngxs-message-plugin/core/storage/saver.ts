@@ -48,9 +48,7 @@ export class Saver {
 
   constructor(private readonly options: SaverOptions) {
     this.next = new Job(options.clock, () => !this.saving && this.flush());
-    this.complaint = new Job(options.clock, () =>
-      this.report(new SyncError('storage', `A save has been under way for ${SLOW_MS / 1000} s.`)),
-    );
+    this.complaint = new Job(options.clock, () => this.report(slowSave()));
   }
 
   get revision(): number | undefined {
@@ -91,12 +89,21 @@ export class Saver {
     this.complaint.within(SLOW_MS);
     const saving = (this.saving = storing
       .catch((cause: unknown) => this.fail(cause))
+      .then(() => earlier)
       .then(() => {
         if (this.saving !== saving) return;
         this.saving = undefined;
         this.complaint.cancel();
         if (this.isDirty && !this.next.scheduled) this.changed();
       }));
+  }
+
+  /** Saves now, and resolves when the storage holds the present state or a later one. */
+  async save(): Promise<void> {
+    this.flush();
+    // A save that a later one overtakes leaves its work to that one.
+    while (this.saving) await this.unlessSlow(this.saving);
+    if (this.failure) throw this.failure;
   }
 
   /** Saves once more, and resolves when nothing is under way. */
@@ -106,6 +113,13 @@ export class Saver {
     this.next.cancel();
     this.complaint.cancel();
     return this.saving ?? Promise.resolve();
+  }
+
+  private unlessSlow(saving: Promise<void>): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const stopWaiting = this.options.clock.after(SLOW_MS, () => reject(slowSave()));
+      void saving.then(stopWaiting).then(resolve);
+    });
   }
 
   private async store(draft: Draft): Promise<void> {
@@ -166,6 +180,10 @@ export class Saver {
   private report(error: SyncError): void {
     this.options.archive.options.report(error);
   }
+}
+
+function slowSave(): SyncError {
+  return new SyncError('storage', `A save has been under way for ${SLOW_MS / 1000} s.`);
 }
 
 function changeFrom(base: StoredState | undefined, slices: readonly StoredSlice[]): StoredChange {

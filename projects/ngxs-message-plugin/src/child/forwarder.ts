@@ -32,7 +32,7 @@ export class Forwarder {
   ): Observable<unknown> {
     const type = typeOf(action);
     return new Observable((subscriber) => {
-      const refusal = whyUnforwardable(type) ?? this.store.ownWrites?.flush();
+      const refusal = whyUnforwardable(type) ?? this.store.ownWrites?.send();
       if (refusal) return subscriber.error(refusal);
 
       const fields = fieldsOf(action);

@@ -12,7 +12,9 @@ export interface OwnWrites {
   /** The shared slices to show, in place of the host's with defaults for those that it lacks. */
   shown(fromHost: State, own: State): State;
   /** Sends the writes so far ahead of an action, or says why that has to fail. */
-  flush(): SyncError | undefined;
+  send(): SyncError | undefined;
+  /** Why the host last turned a write down. Each refusal is another object. */
+  readonly lastRefusal?: SyncError;
   /** The state is this tab's own from now on. */
   release(): void;
 }

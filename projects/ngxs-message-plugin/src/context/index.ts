@@ -13,6 +13,8 @@ export {
   KNOWN_ACTION,
   KNOWN_ACTIONS,
   LOCAL_FIELDS,
+  SAVED_STATE,
+  type SavedState,
   SETTINGS,
   TRANSPORT,
   TYPES,

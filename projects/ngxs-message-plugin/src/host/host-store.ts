@@ -1,9 +1,10 @@
-import { inject } from '@angular/core';
+import { inject, Injector } from '@angular/core';
 import { Store } from '@ngxs/store';
 import { defer } from 'rxjs';
 import {
   type Completion,
   define,
+  FLUSH,
   type HostStore,
   type Outcome,
   type Peer,
@@ -14,7 +15,7 @@ import {
   type Verdict,
   type WriteLog,
 } from '../../core';
-import { ConnectionState, LOCAL_FIELDS, Locality, noHandler } from '../context';
+import { ConnectionState, LOCAL_FIELDS, Locality, noHandler, SAVED_STATE } from '../context';
 import { ActionFeed, Ngxs, typeOf } from '../ngxs';
 import { Admission, SELF } from './admission';
 import { HostRules } from './host-rules';
@@ -26,6 +27,7 @@ export class NgxsHostStore implements HostStore {
   /** Lets a feature run a type of its own, in its turn among a peer's actions. */
   readonly ownRunners = new Map<string, (action: PlainAction, peer: Peer) => Verdict>();
 
+  private readonly injector = inject(Injector);
   private readonly store = inject(Store);
   private readonly ngxs = inject(Ngxs);
   private readonly feed = inject(ActionFeed);
@@ -49,6 +51,11 @@ export class NgxsHostStore implements HostStore {
   watch(onChange: () => void): Stop {
     const subscription = this.store.subscribe(onChange);
     return () => subscription.unsubscribe();
+  }
+
+  /** The storage is looked up late, as it is built after the host's parts. */
+  async save(): Promise<void> {
+    await this.injector.get(SAVED_STATE, null)?.save();
   }
 
   run(plain: PlainAction, peer: Peer, settle: (verdict: Verdict) => void): void {
@@ -78,6 +85,12 @@ export class NgxsHostStore implements HostStore {
   }
 
   private start(plain: PlainAction, peer: Peer, settle: (verdict: Verdict) => void): void {
+    if (plain.type === FLUSH) {
+      return void this.save().then(
+        () => settle({ status: 'done' }),
+        (error: SyncError) => settle({ status: 'refused', error }),
+      );
+    }
     const runner = this.connection.isHost && this.ownRunners.get(plain.type);
     if (runner) return settle(runner(plain, peer));
     let action: object;

@@ -1,7 +1,8 @@
 import { inject } from '@angular/core';
+import { Actions } from '@ngxs/store';
 import { fieldsOf, type Host, type Peer } from '../../core';
 import { injectInstanceCheck, SETTINGS } from '../context';
-import { ActionFeed, matcherOf, Ngxs, outcomeOf, typeOf } from '../ngxs';
+import { matcherOf, Ngxs, outcomeOf, typeOf } from '../ngxs';
 import { Admission } from './admission';
 import { HostRules } from './host-rules';
 
@@ -18,7 +19,7 @@ export function mirrorActions(host: Host): void {
   inject(HostRules).onRun = (action, sender) => {
     if (isMirrored(typeOf(action))) senders.set(action, sender);
   };
-  inject(ActionFeed).native.subscribe((context) => {
+  new Actions().subscribe((context) => {
     const action = context.action as object;
     const outcome = senders.has(action) && outcomeOf(context);
     if (!outcome || (running.isEnding && outcome.status !== 'done')) return;

@@ -1,6 +1,6 @@
 import { inject, NgZone } from '@angular/core';
 import { type ActionContext, Actions, ActionStatus } from '@ngxs/store';
-import { filter, merge, type Observable, Subject } from 'rxjs';
+import { filter, Observable, Subject } from 'rxjs';
 import type { Outcome } from '../../core';
 
 /** What the app gets for `Actions`: NGXS's own stream, and the actions that the host mirrors. */
@@ -8,15 +8,21 @@ export class ActionFeed {
   private readonly zone = inject(NgZone);
   private readonly mirrored = new Subject<ActionContext>();
 
-  readonly native: Observable<ActionContext> = new Actions();
-
   /** Copies of actions whose originals are on the stream already. */
   readonly hidden = new WeakSet<object>();
 
-  readonly actions$ = merge(
-    this.native.pipe(filter(({ action }) => !this.hidden.has(action as object))),
-    this.mirrored,
-  );
+  /**
+   * Call this when the app first asks for `Actions`, and no sooner. That moment decides whether its
+   * listeners hear of a dispatch before or after the handlers do.
+   */
+  createActions(): Observable<ActionContext> {
+    const own = new Actions().pipe(filter(({ action }) => !this.hidden.has(action as object)));
+    // NGXS's own stream completes when the app is destroyed, and the subscriber ends with it.
+    return new Observable((subscriber) => {
+      subscriber.add(this.mirrored.subscribe(subscriber));
+      return own.subscribe(subscriber);
+    });
+  }
 
   show(action: object, outcome: Outcome): void {
     this.zone.run(() => {

@@ -1,18 +1,28 @@
-import { mergeMap, ReplaySubject, shareReplay } from 'rxjs';
-import type { Dispatches } from './dispatches';
+import { firstValueFrom, mergeMap, ReplaySubject, shareReplay } from 'rxjs';
+import type { Dispatches, Gate } from './dispatches';
 import type { Dispatch } from './store-rules';
 
 /** Holds actions until it is known where they run and on what state. It starts closed. */
-export class DispatchGate {
+export class DispatchGate implements Gate {
   private opened?: ReplaySubject<void> = new ReplaySubject();
+  private held = 0;
 
   /** @param passes picks those that need not wait */
   constructor(dispatches: Dispatches, passes: (dispatch: Dispatch) => boolean) {
-    dispatches.around((dispatch, proceed) =>
-      !this.opened || passes(dispatch)
-        ? proceed()
-        : this.opened.pipe(mergeMap(proceed), shareReplay()),
-    );
+    dispatches.gates.push(this);
+    dispatches.around((dispatch, proceed) => {
+      if (!this.opened || passes(dispatch)) return proceed();
+      this.held++;
+      return this.opened.pipe(mergeMap(proceed), shareReplay());
+    });
+  }
+
+  get isHolding(): boolean {
+    return this.held > 0;
+  }
+
+  whenOpen(): Promise<void> {
+    return this.opened ? firstValueFrom(this.opened) : Promise.resolve();
   }
 
   close(): void {
@@ -22,6 +32,7 @@ export class DispatchGate {
   open(): void {
     const { opened } = this;
     this.opened = undefined;
+    this.held = 0;
     opened?.next();
     opened?.complete();
   }

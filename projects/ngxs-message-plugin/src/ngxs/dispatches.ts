@@ -10,13 +10,21 @@ export type DispatchHook = (
   proceed: () => Observable<unknown>,
 ) => Observable<unknown>;
 
+/** Something that can keep dispatches from starting. */
+export interface Gate {
+  readonly isHolding: boolean;
+  whenOpen(): Promise<void>;
+}
+
 /**
  * Follows each dispatch from before the app's first plugin to after its last. An NGXS plugin could
  * do neither: it stands wherever the app put it, and cannot tell an action from a copy.
  */
 export class Dispatches {
+  readonly gates: Gate[] = [];
+
   private readonly handedOn = new WeakMap<object, Dispatch>();
-  private start: (dispatch: Dispatch) => Observable<unknown>;
+  private hook: DispatchHook = (_, proceed) => proceed();
 
   constructor(
     { dispatcher }: Internals,
@@ -24,20 +32,12 @@ export class Dispatches {
     private readonly cause: Cause,
     private readonly rules: () => StoreRules,
   ) {
-    const dispatchSingle = override(dispatcher, 'dispatchSingle', (action) =>
-      this.start({ action, type: typeOf(action), isForeign: cause.current?.isForeign }),
-    );
     const manager = dispatcher._pluginManager;
-    this.start = (dispatch) => {
-      const { action, type } = dispatch;
-      const hasPlugins = manager.plugins.length > 0;
-      const result = hasPlugins
-        ? cause.during(dispatch, () => dispatchSingle(action))
-        : this.handOn(dispatch, action, false, () => dispatchSingle(action));
-      // NGXS calls `ngxsOnInit` when one of these has ended. Any other's subscriber is on its own.
-      if (isLifecycleAction(type)) return this.emittingAs(dispatch, result);
-      return hasPlugins ? this.emittingAs(undefined, result) : result;
-    };
+    const dispatchSingle = override(dispatcher, 'dispatchSingle', (action, ...extra) => {
+      const dispatch = dispatchOf(action, cause.current);
+      const toPlugins = (): Observable<unknown> => dispatchSingle(action, ...extra);
+      return this.hook(dispatch, () => this.start(dispatch, manager.plugins.length > 0, toPlugins));
+    });
 
     // NGXS reads the list at the start of each dispatch, and lazy features add to the manager's.
     const last = (): Plugin => this.lastPlugin(cause.current as Dispatch);
@@ -51,8 +51,16 @@ export class Dispatches {
 
   /** Wraps each dispatch, plugins and all. NGXS subscribes to the result more than once. */
   around(hook: DispatchHook): void {
-    const { start } = this;
-    this.start = (dispatch) => hook(dispatch, () => start(dispatch));
+    const inner = this.hook;
+    this.hook = (dispatch, proceed) => hook(dispatch, () => inner(dispatch, proceed));
+  }
+
+  /** Resolves when no dispatch waits at a gate. One that a gate lets through may wait at the next. */
+  async whenAllStarted(): Promise<void> {
+    const holding = this.gates.find((gate) => gate.isHolding);
+    if (!holding) return;
+    await holding.whenOpen();
+    await this.whenAllStarted();
   }
 
   /** Marks what `work` dispatches as another window's. */
@@ -63,6 +71,19 @@ export class Dispatches {
   /** The dispatch that brought an action to its handlers. */
   of(action: object): Dispatch {
     return this.handedOn.get(action) ?? { action, type: typeOf(action) };
+  }
+
+  private start(
+    dispatch: Dispatch,
+    hasPlugins: boolean,
+    toPlugins: () => Observable<unknown>,
+  ): Observable<unknown> {
+    const result = hasPlugins
+      ? this.cause.during(dispatch, toPlugins)
+      : this.handOn(dispatch, dispatch.action, false, toPlugins);
+    // NGXS calls `ngxsOnInit` when one of these has ended. Any other's subscriber is on its own.
+    if (isLifecycleAction(dispatch.type)) return this.emittingAs(dispatch, result);
+    return hasPlugins ? this.emittingAs(undefined, result) : result;
   }
 
   private lastPlugin(dispatch: Dispatch): Plugin {
@@ -106,4 +127,10 @@ export class Dispatches {
       }),
     );
   }
+}
+
+/** @param cause the dispatch whose plugin, handler or subscriber is running */
+function dispatchOf(action: object, cause?: Dispatch): Dispatch {
+  const isFromInit = !!cause && (cause.isFromInit === true || isLifecycleAction(cause.type));
+  return { action, type: typeOf(action), isForeign: cause?.isForeign, isFromInit };
 }

@@ -3,7 +3,7 @@ import { type Observable, of } from 'rxjs';
 import { isLifecycleAction } from './action-types';
 import type { Cause } from './cause';
 import type { Dispatches } from './dispatches';
-import { type Internals, override } from './internals';
+import { type Extra, type Internals, override } from './internals';
 import type { RunningHandlers } from './running-handlers';
 import type { Handler, OwnedHandler, StoreRules } from './store-rules';
 
@@ -30,9 +30,9 @@ export class Handlers {
     rules: () => StoreRules,
   ) {
     // Only the factory that makes a handler knows which state it is for.
-    const create = override(handlerFactory, 'createActionHandler', (path, body, options) => {
+    const create = override(handlerFactory, 'createActionHandler', (path, body, ...options) => {
       const handler = running.track(sliceOf(path), body, (own) =>
-        create(path, (context, action) => own(withCause(context, cause), action), options),
+        create(path, (context, ...rest) => own(withCause(context, cause), ...rest), ...options),
       );
       this.paths.set(handler, path);
       return handler;
@@ -40,32 +40,32 @@ export class Handlers {
     const register: Internals['registry']['register'] = override(
       registry,
       'register',
-      (type, handler) => {
+      (type, handler, ...extra) => {
         for (const listener of this.listeners) listener(type, this.paths.get(handler) ?? '');
-        return register(type, handler);
+        return register(type, handler, ...extra);
       },
     );
 
     let invoked: object | undefined;
-    const invoke: Handler = override(states, 'invokeActions', (action) => {
+    const invoke: Handler = override(states, 'invokeActions', (action, ...extra) => {
       const dispatch = dispatches.of((invoked = action));
       // A handler of `UpdateState` is a handler like any other, and no part of initialisation.
       return cause.during(isLifecycleAction(dispatch.type) ? undefined : dispatch, () =>
-        invoke(action),
+        invoke(action, ...extra),
       );
     });
-    this.registered = override(registry, 'get', (type) => {
+    this.registered = override(registry, 'get', (type, ...extra) => {
       const action = invoked;
       invoked = undefined;
-      if (!action) return this.registered(type);
-      const chosen = rules().handlers(this.of(type), dispatches.of(action), action);
+      if (!action) return this.registered(type, ...extra);
+      const chosen = rules().handlers(this.of(type, ...extra), dispatches.of(action), action);
       return chosen.length === 0 && this.optional.has(type) ? [doNothing] : chosen;
     });
   }
 
-  of(type: string): OwnedHandler[] {
+  of(type: string, ...extra: Extra): OwnedHandler[] {
     const handlers: OwnedHandler[] = [];
-    for (const run of this.registered(type) ?? []) {
+    for (const run of this.registered(type, ...extra) ?? []) {
       handlers.push({ run, slice: sliceOf(this.paths.get(run) ?? '') });
     }
     return handlers;
@@ -87,7 +87,7 @@ function withCause(context: StateContext<unknown>, cause: Cause): StateContext<u
   const { current } = cause;
   if (!current?.isForeign) return context;
   const dispatch = context.dispatch.bind(context);
-  context.dispatch = (actions) => cause.during(current, () => dispatch(actions));
+  context.dispatch = (...args) => cause.during(current, () => dispatch(...args));
   return context;
 }
 

@@ -3,31 +3,43 @@ import type { Observable } from 'rxjs';
 import { isObject, type State, SyncError } from '../../core';
 import type { Handler } from './store-rules';
 
+/** Arguments that a later NGXS may add. Each wrapper passes them on as they are. */
+export type Extra = unknown[];
+
 export type Plugin = (
   state: State,
   action: object,
   next: (state: State, action: object) => Observable<unknown>,
 ) => Observable<unknown>;
 
-export type HandlerBody = (context: StateContext<unknown>, action: object) => unknown;
+export type HandlerBody = (
+  context: StateContext<unknown>,
+  action: object,
+  ...extra: Extra
+) => unknown;
 
 /** The private parts of NGXS that this folder uses. */
 export interface Internals {
-  readonly stream: { next: (state: State) => void; getValue: () => State | undefined };
-  readonly operations: { setStateToTheCurrentWithNew: (added: { defaults: State }) => void };
+  readonly stream: {
+    next: (state: State, ...extra: Extra) => void;
+    getValue: () => State | undefined;
+  };
+  readonly operations: {
+    setStateToTheCurrentWithNew: (added: { defaults: State }, ...extra: Extra) => void;
+  };
   readonly dispatcher: {
     _pluginManager: { readonly plugins: Plugin[] };
     readonly _actionResults: Observable<ActionContext>;
-    dispatchSingle: (action: object) => Observable<unknown>;
+    dispatchSingle: (action: object, ...extra: Extra) => Observable<unknown>;
     getActionResultStream: (action: unknown) => Observable<ActionContext>;
   };
-  readonly states: { invokeActions: (action: object) => Observable<unknown> };
+  readonly states: { invokeActions: (action: object, ...extra: Extra) => Observable<unknown> };
   readonly handlerFactory: {
-    createActionHandler: (path: string, body: HandlerBody, options: unknown) => Handler;
+    createActionHandler: (path: string, body: HandlerBody, ...extra: Extra) => Handler;
   };
   readonly registry: {
-    get: (type: string) => Iterable<Handler> | undefined;
-    register: (type: string, handler: Handler) => () => void;
+    get: (type: string, ...extra: Extra) => Iterable<Handler> | undefined;
+    register: (type: string, handler: Handler, ...extra: Extra) => () => void;
   };
 }
 

@@ -26,15 +26,15 @@ export class RunningHandlers {
   /** @param create makes NGXS's handler of a body */
   track(slice: string, body: HandlerBody, create: (body: HandlerBody) => Handler): Handler {
     let starting: Run;
-    const handler = create((context, action) => {
+    const handler = create((context, ...rest) => {
       const run = starting;
-      const result = body(withOwnSignal(context, run), action);
+      const result = body(withOwnSignal(context, run), ...rest);
       run.isAsync = !!result;
       return result;
     });
-    return (action) => {
+    return (action, ...extra) => {
       const run: Run = (starting = { slice, action });
-      const result = handler(action);
+      const result = handler(action, ...extra);
       if (!run.isAsync) return result;
       return new Observable((subscriber) => {
         run.subscriber = subscriber;

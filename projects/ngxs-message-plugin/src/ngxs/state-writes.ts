@@ -2,7 +2,7 @@ import { type Store, UpdateState } from '@ngxs/store';
 import type { State } from '../../core';
 import { isLifecycleAction } from './action-types';
 import type { Cause } from './cause';
-import { type Internals, override } from './internals';
+import { type Extra, type Internals, override } from './internals';
 import type { StoreRules, Write } from './store-rules';
 
 const NOTHING: State = {};
@@ -12,7 +12,7 @@ export class StateWrites {
   /** The declared defaults of each top-level state that is loaded. */
   defaults: State = {};
 
-  private readonly reset: (state: State) => void;
+  private readonly reset: (state: State, ...extra: Extra) => void;
   private decided?: State;
   private ofRoot?: State;
   private readonly writeListeners: ((write: Write) => void)[] = [];
@@ -25,26 +25,29 @@ export class StateWrites {
     rules: () => StoreRules,
   ) {
     const { stream, operations } = internals;
-    this.reset = override(store, 'reset', (wanted: State) => {
+    this.reset = override(store, 'reset', (wanted: State, ...extra: Extra) => {
       const before = this.current;
-      this.reset((this.ofRoot = wanted));
+      this.ofRoot = wanted;
+      this.reset(wanted, ...extra);
       for (const listener of this.resetListeners) listener(before, wanted ?? {});
     });
-    const emit = override(stream, 'next', (next) => {
+    const emit = override(stream, 'next', (next, ...extra) => {
       const { current } = this;
       const isInit = !!cause.current && isLifecycleAction(cause.current.type);
-      const write = { next, current, cause: cause.current, isOfRoot: next === this.ofRoot, isInit };
-      const state = next && next === this.decided ? next : rules().write(write);
+      const isOfRoot = next === this.ofRoot;
+      const isSynced = !!next && next === this.decided;
+      const write = { next, current, cause: cause.current, isOfRoot, isInit, isSynced };
+      const state = isSynced ? next : rules().write(write);
       this.decided = this.ofRoot = undefined;
       write.next = state;
       for (const listener of this.writeListeners) listener(write);
       // What a subscriber does is its own doing.
-      if (state === next || state !== current) cause.during(undefined, () => emit(state));
+      if (state === next || state !== current) cause.during(undefined, () => emit(state, ...extra));
     });
-    const addDefaults = override(operations, 'setStateToTheCurrentWithNew', (added) => {
+    const addDefaults = override(operations, 'setStateToTheCurrentWithNew', (added, ...extra) => {
       this.defaults = { ...this.defaults, ...added.defaults };
       const action = new UpdateState(added.defaults);
-      cause.during({ action, type: UpdateState.type }, () => addDefaults(added));
+      cause.during({ action, type: UpdateState.type }, () => addDefaults(added, ...extra));
     });
   }
 

@@ -8,6 +8,8 @@ export interface Dispatch {
   readonly type: string;
   /** It is another window's, or was dispatched by a handler of such a one, and so on. */
   readonly isForeign?: boolean;
+  /** It was dispatched by an `ngxsOnInit`, or at once by a handler of such an action, and so on. */
+  readonly isFromInit?: boolean;
 }
 
 /** A new state on its way into the store. */
@@ -20,9 +22,11 @@ export interface Write {
   readonly isOfRoot: boolean;
   /** Lazy defaults, what a plugin makes of `InitState` or `UpdateState`, or what `ngxsOnInit` sets. */
   readonly isInit: boolean;
+  /** It is the plugin's own, and brings in what another window or the storage has. */
+  readonly isSynced: boolean;
 }
 
-export type Handler = (action: object) => Observable<unknown>;
+export type Handler = (action: object, ...extra: unknown[]) => Observable<unknown>;
 
 export interface OwnedHandler {
   readonly run: Handler;

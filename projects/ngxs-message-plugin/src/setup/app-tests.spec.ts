@@ -36,7 +36,7 @@ function storeWith(role: boolean | 'auto', config?: Config) {
 
 describe.each([true, 'auto'] as const)('with the role %s', (role) => {
   it('a dispatch takes effect on the next line, whatever another tab holds', async () => {
-    await (await openTab()).dispatch(new Add(9));
+    await (await openTab({ localStates: [] })).dispatch(new Add(9));
     const store = storeWith(role, { broadcastChannelName: channel() });
     store.dispatch(new Add());
     expect(store.snapshot().count).toBe(1);

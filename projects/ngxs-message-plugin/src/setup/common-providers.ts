@@ -21,6 +21,8 @@ import {
 } from '../context';
 import { provideRouterSupport } from '../features/router';
 import { ActionFeed, Ngxs } from '../ngxs';
+import { provideWarnings } from '../warnings';
+import { Flusher } from './flusher';
 import { ChildHandler, HostHandler } from './handlers';
 import { type Meet, providePorts } from './message-port.service';
 import { provideTransport } from './provide-transport';
@@ -45,14 +47,15 @@ export function provideCommon(
     { provide: SETTINGS, useValue: settings },
     { provide: INSTALLS, useValue: settings, multi: true },
     { provide: KNOWN_ACTIONS, useValue: knownActions, multi: true },
-    { provide: Actions, useFactory: () => inject(ActionFeed).actions$ },
+    { provide: Actions, useFactory: () => inject(ActionFeed).createActions() },
     [ActionFeed, ConnectionState, KnownActions, Locality, Ngxs],
-    [ChildHandler, HostHandler, SyncConnection, SyncRuntime],
+    [ChildHandler, Flusher, HostHandler, SyncConnection, SyncRuntime],
     providePorts(settings, meet),
     provideTransport(settings),
     role,
     beforeStates(() => inject(KnownActions)),
     provideRouterSupport(),
+    provideWarnings(settings),
     features.map((feature) => provideFeature(feature, settings)),
     provideEnvironmentInitializer(() => inject(SyncRuntime).boot()),
   ]);

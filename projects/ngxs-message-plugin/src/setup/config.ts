@@ -15,9 +15,9 @@ import { type Config, MATCHERS, type Settings } from '../context';
 import { nameOfState } from '../ngxs';
 import { MessageCommunicationService } from './message-communication.service';
 
-const STATES: Rule = [listOf(isStateName), 'an array of state classes, tokens or names'];
+export const STATES: Rule = [listOf(isStateName), 'an array of state classes, tokens or names'];
 
-const RULES: Record<keyof Config, Rule> = {
+export const RULES: Record<keyof Config, Rule> = {
   messageHandler: [
     (value) =>
       value === 'port' ||

@@ -1,10 +1,24 @@
-import { type ModuleWithProviders, NgModule } from '@angular/core';
+import { type ModuleWithProviders, NgModule, type Type } from '@angular/core';
+import type { StateToken } from '@ngxs/store';
 import type { Config, MessagePluginFeature } from '../context';
 import { withNgxsChild, withNgxsHost, withNgxsMessagePlugin } from './providers';
+import { type TabsOptions, withNgxsTabs } from './tabs';
 
 /** `withNgxsMessagePlugin` for apps built on modules. Import it in the root module. */
 @NgModule()
 export class NgxsMessagePluginModule {
+  /** Shares the listed states among the tabs of this app, as `withNgxsTabs` does. */
+  static forTabs(
+    sharedStates: readonly (Type<unknown> | StateToken<unknown> | string)[],
+    options?: TabsOptions,
+    ...features: MessagePluginFeature[]
+  ): ModuleWithProviders<NgxsMessagePluginModule> {
+    return {
+      ngModule: NgxsMessagePluginModule,
+      providers: [withNgxsTabs(sharedStates, options, ...features)],
+    };
+  }
+
   /** Makes this app the host. */
   static forRoot(
     config?: Config,

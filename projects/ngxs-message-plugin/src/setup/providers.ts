@@ -21,6 +21,14 @@ export function withNgxsMessagePlugin(
   if (role === true) return withNgxsHost(config, ...features);
   if (role === false) return withNgxsChild(config, ...features);
   if (role !== 'auto') throw invalid('The role', `true (host), false (child) or 'auto'`, role);
+  return provideAuto(config, features);
+}
+
+/** For tabs that elect a host. */
+export function provideAuto(
+  config: Config | undefined,
+  features: readonly MessagePluginFeature[],
+): EnvironmentProviders {
   const parts = [provideElection(), provideFormSupport()];
   return provideCommon(resolveSettings('auto', config), seekWindow, parts, features);
 }

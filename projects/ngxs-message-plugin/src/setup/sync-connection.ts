@@ -2,11 +2,13 @@ import { inject, Injectable, type Signal } from '@angular/core';
 import type { Observable } from 'rxjs';
 import type { Peer, SyncError, SyncStatus, Traffic } from '../../core';
 import { ConnectionState, type SyncRole } from '../context';
+import { Flusher } from './flusher';
 
 /** How syncing is going in this context. */
 @Injectable()
 export class SyncConnection {
   private readonly state = inject(ConnectionState);
+  private readonly flusher = inject(Flusher);
 
   /** With `'auto'`, a tab is a child until it is elected. */
   readonly role: Signal<SyncRole> = this.state.role.asReadonly();
@@ -32,5 +34,13 @@ export class SyncConnection {
    */
   whenSynced(): Promise<void> {
     return this.state.whenSynced();
+  }
+
+  /**
+   * Resolves when the host has this window's writes, this window has the state that the host had at
+   * the call, and, with persistence, that state is saved. Rejects with a `SyncError` when it cannot.
+   */
+  flush(): Promise<void> {
+    return this.flusher.flush();
   }
 }

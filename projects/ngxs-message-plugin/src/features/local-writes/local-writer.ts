@@ -1,5 +1,5 @@
 import { inject, untracked } from '@angular/core';
-import type { ActionContext } from '@ngxs/store';
+import { type ActionContext, Actions } from '@ngxs/store';
 import {
   encodeAction,
   fieldsOf,
@@ -19,19 +19,13 @@ import {
   SETTINGS,
   TYPES,
 } from '../../context';
-import {
-  ActionFeed,
-  type ActionMatcher,
-  matcherOf,
-  Ngxs,
-  outcomeOf,
-  typeOf,
-  type Write,
-} from '../../ngxs';
+import { type ActionMatcher, matcherOf, Ngxs, outcomeOf, typeOf, type Write } from '../../ngxs';
 import type { MirroredEvent } from './options';
 
 /** The child's side of local writes: ties a `Writer` to the store. */
 export class LocalWriter implements OwnWrites {
+  lastRefusal?: SyncError;
+
   private readonly side = inject(CHILD_SIDE);
   private readonly ngxs = inject(Ngxs);
   private readonly connection = inject(ConnectionState);
@@ -52,7 +46,7 @@ export class LocalWriter implements OwnWrites {
     clock: outsideAngularClock(),
     child: () => this.side.forwarder.child,
     defaults: () => this.localFields.omitFrom(this.ngxs.state.defaults),
-    report: (error) => this.connection.observer.error(error),
+    report: (error) => this.report(error),
     onChange: () => this.side.store.refresh(),
     onPending: (count) => untracked(() => this.connection.pendingWrites.set(count)),
   });
@@ -63,7 +57,7 @@ export class LocalWriter implements OwnWrites {
     const { mirrorActions } = inject(SETTINGS);
     if (!mirrorActions) return;
     const isMirrored = matcherOf(mirrorActions);
-    inject(ActionFeed).native.subscribe(
+    new Actions().subscribe(
       (context) => isMirrored(typeOf(context.action)) && this.mirror(context),
     );
   }
@@ -77,6 +71,7 @@ export class LocalWriter implements OwnWrites {
       for (const slice in next) {
         if (!(slice in current) && !this.locality.isLocalSlice(slice)) this.reloaded.add(slice);
       }
+      this.keepInitialValues(next ?? {});
       return false;
     }
     if (cause ? !this.runs(cause.type) : !this.isOn) return false;
@@ -104,6 +99,7 @@ export class LocalWriter implements OwnWrites {
     for (const slice of Object.keys(state)) this.reloaded.delete(slice);
     if (this.isOn) {
       this.followWipe();
+      this.keepInitialValues(this.ngxs.state.current);
       return this.writer.rebase(state);
     }
 
@@ -115,9 +111,7 @@ export class LocalWriter implements OwnWrites {
       new SyncError(code, `The host ${why}, so actions are forwarded.${advice('local-writes')}`),
     );
     if (this.writer.clear()) {
-      this.connection.observer.error(
-        new SyncError(code, 'What this window wrote before it met that host is undone.'),
-      );
+      this.report(new SyncError(code, 'What this window wrote before it met that host is undone.'));
     }
     return [];
   }
@@ -127,7 +121,7 @@ export class LocalWriter implements OwnWrites {
     return this.localFields.addTo(shared, own);
   }
 
-  flush(event?: MirroredEvent): SyncError | undefined {
+  send(event?: MirroredEvent): SyncError | undefined {
     if (this.writer.send(event)) return undefined;
     return new SyncError('limit', 'Too many writes are waiting for the host.', {
       mayHaveRun: false,
@@ -140,6 +134,12 @@ export class LocalWriter implements OwnWrites {
     this.dropped = undefined;
   }
 
+  /** After a conflict or an omission the host has still taken the write. */
+  private report(error: SyncError): void {
+    if (error.code !== 'conflict' && error.code !== 'not-serializable') this.lastRefusal = error;
+    this.connection.observer.error(error);
+  }
+
   /** A slice that is gone is absent, as it is in the window that removed it. */
   private withOwnWrites(fromHost: State, own: State): State {
     const { dropped } = this.side.store;
@@ -150,6 +150,15 @@ export class LocalWriter implements OwnWrites {
       ([slice]) => Object.hasOwn(view, slice) || !isGone(slice),
     );
     return { ...Object.fromEntries(kept), ...view };
+  }
+
+  /** What `ngxsOnInit` sets gives way to the host's value, but stands where the host has none. */
+  private keepInitialValues(state: State): void {
+    const { received, dropped } = this.side.store;
+    if (!received) return;
+    const isNewToHost = (slice: string): boolean =>
+      !Object.hasOwn(received, slice) && !dropped.has(slice);
+    this.writer.amendSeeds(this.localFields.omitFrom(state), isNewToHost);
   }
 
   /** The window that wiped the state knew nothing of a lazy slice that this one restored from storage. */
@@ -181,7 +190,7 @@ export class LocalWriter implements OwnWrites {
       encodeAction({ type, fields }, wire, 'was not mirrored');
       const error = outcome.status === 'failed' ? prune(outcome.error, wire) : undefined;
       const event: MirroredEvent = { type, fields, status: outcome.status, error };
-      const refusal = this.flush(event);
+      const refusal = this.send(event);
       if (refusal) throw refusal;
     } catch (error) {
       this.connection.reportOnce(error as SyncError);

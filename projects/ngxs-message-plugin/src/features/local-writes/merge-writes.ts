@@ -25,6 +25,9 @@ import type { LocalWritesOptions, MirroredEvent } from './options';
 /** Dispatched after each merge, so that a storage plugin saves the state and devtools show it. */
 const MERGED = '[Message plugin] Merged write';
 
+/** The default rule is the same for every slice, and holds in a host that shares none. */
+const ANY_SLICE = '';
+
 /** The host's side of local writes: ties a `WriteMerger` to the store. */
 export function mergeWrites(allowWrite: LocalWritesOptions['allowWrite']): void {
   const { host, store, rules, admission } = inject(HOST_SIDE);
@@ -41,7 +44,7 @@ export function mergeWrites(allowWrite: LocalWritesOptions['allowWrite']): void 
   const mirror = inject(CHILD_SIDE, { optional: true })?.forwarder.child.follower.mirror;
 
   function allows(slice: string, peer: Peer): boolean {
-    if (locality.isLocalSlice(slice)) return false;
+    if (slice !== ANY_SLICE && locality.isLocalSlice(slice)) return false;
     if (!allowWrite) return admission.isTrusted(peer) && (!!peer.origin || !!isInProcess);
     return admission.passes('allowWrite', 'write', () => allowWrite(slice, peer));
   }
@@ -69,9 +72,8 @@ export function mergeWrites(allowWrite: LocalWritesOptions['allowWrite']): void 
     state: () => store.state(),
     defaults: () => store.defaults(),
     viewFor: (peer, state) => host.viewFor(peer, state),
-    // The default rule holds for any name, also in a host that has no shared state of its own yet.
     knownSlices: () => [
-      ...(allowWrite ? [] : ['']),
+      ...(allowWrite ? [] : [ANY_SLICE]),
       ...Object.keys({ ...ngxs.state.defaults, ...ngxs.state.current }),
       ...locality.listed,
     ],

@@ -75,6 +75,11 @@ class RestoringHost implements Endpoint {
     this.side.host.refresh();
   }
 
+  async flush(): Promise<void> {
+    await this.restored;
+    await this.side.host.flush();
+  }
+
   private take(restored: Restored): boolean {
     const { state } = restored;
     const record = recordOf(restored);

@@ -5,6 +5,7 @@ import {
   type FeatureMaker,
   isTestBed,
   type MessagePluginFeature,
+  SAVED_STATE,
 } from '../../context';
 import { restoreWhenElected } from './elected-host';
 import { provideRestoringHost } from './fixed-host';
@@ -27,6 +28,7 @@ export function withPersistence(given: PersistenceOptions = {}): MessagePluginFe
         ? []
         : [
             { provide: PERSISTENCE, useFactory },
+            { provide: SAVED_STATE, useExisting: PERSISTENCE },
             ...(role === 'host'
               ? provideRestoringHost()
               : [

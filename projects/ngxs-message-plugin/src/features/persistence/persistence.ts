@@ -16,6 +16,7 @@ import {
   LOCAL_FIELDS,
   Locality,
   outsideAngularClock,
+  type SavedState,
   SETTINGS,
   TYPES,
 } from '../../context';
@@ -40,7 +41,7 @@ const PATIENCE_STEPS = 10;
 const STEP_MS = 250;
 
 /** Ties a `Saver` to the store and the page, and reads what it saved. */
-export class Persistence {
+export class Persistence implements SavedState {
   readonly saver: Saver;
   readonly archive: Archive;
   /** An action, above all a logout, must act on the stored state and not on the defaults. */
@@ -55,6 +56,7 @@ export class Persistence {
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
   private readonly localFields = inject(LOCAL_FIELDS);
+  private isSaving = false;
   private readonly afterResets = watchEarlyResets(inject(Ngxs));
 
   constructor({ name, version = 0, migrate, storage: own }: PersistenceOptions) {
@@ -140,9 +142,18 @@ export class Persistence {
   startSaving(footing?: Footing, storeName?: string): void {
     // From now on a reset is a change like any other.
     this.afterResets({});
+    this.isSaving = !!footing;
     if (!footing) return;
     this.connection.isStored = true;
     this.saver.start(footing, storeName);
+  }
+
+  async save(): Promise<void> {
+    // A tab that takes over runs its queued actions, a flush among them, just before it starts to save.
+    await this.gate.whenOpen();
+    if (this.isSaving) return this.saver.save();
+    const message = 'The state is not saved, as this host could not load what is stored.';
+    throw this.saver.failure ?? new SyncError('storage', message);
   }
 
   private sharedOf(state: State): State {

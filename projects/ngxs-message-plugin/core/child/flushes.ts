@@ -1,0 +1,40 @@
+import type { Outcome } from '../protocol/endpoint';
+import { SyncError, toSyncError } from '../sync-error';
+
+type Reject = (error: SyncError) => void;
+
+/** The calls of a child's `flush()` that wait for the host's answer. */
+export class Flushes {
+  private readonly waiting = new Set<Reject>();
+
+  /** @param send queues a `FLUSH` action behind all that the child has sent so far */
+  constructor(private readonly send: (settle: (outcome: Outcome) => void) => void) {}
+
+  add(): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const settle = (outcome: Outcome): void => {
+        const error = errorOf(outcome);
+        // Unlike an app's action, a flush is safe to repeat, so it goes on to the next host.
+        if (error?.code === 'host-lost' && this.waiting.has(reject)) return this.send(settle);
+        this.waiting.delete(reject);
+        if (error) reject(error);
+        else resolve();
+      };
+      this.waiting.add(reject);
+      this.send(settle);
+    });
+  }
+
+  failAll(error: SyncError): void {
+    for (const reject of this.waiting) reject(error);
+    this.waiting.clear();
+  }
+}
+
+function errorOf(outcome: Outcome): SyncError | undefined {
+  if (outcome.status !== 'failed') return undefined;
+  const { code, message, cause } = toSyncError(outcome.error, 'unsupported', 'The host threw');
+  // A host of release 1.0 or 1.1 shows the action to `allowAction`. Its refusal follows a patch too.
+  if (code === 'forbidden') return undefined;
+  return new SyncError(code, `The flush failed. ${message}`, { cause });
+}

@@ -1,0 +1,119 @@
+/*
+ * Finds a shared field that holds "the record of this page". A tab does not know another's URL, so the
+ * tabs compare notes on a channel of their own, which only development mode has:
+ *
+ * 1. The tab at /courses/1 has put course 1 into `courses.current`, and remembers that.
+ * 2. The tab at /courses/2 puts course 2 there, and tells the others that it has replaced course 1.
+ * 3. The first tab answers with its own note. The second, which the developer is looking at, warns.
+ */
+
+import { DestroyRef, inject, NgZone } from '@angular/core';
+import { isPlainObject, logWarning } from '../../core';
+import { SETTINGS } from '../context';
+import { howToKeepLocal, onFieldChange } from './field-changes';
+
+type Id = string | number;
+
+/** A tab has put a record into a shared field. */
+interface Note {
+  readonly keys: readonly string[];
+  readonly path: string;
+  readonly id: Id;
+  readonly url: string;
+  /** The last record that the field had held, and whether it still did. */
+  readonly replaced?: Id;
+  readonly isDirect: boolean;
+}
+
+interface Exchange {
+  readonly latest: Note;
+  /** There in an answer. */
+  readonly earlier?: Note;
+}
+
+/** A switch of user or of workspace is meant for every tab, wherever it is made. */
+const OF_THE_USER = /user|account|auth|session|profile|tenant|workspace|organi[sz]ation/i;
+
+export function warnOfPageRecords(): void {
+  if (typeof location === 'undefined' || typeof BroadcastChannel === 'undefined') return;
+  const post = injectChannel(hear);
+  const ownNotes = new Map<string, Note>();
+  const lastIds = new Map<string, Id>();
+  const reported = new Set<string>();
+  const isReported = (path: string): boolean =>
+    [...reported].some((holder) => `${path}.`.startsWith(`${holder}.`));
+
+  function hear({ latest, earlier }: Exchange): void {
+    const own = ownNotes.get(latest.path);
+    if (isReported(latest.path)) return;
+    if (earlier) {
+      reported.add(latest.path);
+      if (own?.url === latest.url && own.id === latest.id) warn(earlier, latest);
+    } else if (own && belongToPages(own, latest)) {
+      reported.add(latest.path);
+      post({ latest, earlier: own });
+    }
+  }
+
+  onFieldChange(({ keys, path, before, after }, { isSynced, cause }) => {
+    const id = idOf(after);
+    // In a table by id, each record has a field of its own.
+    if (id === undefined || String(id) === keys[keys.length - 1]) return;
+    const replaced = idOf(before) ?? lastIds.get(path);
+    lastIds.set(path, id);
+    if (isSynced || cause?.isForeign || isReported(path)) return;
+    const isDirect = idOf(before) !== undefined;
+    const url = location.pathname + location.search + location.hash;
+    const latest = { keys, path, id, url, replaced, isDirect };
+    // An edit of a record says nothing of the page that it belongs to.
+    if (isDirect && replaced === id) return;
+    ownNotes.set(path, latest);
+    post({ latest });
+  });
+}
+
+function belongToPages(earlier: Note, latest: Note): boolean {
+  if (earlier.url === latest.url || earlier.id === latest.id) return false;
+  if (latest.replaced !== earlier.id) return false;
+  if (isInUrl(earlier) || isInUrl(latest)) return true;
+  return latest.isDirect && !OF_THE_USER.test(latest.path);
+}
+
+function isInUrl({ id, url }: Note): boolean {
+  return url.split(/[/?#&=;]/).includes(encodeURIComponent(id));
+}
+
+function warn(earlier: Note, { keys, path, id, url }: Note): void {
+  logWarning(
+    `Tabs on different pages put different records into the shared field ${path}: ${earlier.id} at ${earlier.url}, and ${id} at ${url}. So one tab can save or delete the other's record. To keep it in its own tab, ${howToKeepLocal(keys)}.`,
+  );
+}
+
+function idOf(value: unknown): Id | undefined {
+  const id = isPlainObject(value) ? (value['id'] ?? value['_id'] ?? value['uuid']) : undefined;
+  return typeof id === 'number' || (typeof id === 'string' && id !== '') ? id : undefined;
+}
+
+/** Returns how to post. The channel opens with the first post: until then this tab has nothing to compare. */
+function injectChannel(hear: (exchange: Exchange) => void): (exchange: Exchange) => void {
+  const name = `${inject(SETTINGS).broadcastChannelName} (development warnings)`;
+  const zone = inject(NgZone);
+  let channel: BroadcastChannel | undefined;
+  let isClosed = false;
+  inject(DestroyRef).onDestroy(() => {
+    isClosed = true;
+    channel?.close();
+  });
+
+  function open(): BroadcastChannel {
+    const opened = new BroadcastChannel(name);
+    opened.onmessage = ({ data }: MessageEvent<Exchange>) => hear(data);
+    return opened;
+  }
+
+  return (exchange) => {
+    if (isClosed) return;
+    channel ??= zone.runOutsideAngular(open);
+    channel.postMessage(exchange);
+  };
+}
