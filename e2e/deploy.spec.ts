@@ -1,7 +1,7 @@
-// During a deploy, windows and relays of the last release meet those of this build.
+// During a deploy, windows and relays of each release meet those of this build.
 import { type BrowserContext, expect, type Page } from '@playwright/test';
 import { RELAY_COMMAND, startRedis, startRelay } from '../scripts/processes.js';
-import { released } from '../scripts/released.js';
+import { released, RELEASES } from '../scripts/released.js';
 import { test } from './support/servers';
 import {
   add,
@@ -16,17 +16,24 @@ import {
   WAIT,
 } from './support/windows';
 
-type Version = 'old' | 'new';
+/** A release, or `'new'` for this build. */
+type Version = string;
 
-/** Both have one origin, and so share channels and locks. */
-const APPS = { old: `${OWN}/released`, new: OWN };
-const PAIRS: [Version, Version][] = [
-  ['old', 'new'],
-  ['new', 'old'],
-];
+const VERSIONS: Version[] = [...RELEASES, 'new'];
+
+/** All have one origin, and so share channels and locks. */
+const APPS = Object.fromEntries(
+  VERSIONS.map((one) => [one, one === 'new' ? OWN : `${OWN}/${one}`]),
+);
+
+const PAIRS = RELEASES.flatMap((release: Version) => [
+  [release, 'new'],
+  ['new', release],
+]);
 
 function relayOf(version: Version, ...flags: string[]) {
-  const command = version === 'old' ? `${released()}/ngxs-message-relay/cli.js` : RELAY_COMMAND;
+  const command =
+    version === 'new' ? RELAY_COMMAND : `${released(version)}/ngxs-message-relay/cli.js`;
   return startRelay(flags, {}, command);
 }
 
@@ -72,7 +79,7 @@ for (const [first, second] of PAIRS) {
       });
     }
 
-    for (const relay of ['old', 'new'] as const) {
+    for (const relay of [first, second]) {
       test(`work together through the ${relay} relay`, async ({ run, open }) => {
         const { url } = await run(relayOf(relay));
         await expectToWorkTogether(
@@ -125,16 +132,15 @@ for (const [first, second] of PAIRS) {
   });
 }
 
-test('old and new children of a new host get a large state, on an old and a new relay', async ({
+test('old and new children of a new host get a large state, on old and new relays', async ({
   run,
   open,
 }) => {
   test.skip(!process.env['REDIS_SERVER_PATH'], 'There is no redis-server.');
   const redis = await run(startRedis());
-  const relays = [
-    await run(relayOf('new', '--redis', redis.url)),
-    await run(relayOf('old', '--redis', redis.url)),
-  ];
+  const relays = [];
+  for (const version of VERSIONS.toReversed())
+    relays.push(await run(relayOf(version, '--redis', redis.url)));
   const host = await open(true, { url: relays[0].url });
   await dispatch(host, put('a'.repeat(100_000)));
   const children = [];
@@ -149,10 +155,10 @@ test('old and new children of a new host get a large state, on an old and a new 
   }
 });
 
-test('a new tab with local writes forwards to an old host, and writes once it is among its kind', async ({
+test('a new tab with local writes forwards to a 1.0 host, and writes once it is among its kind', async ({
   context,
 }) => {
-  const [old] = await openTabsOf(context, 'old');
+  const [old] = await openTabsOf(context, '1.0');
   const [second, third] = await openTabs(context, 2, { localWrites: true });
   await dispatch(third, add(1));
   await shows(old, { count: 1, handled: 1, errors: [] });
@@ -160,7 +166,7 @@ test('a new tab with local writes forwards to an old host, and writes once it is
 
   await old.close();
   await shows(second, { role: 'host', peers: [OWN] });
-  const [late] = await openTabsOf(context, 'old');
+  const [late] = await openTabsOf(context, '1.0');
   await dispatch(third, add(2));
   await shows(late, { count: 3 });
   await dispatch(late, add(4));
@@ -168,9 +174,9 @@ test('a new tab with local writes forwards to an old host, and writes once it is
   await shows(late, { count: 7, errors: [] });
 });
 
-test('an old child gets the data of a value type, and goes on syncing', async ({ context }) => {
+test('a 1.0 child gets the data of a value type, and goes on syncing', async ({ context }) => {
   const host = await openTab(context, { role: true, urls: true });
-  const child = await openPopup(host, { role: false }, APPS.old);
+  const child = await openPopup(host, { role: false }, APPS['1.0']);
   await host.evaluate(() =>
     app.dispatch({ type: '[Data] Put', value: new URL('https://example.com/') }),
   );
@@ -178,8 +184,8 @@ test('an old child gets the data of a value type, and goes on syncing', async ({
   await shows(child, { count: 1, data: { value: 'https://example.com/' }, errors: [] });
 });
 
-test('new tabs with an appVersion and old ones stay apart', async ({ context }) => {
-  const [oldHost, oldChild] = await openTabsOf(context, 'old', 'old');
+test('new tabs with an appVersion and those of 1.0 stay apart', async ({ context }) => {
+  const [oldHost, oldChild] = await openTabsOf(context, '1.0', '1.0');
   const [first, second] = await openTabs(context, 2, { appVersion: '2' });
   await dispatch(second, add(5));
   await first.close();
@@ -188,6 +194,59 @@ test('new tabs with an appVersion and old ones stay apart', async ({ context }) 
   for (const tab of [oldHost, oldChild]) await shows(tab, { count: 1, errors: [] });
 
   const versioned = await openTab(context, { role: true, appVersion: '2' });
-  const refused = await openPopup(versioned, { role: false }, APPS.old);
+  const refused = await openPopup(versioned, { role: false }, APPS['1.0']);
   await shows(refused, { status: 'disconnected', errors: [expect.stringMatching(/^version/)] });
 });
+
+for (const release of RELEASES) {
+  for (const preset of [undefined, 'denyAll']) {
+    test(`flush() brings the state of a ${release} host, with the rules ${preset}`, async ({
+      context,
+    }) => {
+      const host = await openTab(context, { role: true, debounce: 60_000, preset }, APPS[release]);
+      const child = await openPopup(host, { role: false });
+      for (const count of [1, 2, 3]) {
+        await dispatch(host, add());
+        const seen = await child.evaluate(async () => {
+          await app.connection.flush();
+          return app.store.snapshot().count;
+        });
+        expect(seen).toBe(count);
+      }
+    });
+  }
+
+  test(`a ${release} child takes the patch that only tells of a reset`, async ({ context }) => {
+    const [host] = await openTabs(context, 1, { localWrites: true, debounce: 0 });
+    const [child] = await openTabs(context, 1, {}, APPS[release]);
+    await host.evaluate(async () => {
+      app.store.reset({ ...app.store.snapshot(), data: { n: 1 } });
+      await app.connection.flush();
+      app.store.reset({ ...app.store.snapshot(), data: null });
+      app.store.reset({ ...app.store.snapshot(), data: { n: 1 } });
+      await app.connection.flush();
+    });
+    await dispatch(host, add());
+    await shows(child, { count: 1, data: { n: 1 }, errors: [] });
+  });
+}
+
+for (const [first, second] of [
+  ['1.1', 'new'],
+  ['new', '1.1'],
+]) {
+  test(`a ${first} host and a ${second} child merge their writes, and take over`, async ({
+    context,
+  }) => {
+    const [host] = await openTabs(context, 1, { localWrites: true }, APPS[first]);
+    const [child] = await openTabs(context, 1, { localWrites: true }, APPS[second]);
+    await dispatch(child, put({ own: 1 }));
+    await dispatch(host, add(2));
+    await shows(host, { count: 2, data: { own: 1 }, errors: [] });
+    await shows(child, { count: 2, handled: 0 });
+    await child.evaluate(() => app.store.reset({ ...app.store.snapshot(), count: 0 }));
+    await shows(host, { count: 0 });
+    await host.close();
+    await shows(child, { role: 'host', count: 0, data: { own: 1 }, errors: [] });
+  });
+}

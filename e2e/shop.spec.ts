@@ -106,3 +106,35 @@ test('a confirm() that is left open in the host blocks no other tab', async ({ c
   await hanging;
   await expect(linesOf(host)).toHaveText(['Fig jam × 1', 'Green tea × 1']);
 });
+
+test('two tabs on different product pages share their favourites, and keep their own product', async ({
+  context,
+}, testInfo) => {
+  const first = await open(context);
+  await logIn(first);
+  await first.getByRole('link', { name: 'Green tea' }).click();
+  await expect(headingOf(first)).toHaveText('Green tea');
+  const second = await open(context, `${SHOP}#/products/fig`);
+  await expect(headingOf(second)).toHaveText('Fig jam');
+
+  await first.getByRole('button', { name: 'Mark as favourite' }).click();
+  await first.getByRole('button', { name: 'Add to cart' }).click();
+  await expect(second.getByText('Favourites in all tabs: 1')).toBeVisible();
+  await expect(second.getByRole('button', { name: 'Mark as favourite' })).toBeVisible();
+  await expect(headingOf(first)).toHaveText('Green tea');
+  for (const [name, tab] of Object.entries({ first, second })) {
+    await tab.screenshot({ path: testInfo.outputPath(`${name}.png`) });
+  }
+
+  // The host is closed in the middle of a request.
+  await first.route('**/api/products/rye', () => undefined);
+  await first.goto(`${SHOP}#/products/rye`);
+  await expect(headingOf(first)).toHaveText('Loading…');
+  await first.close();
+  await expect(headingOf(second)).toHaveText('Fig jam');
+  await second.getByRole('link', { name: 'Catalog' }).click();
+  await expect(linesOf(second)).toHaveText(['Green tea × 1']);
+  const favourite = second.getByRole('listitem').filter({ has: second.getByLabel('Favourite') });
+  await expect(favourite).toHaveText([/Green tea/]);
+  expect([first, second].flatMap(({ problems }) => problems)).toEqual([]);
+});

@@ -1,14 +1,14 @@
-// Has the compiler check that a program written against the released API fits the built packages.
+// Has the compiler check that a program written against any released API fits the built packages.
 import { execFileSync, execSync } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import ts from 'typescript';
 import { RELAY_COMMAND } from './processes.js';
-import { released } from './released.js';
+import { released, RELEASES } from './released.js';
 
 const FOLDER = 'dist/released-api';
-const RELEASED = released();
 
-const reportOf = (name) => readFileSync(`${RELEASED}/api/${name.replace(/\W+/g, '-')}.txt`, 'utf8');
+const reportOf = (release, name) =>
+  readFileSync(`${released(release)}/api/${name.replace(/\W+/g, '-')}.txt`, 'utf8');
 const exportsOf = (folder) => JSON.parse(readFileSync(`${folder}/package.json`, 'utf8')).exports;
 
 /**
@@ -32,11 +32,11 @@ function* claimsAbout(report) {
   }
 }
 
-function writeCheck(entry, types) {
-  const file = entry.replace('/', '-');
+function writeCheck(release, entry, types) {
+  const file = `${entry.replace('/', '-')}-${release}`;
   const built = types.replace(/\.d\.ts$/, '');
   // The released docs say that error codes may be added. None may go.
-  const report = reportOf(entry).replace(
+  const report = reportOf(release, entry).replace(
     'type SyncErrorCode =',
     `$& import('${built}').SyncErrorCode |`,
   );
@@ -56,21 +56,34 @@ function writeCheck(entry, types) {
 rmSync(FOLDER, { recursive: true, force: true });
 mkdirSync(FOLDER, { recursive: true });
 
-let count = 0;
-for (const name of ['ngxs-message-plugin', 'ngxs-message-relay']) {
+function writeChecks(release, name) {
   const current = exportsOf(`dist/${name}`);
-  for (const [path, { types }] of Object.entries(exportsOf(`${RELEASED}/${name}`))) {
+  let count = 0;
+  for (const [path, { types }] of Object.entries(exportsOf(`${released(release)}/${name}`))) {
     if (!current[path]) throw new Error(`${name} no longer exports "${path}".`);
-    if (types) count += writeCheck(name + path.slice(1), `../${name}/${current[path].types}`);
+    if (!types) continue;
+    count += writeCheck(release, name + path.slice(1), `../${name}/${current[path].types}`);
   }
+  return count;
+}
+
+function checkFlags(release) {
+  const settingsIn = (help) => new Set(help.match(/--[a-z-]+|RELAY_\w+/g));
+  const help = execFileSync(process.execPath, [RELAY_COMMAND, '--help'], { encoding: 'utf8' });
+  const promised = settingsIn(reportOf(release, 'ngxs-message-relay --help'));
+  const lost = promised.difference(settingsIn(help));
+  if (lost.size > 0) throw new Error(`The relay no longer takes ${[...lost].join(', ')}.`);
+}
+
+let count = 0;
+for (const release of RELEASES) {
+  count += writeChecks(release, 'ngxs-message-plugin') + writeChecks(release, 'ngxs-message-relay');
+  checkFlags(release);
 }
 const config = { extends: '../../tsconfig.json', include: ['*.ts'], exclude: [] };
 writeFileSync(`${FOLDER}/tsconfig.json`, JSON.stringify(config));
 execSync(`tsc --noEmit --pretty -p ${FOLDER}`, { stdio: 'inherit' });
 
-const settingsIn = (help) => new Set(help.match(/--[a-z-]+|RELAY_\w+/g));
-const help = execFileSync(process.execPath, [RELAY_COMMAND, '--help'], { encoding: 'utf8' });
-const lost = settingsIn(reportOf('ngxs-message-relay --help')).difference(settingsIn(help));
-if (lost.size > 0) throw new Error(`The relay no longer takes ${[...lost].join(', ')}.`);
-
-console.log(`The build fits the released API in all ${count} type checks, and has all its flags.`);
+console.log(
+  `The build fits releases ${RELEASES.join(' and ')} in ${count} type checks, and has their flags.`,
+);

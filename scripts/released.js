@@ -1,19 +1,25 @@
-// The last release, built from this repository's history, for the checks that hold new code to it.
+// The releases, built from this repository's history, for the checks that hold new code to them.
 import { execFileSync, execSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
-const COMMIT = '6f44875';
+const COMMITS = new Map([
+  ['1.0', '6f44875'],
+  ['1.1', '3c3c33d'],
+]);
 
-/** Returns a folder with that commit's `api` reports and its two built packages. */
-export function released() {
-  const folder = resolve('dist/released', COMMIT);
+export const RELEASES = [...COMMITS.keys()];
+
+/** Returns a folder with that release's `api` reports and its two built packages. */
+export function released(release) {
+  const commit = COMMITS.get(release);
+  const folder = resolve('dist/released', commit);
   if (existsSync(folder)) return folder;
 
   const source = mkdtempSync(join(tmpdir(), 'released-'));
   try {
-    execFileSync('tar', ['-x', '-C', source], { input: archive() });
+    execFileSync('tar', ['-x', '-C', source], { input: archive(commit) });
     symlinkSync(resolve('node_modules'), join(source, 'node_modules'), 'junction');
     execSync('npm run prepare', { cwd: source, stdio: 'inherit' });
     // The folder appears whole or not at all, so an interrupted build is never taken for a good one.
@@ -26,11 +32,11 @@ export function released() {
   return folder;
 }
 
-function archive() {
+function archive(commit) {
   try {
-    return execFileSync('git', ['archive', COMMIT], { maxBuffer: Infinity });
+    return execFileSync('git', ['archive', commit], { maxBuffer: Infinity });
   } catch (cause) {
-    const message = `The released commit ${COMMIT} is not in this clone. Run "git fetch --unshallow".`;
+    const message = `The released commit ${commit} is not in this clone. Run "git fetch --unshallow".`;
     throw new Error(message, { cause });
   }
 }

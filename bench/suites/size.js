@@ -9,6 +9,7 @@ export async function run() {
     const size = await bundleSize(importOf(name, entry));
     rows.push([`\`${name}\``, kB(size), `at most ${kB(target)}: ${verdict(size <= target)}`]);
   }
+  rows.unshift(['`withNgxsTabs`', kB(await bundleSize(importOf('withNgxsTabs'))), '']);
   const plugin = importOf('withNgxsMessagePlugin');
   const whole = await bundleSize(plugin);
   const onTop = async (more) => kB((await bundleSize(plugin + more)) - whole);

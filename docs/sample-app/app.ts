@@ -67,6 +67,20 @@ export class SessionState {
   }
 }
 
+export class OpenCourse {
+  static readonly type = '[Courses] Open';
+  constructor(readonly id: number) {}
+}
+
+@State({ name: 'courses', defaults: { list: [], current: null, isLoading: false } })
+@Injectable()
+export class CoursesState {
+  @Action(OpenCourse)
+  open(context: StateContext<{ list: object[]; current: object }>, { id }: OpenCourse): void {
+    context.patchState({ list: [...context.getState().list, { id }], current: { id } });
+  }
+}
+
 @State({ name: 'reports', defaults: 0 })
 @Injectable()
 class ReportsState {

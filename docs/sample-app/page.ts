@@ -18,6 +18,7 @@ async function start(providers: ApplicationConfig['providers'], component?: Type
   const host = component && document.createElement(reflectComponentType(component)!.selector);
   Object.assign(docs, {
     connection,
+    injector: ref.injector,
     state: () => store.snapshot() as unknown,
     reset: (state: object) => store.reset(state),
     dispatch: (action: object) => lastValueFrom(store.dispatch(action)),

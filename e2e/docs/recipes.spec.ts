@@ -119,3 +119,20 @@ test(
     expect(first).toMatchObject(orders(1));
   },
 );
+
+test(
+  'tabs that take turns lose no step',
+  { tag: '@recipes.take-turns-with-a-web-lock' },
+  async ({ tab }) => {
+    const start = async () => {
+      const { OneTabAtATime } = await sample();
+      await docs.start(docs.store(docs.withNgxsTabs(['market'])));
+      docs.turns = docs.injector.get(OneTabAtATime);
+    };
+    const tabs = [await tab(start), await tab(start), await tab(start)];
+    const refreshTenTimes = () =>
+      Promise.all(Array.from({ length: 10 }, () => docs.turns.dispatch(new docs.Refresh())));
+    await Promise.all(tabs.map((page) => page.evaluate(refreshTenTimes)));
+    for (const page of tabs) await stateOf(page).toMatchObject({ market: { refreshes: 30 } });
+  },
+);

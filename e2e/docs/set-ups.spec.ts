@@ -102,3 +102,17 @@ test(
     expect(await refused).toBe('forbidden');
   },
 );
+
+test(
+  'tabs share a list, and keep their own record',
+  { tag: '@sharing.local-fields' },
+  async ({ tab }) => {
+    const tabs = [await tab(startStore), await tab(startStore)];
+    for (const [id, page] of tabs.entries()) {
+      await page.evaluate((id) => docs.dispatch(new docs.OpenCourse(id)), id);
+    }
+    for (const [id, page] of tabs.entries()) {
+      await stateOf(page).toMatchObject({ courses: { list: [{}, {}], current: { id } } });
+    }
+  },
+);

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { shopApi } from '../../projects/testapp/shop-api.js';
-import { released } from '../../scripts/released.js';
+import { released, RELEASES } from '../../scripts/released.js';
 import { serve } from '../../scripts/serve.js';
 
 /** Bundles a fixture app with a built library. Angular compiles it in the browser. */
@@ -12,7 +12,7 @@ async function buildFixture(name: string, packages = 'dist', subfolder = '') {
   const outdir = resolve('dist/e2e', name, subfolder);
   await build({
     absWorkingDir: resolve('e2e', name),
-    // The last release has no headless entry.
+    // Release 1.0 has no headless entry.
     entryPoints: [subfolder ? 'page.entry.ts' : '*.entry.ts', '*.html'],
     alias: {
       'ngxs-message-plugin': `${built}.mjs`,
@@ -28,7 +28,7 @@ async function buildFixture(name: string, packages = 'dist', subfolder = '') {
     bundle: true,
     minifyWhitespace: true,
     format: 'esm',
-    // The fixture names features that the last release lacks, and uses them with this build alone.
+    // The fixture names features that a release may lack, and uses them with this build alone.
     logOverride: { 'import-is-undefined': 'silent' },
     outdir,
   });
@@ -66,7 +66,7 @@ async function asOneFile(folder: string) {
 }
 
 export default async function setUp() {
-  await buildFixture('fixture', released(), 'released');
+  for (const release of RELEASES) await buildFixture('fixture', released(release), release);
   await buildScripts();
   const folders = {
     DEMO_URL: 'dist/testapp',

@@ -9,9 +9,22 @@ const PRODUCTS = [
   { sku: 'oat', name: 'Oat biscuits', price: 2.4 },
 ];
 
+const DESCRIPTIONS = {
+  tea: 'Loose leaves from the first harvest, in a tin of 100 g.',
+  rye: 'A dark sourdough loaf, baked each morning.',
+  fig: 'Whole figs and a little lemon, in a jar of 250 g.',
+  oat: 'Twelve thin biscuits, with honey.',
+};
+
+const detailRoutes = PRODUCTS.map((product) => [
+  `GET /api/products/${product.sku}`,
+  () => [200, { ...product, description: DESCRIPTIONS[product.sku] }],
+]);
+
 const ROUTES = new Map(
   Object.entries({
     'GET /api/products': () => [200, PRODUCTS],
+    ...Object.fromEntries(detailRoutes),
     'POST /api/login': ({ user, password }) => (password === 'open' ? [200, { user }] : [401, {}]),
     'POST /api/orders'({ lines }) {
       const total = lines.reduce((sum, { price, quantity }) => sum + price * quantity, 0);

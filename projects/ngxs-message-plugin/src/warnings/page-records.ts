@@ -31,6 +31,8 @@ interface Exchange {
   readonly earlier?: Note;
 }
 
+const COMPARED_ROWS = 100;
+
 /** A switch of user or of workspace is meant for every tab, wherever it is made. */
 const OF_THE_USER = /user|account|auth|session|profile|tenant|workspace|organi[sz]ation/i;
 
@@ -65,8 +67,8 @@ export function warnOfPageRecords(): void {
     const isDirect = idOf(before) !== undefined;
     const url = location.pathname + location.search + location.hash;
     const latest = { keys, path, id, url, replaced, isDirect };
-    // An edit of a record says nothing of the page that it belongs to.
-    if (isDirect && replaced === id) return;
+    // An edit says nothing of the page that a record belongs to.
+    if (isDirect && (replaced === id || haveRowInCommon(before, after))) return;
     ownNotes.set(path, latest);
     post({ latest });
   });
@@ -89,7 +91,15 @@ function warn(earlier: Note, { keys, path, id, url }: Note): void {
   );
 }
 
-function idOf(value: unknown): Id | undefined {
+function haveRowInCommon(before: unknown, after: unknown): boolean {
+  if (!Array.isArray(before) || !Array.isArray(after)) return false;
+  const ids = new Set(before.slice(0, COMPARED_ROWS).map(idOf));
+  return after.some((row) => ids.has(idOf(row)));
+}
+
+/** A list of records, such as one project's members, goes by its first. */
+function idOf(field: unknown): Id | undefined {
+  const value: unknown = Array.isArray(field) ? field[0] : field;
   const id = isPlainObject(value) ? (value['id'] ?? value['_id'] ?? value['uuid']) : undefined;
   return typeof id === 'number' || (typeof id === 'string' && id !== '') ? id : undefined;
 }

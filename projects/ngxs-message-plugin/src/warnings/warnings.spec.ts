@@ -73,6 +73,14 @@ describe('records of different pages in one shared field', () => {
       ],
     ],
     [
+      'courses.list',
+      'a list with no row in common',
+      [
+        [0, '/algebra', { list: [{ id: 1 }, { id: 2 }] }],
+        [1, '/biology', { list: [{ id: 3 }] }],
+      ],
+    ],
+    [
       'courses.details.data',
       'after a page has cleared it',
       [
@@ -126,7 +134,11 @@ describe('records of different pages in one shared field', () => {
       'each adds a row, to a list and to a table by id',
       [
         [0, '/courses/1', { list: [{ id: 1 }], details: { 1: { id: 1 } } }],
-        [1, '/courses/2', { list: [{ id: 2 }], details: { 1: { id: 1 }, 2: { id: 2 } } }],
+        [
+          1,
+          '/courses/2',
+          { list: [{ id: 2 }, { id: 1 }], details: { 1: { id: 1 }, 2: { id: 2 } } },
+        ],
       ],
     ],
     [

@@ -1,26 +1,14 @@
-import { HttpClient } from '@angular/common/http';
-import { inject, Injectable } from '@angular/core';
+import { Injectable } from '@angular/core';
 import { Action, Selector, State, type StateContext } from '@ngxs/store';
-import { type Observable, tap } from 'rxjs';
-
-export interface Product {
-  readonly sku: string;
-  readonly name: string;
-  readonly price: number;
-}
+import type { Product } from './products.state';
 
 export interface Line extends Product {
   readonly quantity: number;
 }
 
 export interface Cart {
-  readonly products: readonly Product[];
   readonly lines: readonly Line[];
   readonly note: string;
-}
-
-export class LoadProducts {
-  static readonly type = '[Cart] Load products';
 }
 
 export class AddToCart {
@@ -37,24 +25,15 @@ export class EmptyCart {
   static readonly type = '[Cart] Empty';
 }
 
-const EMPTY: Cart = { products: [], lines: [], note: '' };
+const EMPTY: Cart = { lines: [], note: '' };
 
 @State<Cart>({ name: 'cart', defaults: EMPTY })
 @Injectable()
 export class CartState {
-  private readonly http = inject(HttpClient);
-
   /** A logout leaves no state at all. */
   @Selector()
   static cart(cart?: Cart): Cart {
     return { ...EMPTY, ...cart };
-  }
-
-  @Action(LoadProducts)
-  load(context: StateContext<Cart>): Observable<unknown> {
-    return this.http
-      .get<Product[]>('/api/products')
-      .pipe(tap((products) => context.patchState({ products })));
   }
 
   @Action(AddToCart)

@@ -1,19 +1,25 @@
 import { CurrencyPipe } from '@angular/common';
 import { Component, inject } from '@angular/core';
+import { RouterLink } from '@angular/router';
 import { dispatch, select, Store } from '@ngxs/store';
-import { AddToCart, CartState, LoadProducts, type Product, SetNote } from './cart.state';
+import { AddToCart, CartState, SetNote } from './cart.state';
+import { LoadProducts, type Product, ProductsState } from './products.state';
 import { Toasts } from './toasts';
 
 @Component({
   selector: 'app-catalog-page',
-  imports: [CurrencyPipe],
+  imports: [CurrencyPipe, RouterLink],
   template: `
     <section aria-label="Catalog">
       <h1>Catalog</h1>
       <ul>
-        @for (product of cart().products; track product.sku) {
+        @for (product of products().list; track product.sku) {
           <li>
-            <span>{{ product.name }}</span> {{ product.price | currency }}
+            <a [routerLink]="['/products', product.sku]">{{ product.name }}</a>
+            @if (products().favourites.includes(product.sku)) {
+              <span role="img" aria-label="Favourite">★</span>
+            }
+            {{ product.price | currency }}
             <button type="button" [attr.aria-label]="'Add ' + product.name" (click)="add(product)">
               Add
             </button>
@@ -40,6 +46,7 @@ import { Toasts } from './toasts';
 export class CatalogPage {
   private readonly store = inject(Store);
   private readonly toasts = inject(Toasts);
+  protected readonly products = select(ProductsState.products);
   protected readonly cart = select(CartState.cart);
   protected readonly setNote = dispatch(SetNote);
 

@@ -1,10 +1,11 @@
-// An ordinary app. Its one line of the plugin is all that knows of other tabs.
+// An ordinary app. Its one call of the plugin is all that knows of other tabs.
 import { provideHttpClient } from '@angular/common/http';
 import { bootstrapApplication } from '@angular/platform-browser';
 import { provideRouter, withHashLocation } from '@angular/router';
 import { provideStore, withNgxsPlugin } from '@ngxs/store';
-import { withLocalWrites, withNgxsMessagePlugin } from 'ngxs-message-plugin';
+import { withNgxsTabs } from 'ngxs-message-plugin';
 import { CartState } from './cart.state';
+import { ProductsState } from './products.state';
 import { routes } from './routes';
 import { SessionState, wipeOnLogout } from './session.state';
 import { Shop } from './shop';
@@ -15,9 +16,12 @@ void bootstrapApplication(Shop, {
   providers: [
     provideHttpClient(),
     provideRouter(routes, withHashLocation()),
-    provideStore([SessionState, CartState], withNgxsPlugin(wipeOnLogout)),
+    provideStore([SessionState, CartState, ProductsState], withNgxsPlugin(wipeOnLogout)),
     isPlain
       ? []
-      : withNgxsMessagePlugin('auto', { broadcastChannelName: 'Shop' }, withLocalWrites()),
+      : withNgxsTabs([SessionState, CartState, ProductsState, 'orders'], {
+          broadcastChannelName: 'Shop',
+          localFields: ['products.current', 'products.isLoading'],
+        }),
   ],
 });
