@@ -8,7 +8,7 @@ for (const { name, entry, target, budget } of SIZES) {
   if (size > budget) process.exitCode = 1;
 }
 
-const LOCAL_WRITES_BUDGET = 9400;
+const LOCAL_WRITES_BUDGET = 9600;
 const writes =
   (await bundleSize(importOf('withNgxsMessagePlugin, withLocalWrites'))) -
   (await bundleSize(importOf('withNgxsMessagePlugin')));

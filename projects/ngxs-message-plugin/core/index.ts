@@ -73,7 +73,6 @@ export type {
 } from './storage/state-storage';
 export { fromBase64, toBase64 } from './values/binary';
 export { isSmall } from './protocol/payloads';
-export { slicesReset } from './merge/slice-write';
 export { parseFieldPaths, type FieldPaths } from './values/field-paths';
 export { type LocalFields, LocalFieldsByPath } from './values/local-fields';
 export { areOtherRecords } from './values/row-key';

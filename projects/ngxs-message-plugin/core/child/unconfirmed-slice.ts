@@ -34,6 +34,7 @@ export class UnconfirmedSlice {
   private own: unknown = ABSENT;
   /** Searching a slice costs a pass over it, so one that is known to be sendable is not searched. */
   private mayHoldUnsendable = false;
+  private readonly clean = new WeakMap<object, number>();
 
   constructor(
     private readonly name: string,
@@ -141,7 +142,7 @@ export class UnconfirmedSlice {
   private sendable(value: unknown, onOmit?: SliceOptions['onOmit']): unknown {
     if (value === ABSENT) return value;
     const { clones, types } = this.options.codec;
-    const state = prune({ [this.name]: value }, { clones, types, onOmit });
+    const state = prune({ [this.name]: value }, { clones, types, onOmit, clean: this.clean });
     return (state as Record<string, unknown>)[this.name];
   }
 }

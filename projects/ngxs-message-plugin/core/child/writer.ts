@@ -105,6 +105,10 @@ export class Writer {
     }
   }
 
+  get unconfirmedResets(): string[] {
+    return [...this.slices].filter(([, slice]) => slice.isResetting).map(([name]) => name);
+  }
+
   /** Whether a write that is not confirmed has removed a slice. */
   isRemoving(name: string): boolean {
     const slice = this.slices.get(name);

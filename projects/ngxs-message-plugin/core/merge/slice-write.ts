@@ -1,5 +1,4 @@
 import { areEqual } from '../values/reuse';
-import type { ValueTypes } from '../values/value-type';
 import { applyChange, type MergeOptions } from './apply-change';
 import type { Change } from './change';
 
@@ -38,20 +37,6 @@ export function isResetWrite([, change, seed]: SliceWrite): boolean {
   if (change === null) return true;
   const isReplacement = Array.isArray(change) && change.length === 1;
   return isReplacement && !!seed && seed[0] === undefined;
-}
-
-/** The slices that a replacement of the whole state removes, or puts back to their defaults. */
-export function slicesReset(
-  before: Slices,
-  after: Slices,
-  defaults: Slices,
-  types?: ValueTypes,
-): string[] {
-  return Object.keys({ ...before, ...after }).filter((slice) => {
-    const value = sliceOf(after, slice);
-    if (Object.is(value, sliceOf(before, slice))) return false;
-    return value === ABSENT || areEqual(value, sliceOf(defaults, slice), types);
-  });
 }
 
 export interface SliceContext extends Omit<MergeOptions, 'isReset'> {

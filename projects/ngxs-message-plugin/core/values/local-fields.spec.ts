@@ -106,6 +106,13 @@ describe('adding local fields', () => {
     expect(whole).toStrictEqual({ a: { same: { id: 1, x: 'own' }, other: { id: 3 } } });
   });
 
+  it('gives none to a state that has become another record', () => {
+    const fields = fieldsAt(['a.x'], { a: { x: null } });
+    expect(fields.addTo({ a: { id: 2 } }, { a: { id: 1, x: 'own' } })).toEqual({
+      a: { id: 2, x: null },
+    });
+  });
+
   it('never changes the shared part, and gives a window its own state back', () => {
     const { node } = fc.letrec((tie) => ({
       node: fc.dictionary(

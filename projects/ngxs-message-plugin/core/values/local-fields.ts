@@ -67,7 +67,11 @@ export class LocalFieldsByPath implements LocalFields {
       // A window that lists fewer local fields, or a record that such a window saved, may have some.
       const sharedPart = this.sharedPartOf(value, paths);
       this.lastShared.set(slice, sharedPart);
-      const versions = { shared: sharedPart, own: at(own, slice), defaults: at(defaults, slice) };
+      const versions = {
+        shared: sharedPart,
+        own: sameRecordAt(own, slice, sharedPart),
+        defaults: at(defaults, slice),
+      };
       return this.complete(versions, paths, new Set());
     });
   }
@@ -116,8 +120,11 @@ export class LocalFieldsByPath implements LocalFields {
     const entries = fields.map(([key, field]): Entry => {
       const below = paths.below(key);
       if (!below) return [key, field];
-      const ownField = areOtherRecords(at(own, key), field) ? undefined : at(own, key);
-      const inner = { shared: field, own: ownField, defaults: at(defaults, key) };
+      const inner = {
+        shared: field,
+        own: sameRecordAt(own, key, field),
+        defaults: at(defaults, key),
+      };
       return [key, this.complete(inner, below, ancestors)];
     });
     ancestors.delete(shared);
@@ -140,6 +147,11 @@ export class LocalFieldsByPath implements LocalFields {
 
 function at(holder: unknown, key: string): unknown {
   return isPlainObject(holder) && Object.hasOwn(holder, key) ? holder[key] : undefined;
+}
+
+/** The local fields of one record are not those of the record that takes its place. */
+function sameRecordAt(own: unknown, key: string, shared: unknown): unknown {
+  return areOtherRecords(at(own, key), shared) ? undefined : at(own, key);
 }
 
 /** An object with a getter that throws has none. The encoder leaves it out, and reports that. */

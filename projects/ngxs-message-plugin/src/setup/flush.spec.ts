@@ -109,6 +109,14 @@ describe('flush() rejects', () => {
     await a.connection.flush();
   });
 
+  it('once when that refusal came before the call', async () => {
+    const { a, network } = await startDesk({ allowWrite: (slice) => slice !== 'count' });
+    a.store.dispatch(new Add());
+    await network.flush();
+    await expect(a.connection.flush()).rejects.toMatchObject({ code: 'forbidden' });
+    await a.connection.flush();
+  });
+
   it('when there is no host for dispatchTimeout', async () => {
     const messageHandler = new TestNetwork().transport();
     const child = await startApp(false, { messageHandler, dispatchTimeout: 20 });

@@ -11,6 +11,8 @@ export class Flusher {
   private readonly zone = inject(NgZone);
   private readonly connection = inject(ConnectionState);
   private readonly pending = new Set<(error: SyncError) => void>();
+  /** A refusal may come before the flush that follows its write. It fails that flush, and no later one. */
+  private reportedRefusal?: SyncError;
 
   constructor() {
     inject(DestroyRef).onDestroy(() => {
@@ -34,13 +36,14 @@ export class Flusher {
     await this.injector.get(Ngxs).dispatches.whenAllStarted();
     this.assertOpen();
     const ownWrites = this.injector.get(CHILD_SIDE, null)?.store.ownWrites;
-    const earlierRefusal = ownWrites?.lastRefusal;
+    const { reportedRefusal } = this;
     const obstacle = ownWrites?.send();
     if (obstacle) throw obstacle;
 
     await this.injector.get(ENDPOINT).flush();
     const refusal = ownWrites?.lastRefusal;
-    if (refusal && refusal !== earlierRefusal) throw refusal;
+    this.reportedRefusal = refusal;
+    if (refusal && refusal !== reportedRefusal) throw refusal;
   }
 
   private assertOpen(): void {

@@ -6,6 +6,7 @@ import { warnOfPageRecords } from './page-records';
 import { warnOfRequestFlags } from './request-flags';
 import { warnOfSharingAll } from './sharing-all';
 import { warnOfUndoLoops } from './undo-loops';
+import { warnOfUnmatchedPaths } from './unmatched-paths';
 
 declare const ngDevMode: unknown;
 
@@ -34,6 +35,7 @@ export function provideLocalFieldWarnings(
     return [
       beforeStates(() => {
         warnOfMisspeltStates(states.filter((name) => !name.includes('*')));
+        warnOfUnmatchedPaths(localFields);
         warnOfPageRecords();
         warnOfRequestFlags(matcherOf(hostActions));
       }),

@@ -33,8 +33,9 @@ interface Exchange {
 
 const COMPARED_ROWS = 100;
 
-/** A switch of user or of workspace is meant for every tab, wherever it is made. */
-const OF_THE_USER = /user|account|auth|session|profile|tenant|workspace|organi[sz]ation/i;
+/** A switch of user, workspace or preference is meant for every tab, wherever it is made. */
+const OF_THE_USER =
+  /user|account|auth|session|profile|tenant|workspace|organi[sz]ation|theme|lang|locale|currency|preference/i;
 
 export function warnOfPageRecords(): void {
   if (typeof location === 'undefined' || typeof BroadcastChannel === 'undefined') return;
@@ -61,7 +62,8 @@ export function warnOfPageRecords(): void {
     const id = idOf(after);
     // In a table by id, each record has a field of its own.
     if (id === undefined || String(id) === keys[keys.length - 1]) return;
-    const replaced = idOf(before) ?? lastIds.get(path);
+    // A page may clear its record before it loads the next. A list that was emptied may well be a cart.
+    const replaced = idOf(before) ?? (Array.isArray(after) ? undefined : lastIds.get(path));
     lastIds.set(path, id);
     if (isSynced || cause?.isForeign || isReported(path)) return;
     const isDirect = idOf(before) !== undefined;

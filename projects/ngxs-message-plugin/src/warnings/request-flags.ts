@@ -13,6 +13,9 @@ import { howToKeepLocal, onFieldChange } from './field-changes';
 /** As a field's name or as its value, these say that a request is under way. */
 const REQUEST_WORD = /loading|fetching|submitting|saving|refreshing/i;
 
+/** Such as `lazyLoading` or `autoSaving`. */
+const SETTING = /^(is_?)?(lazy|eager|auto|enable|allow)|enabled$/i;
+
 /** These may be a request flag's name too, but as well that of a fact which all tabs should know. */
 const ACTIVITY_WORD = /ing$|busy|pending|progress|flight|spinner/i;
 
@@ -24,7 +27,7 @@ export function warnOfRequestFlags(isHostAction: (type: string) => boolean): voi
   const loweredOnce = new Set<string>();
 
   function isRequestFlag(path: string, name: string, raiser?: Dispatch): boolean {
-    if (REQUEST_WORD.test(name)) return true;
+    if (REQUEST_WORD.test(name) && !SETTING.test(name)) return true;
     if (!raiser || !isUnderWay(raiser)) {
       loweredOnce.delete(path);
       return false;

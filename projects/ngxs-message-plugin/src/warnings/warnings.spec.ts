@@ -142,6 +142,13 @@ describe('records of different pages in one shared field', () => {
       ],
     ],
     [
+      'one empties a cart and fills it again, and picks a theme',
+      [
+        [0, '/products/1', { list: [{ id: 1 }], theme: { id: 'dark' } }],
+        [1, '/products/2', { list: [] }, { list: [{ id: 2 }], theme: { id: 'light' } }],
+      ],
+    ],
+    [
       'the field is local',
       [
         [0, '/courses/1', { own: { id: 1 } }],
@@ -200,7 +207,7 @@ describe('a shared request flag', () => {
   it('is not seen in a switch, a result, an order that is pending or one rollback', async () => {
     const tab = await open();
     for (const isOn of [true, false, true, false, true, false]) {
-      tab.store.dispatch(new Edit({ darkMode: isOn, isPlaying: isOn }));
+      tab.store.dispatch(new Edit({ darkMode: isOn, isPlaying: isOn, lazyLoading: isOn }));
       await request(tab, 'isLoggedIn', !isOn, !isOn);
       await request(tab, 'isSaved', false, true);
       await request(tab, 'order', 'pending', 'paid');
@@ -246,6 +253,29 @@ describe('a listed name', () => {
       expect(warnings()).toEqual([]);
     },
   );
+});
+
+it.each([
+  ['courses.curent', 'is "current"'],
+  ['courses.list.*.isOpen', 'courses.list is none'],
+  ['inner.current', '"inner" is inside "outer"'],
+])('the path %s, which can match nothing, is reported', async (path, fix) => {
+  @State({ name: 'outer', defaults: { inner: { current: null } } })
+  @Injectable()
+  class OuterState {}
+  const localFields = [
+    path,
+    'courses.details.*.isOpen',
+    'courses.current.draft',
+    'courses.optional',
+    'lazy.current',
+  ];
+  await openSharingTab(
+    ['courses', 'outer'],
+    { localFields },
+    { states: [CoursesState, OuterState] },
+  );
+  expect(warnings()).toEqual([expect.stringContaining(fix)]);
 });
 
 describe.each([

@@ -3,7 +3,7 @@ import { provideStates, State, type StateContext } from '@ngxs/store';
 import { describe, expect, it } from 'vitest';
 import { ChildHandler, withLocalWrites, withPersistence } from '../../../index';
 import { type App, eventually, plugin, startApp, valuesOf } from '../../../test/apps';
-import { Add, CounterState } from '../../../test/counter';
+import { Add, CounterState, DataState, Put } from '../../../test/counter';
 import { CoursesState, Edit, localFields, NO_COURSES } from '../../../test/courses';
 import { startDesk } from '../../../test/desk';
 import { MemoryStorage } from '../../../test/storage';
@@ -153,6 +153,35 @@ describe.each(['host', 'a'] as const)('a reset in %s', (name) => {
     });
   });
 
+  it('to the initial state clears the fields of a state that this window never touched', async () => {
+    const desk = await start();
+    const initial = desk[name].state();
+    await desk.edit(desk.b, { current: 'private' });
+    desk[name].store.dispatch(new Add());
+    desk[name].store.reset(initial);
+    await desk.network.flush();
+    expect(coursesOf(desk.b)).toEqual(NO_COURSES);
+  });
+
+  it.each(['Copy', '[Forms] Update Form'])(
+    'is not what a meta-reducer does for %s',
+    async (type) => {
+      const reducer = plugin((state, action, next) => {
+        if (action.type === 'Copy') return next(structuredClone(state), action);
+        const emptied = { ...state, courses: { ...state.courses, current: null } };
+        return next(action.type === type ? emptied : state, action);
+      });
+      const options = { states: [CoursesState, DataState], providers: [reducer] };
+      const desk = await startDesk({ localFields }, {}, options);
+      desk.b.store.dispatch([new Edit({ current: 'draft' }), new Put({ user: 1 })]);
+      await desk.network.flush();
+      if (type !== 'Copy') desk[name].store.dispatch(new Edit({ current: 'typed' }));
+      desk[name].store.dispatch({ type });
+      await desk.network.flush();
+      expect(coursesOf(desk.b).current).toBe('draft');
+    },
+  );
+
   it('that removes the state clears its local fields, even if the state is back at once', async () => {
     const desk = await start();
     await desk.edit(desk.b, { current: 'before' });
@@ -206,6 +235,17 @@ describe('in elected tabs', () => {
     await eventually(() => third.connection.role()).toBe('host');
     frozen.resume();
     await eventually(() => coursesOf(frozen)).toEqual({ ...NO_COURSES, list: ['later'], current });
+  });
+
+  it('a reset that no host has confirmed counts when its own tab takes over', async () => {
+    const open = () => openTab({}, options());
+    const [first, second, third] = [await open(), await open(), await open()];
+    third.store.dispatch(new Edit({ current: 'private', list: ['shared'] }));
+    await third.connection.flush();
+    await second.connection.flush();
+    first.destroy();
+    second.store.dispatch({ type: 'Reset' });
+    await eventually(() => coursesOf(third)).toEqual(NO_COURSES);
   });
 
   it('a tab that opens after a reset keeps what it sets as it starts', async () => {

@@ -1,14 +1,6 @@
 import { inject, untracked } from '@angular/core';
 import { type ActionContext, Actions } from '@ngxs/store';
-import {
-  encodeAction,
-  fieldsOf,
-  prune,
-  slicesReset,
-  type State,
-  SyncError,
-  Writer,
-} from '../../../core';
+import { encodeAction, fieldsOf, prune, type State, SyncError, Writer } from '../../../core';
 import { CHILD_SIDE, type OwnWrites } from '../../child';
 import {
   advice,
@@ -17,10 +9,10 @@ import {
   Locality,
   outsideAngularClock,
   SETTINGS,
-  TYPES,
 } from '../../context';
 import { type ActionMatcher, matcherOf, Ngxs, outcomeOf, typeOf, type Write } from '../../ngxs';
 import type { MirroredEvent } from './options';
+import { injectResetsOf } from './resets';
 
 /** The child's side of local writes: ties a `Writer` to the store. */
 export class LocalWriter implements OwnWrites {
@@ -31,7 +23,7 @@ export class LocalWriter implements OwnWrites {
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
   private readonly localFields = inject(LOCAL_FIELDS);
-  private readonly types = inject(TYPES);
+  private readonly resetsOf = injectResetsOf();
   private readonly isHostAction: (type: string) => boolean;
   /** A slice that has been written is the host's to decide, should it refuse the write. */
   private readonly claim = (slice: string): boolean =>
@@ -66,7 +58,8 @@ export class LocalWriter implements OwnWrites {
     return this.isOn && !this.isHostAction(type);
   }
 
-  take({ next, current, cause, isInit, isOfRoot }: Write): boolean {
+  take(write: Write): boolean {
+    const { next, current, cause, isInit } = write;
     if (isInit) {
       for (const slice in next) {
         if (!(slice in current) && !this.locality.isLocalSlice(slice)) this.reloaded.add(slice);
@@ -75,11 +68,9 @@ export class LocalWriter implements OwnWrites {
       return false;
     }
     if (cause ? !this.runs(cause.type) : !this.isOn) return false;
-    const { defaults } = this.ngxs.state;
-    const resets = isOfRoot ? slicesReset(current, next ?? {}, defaults, this.types) : undefined;
     const before = this.localFields.omitFrom(current);
     const after = this.localFields.omitFrom(next ?? {});
-    this.writer.write(before, after, this.claim, resets);
+    this.writer.write(before, after, this.claim, this.resetsOf(write));
     for (const slice of this.reloaded) if (!next || !(slice in next)) this.reloaded.delete(slice);
     return true;
   }
@@ -129,6 +120,10 @@ export class LocalWriter implements OwnWrites {
   }
 
   release(): void {
+    const { generations } = this.side.forwarder.child.follower.mirror;
+    for (const slice of this.writer.unconfirmedResets) {
+      generations.set(slice, (generations.get(slice) ?? 0) + 1);
+    }
     this.writer.clear();
     this.reloaded.clear();
     this.dropped = undefined;

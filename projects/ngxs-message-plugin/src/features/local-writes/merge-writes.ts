@@ -2,7 +2,6 @@ import { inject } from '@angular/core';
 import {
   type Outcome,
   type Peer,
-  slicesReset,
   toSyncError,
   withSlicesOf,
   WRITE,
@@ -21,6 +20,7 @@ import {
 import { HOST_SIDE } from '../../host';
 import { ActionFeed, matcherOf, Ngxs } from '../../ngxs';
 import type { LocalWritesOptions, MirroredEvent } from './options';
+import { injectResetsOf } from './resets';
 
 /** Dispatched after each merge, so that a storage plugin saves the state and devtools show it. */
 const MERGED = '[Message plugin] Merged write';
@@ -39,6 +39,7 @@ export function mergeWrites(allowWrite: LocalWritesOptions['allowWrite']): void 
   const isMirrored = matcherOf(inject(SETTINGS).mirrorActions);
   const connection = inject(ConnectionState);
   const localFields = inject(LOCAL_FIELDS);
+  const resetsOf = injectResetsOf();
   const types = inject(TYPES);
   // A tab that takes over goes on from the state that it had as a child.
   const mirror = inject(CHILD_SIDE, { optional: true })?.forwarder.child.follower.mirror;
@@ -89,10 +90,8 @@ export function mergeWrites(allowWrite: LocalWritesOptions['allowWrite']): void 
     announce: (event, peer) => announce(event as MirroredEvent, peer),
   });
 
-  ngxs.state.onWrite(({ current, next, isOfRoot, isInit }) => {
-    if (!isOfRoot || isInit || !connection.isHost) return;
-    const resets = slicesReset(current, next ?? {}, ngxs.state.defaults, types);
-    merger.noteResets(resets.filter((slice) => !locality.isLocalSlice(slice)));
+  ngxs.state.onWrite((write) => {
+    if (connection.isHost) merger.noteResets(resetsOf(write));
   });
   locality.addActions(MERGED);
   store.writes = merger;

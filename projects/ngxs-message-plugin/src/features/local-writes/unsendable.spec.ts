@@ -53,6 +53,18 @@ describe.each([
     expect([owner, b].flatMap(faultsOf)).toEqual([]);
   });
 
+  it('does not make each write look at every row', async () => {
+    const { owner, b, edit } = await start();
+    let reads = 0;
+    const row = new Proxy({ id: 1 }, { ownKeys: (target) => (reads++, Reflect.ownKeys(target)) });
+    await edit(owner, { stream, list: [row], n: 0 });
+    await edit(owner, { n: 1 });
+    reads = 0;
+    await edit(owner, { n: 2 });
+    await edit(b, { n: 3 });
+    expect([reads, coursesOf(owner).list[0] === row]).toEqual([0, true]);
+  });
+
   it('stays in a Map, and as an item of a list', async () => {
     const { owner, b, edit } = await start();
     await edit(owner, { details: new Map([['own', stream]]), list: [stream] });
