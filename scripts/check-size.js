@@ -1,19 +1,38 @@
-// Fails when an import outgrows its budget. docs/performance.md says why some are above their target.
-import { bundle, bundleSize, importOf, SIZES } from './bundle-size.js';
+// Fails when an import outgrows its target, or a production build has a warning of development mode.
+import {
+  bundle,
+  bundleSize,
+  FIRST_LOAD_TARGET,
+  gzippedSize,
+  importOf,
+  SIZES,
+} from './bundle-size.js';
 
-for (const { name, entry, target, budget } of SIZES) {
-  const size = await bundleSize(importOf(name, entry));
-  const goal = `${size > target ? 'misses' : 'meets'} its target of ${target}`;
-  console.log(`${name} adds ${size} bytes, of a budget of ${budget}, and ${goal}.`);
-  if (size > budget) process.exitCode = 1;
+function check(name, size, target) {
+  console.log(`${name} adds ${size} bytes, of at most ${target}.`);
+  if (size > target) process.exitCode = 1;
 }
 
-const LOCAL_WRITES_BUDGET = 9600;
-const writes =
-  (await bundleSize(importOf('withNgxsMessagePlugin, withLocalWrites'))) -
-  (await bundleSize(importOf('withNgxsMessagePlugin')));
-console.log(`withLocalWrites adds ${writes} bytes more, of a budget of ${LOCAL_WRITES_BUDGET}.`);
-if (writes > LOCAL_WRITES_BUDGET) process.exitCode = 1;
+for (const { name, entry, target, budget = target } of SIZES) {
+  check(name, await bundleSize(importOf(name, entry)), budget);
+}
+const tabs = await bundle(importOf('withNgxsTabs'));
+check('The first load of withNgxsTabs', gzippedSize(tabs.first), FIRST_LOAD_TARGET);
+
+// A bundler that splits chunks takes along all that a file imports, used or not.
+const MARKS = { host: 'The host sends no state', child: 'No host has answered yet' };
+const ROLES_AT_FIRST_LOAD = {
+  withNgxsHost: 'host',
+  'withNgxsChild, withLocalWrites': 'child',
+  'withNgxsTabs, withPersistence, withValueTypes, SyncConnection': '',
+};
+for (const [names, expected] of Object.entries(ROLES_AT_FIRST_LOAD)) {
+  const code = (await bundle(importOf(names), { splitting: true })).first.join();
+  const found = Object.keys(MARKS)
+    .filter((role) => code.includes(MARKS[role]))
+    .join();
+  if (found !== expected) throw new Error(`The first load of ${names} has the roles "${found}".`);
+}
 
 const WARNINGS = [
   'different records',
@@ -23,8 +42,8 @@ const WARNINGS = [
   'on purpose',
 ];
 const everything = importOf('withNgxsTabs, withNgxsMessagePlugin, withLocalWrites');
-const production = await bundle(everything);
-const development = await bundle(everything, [], {});
+const production = Object.values(await bundle(everything)).join();
+const development = Object.values(await bundle(everything, { define: {} })).join();
 for (const words of WARNINGS) {
   if (!development.includes(words)) throw new Error(`No warning says "${words}" any more.`);
   if (production.includes(words)) throw new Error(`A production build has the warning "${words}".`);

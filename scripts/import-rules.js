@@ -16,7 +16,7 @@ const FOLDERS = {
   'src/host': BELOW_ROLES,
   'src/child': BELOW_ROLES,
   'src/election': [...BELOW_ROLES, 'host', 'child'],
-  'src/warnings': [...BELOW_ROLES, 'host'],
+  'src/warnings': BELOW_ROLES,
   'src/features/*': [...BELOW_ROLES, ...ROLES, 'warnings'],
   'src/setup': [...BELOW_ROLES, ...ROLES, 'warnings', 'features/[a-z-]+'],
 };
@@ -28,6 +28,7 @@ const CORE = {
   'delta/**': ['merge/', 'protocol/', 'host/', 'child/', 'election/'],
   'merge/**': ['delta/', 'protocol/', 'host/', 'child/', 'election/'],
   'storage/**': ['delta/', 'merge/', 'host/', 'child/', 'election/'],
+  'older-releases/**': ['host/', 'child/', 'election/'],
   'protocol/**': ['host/', 'child/', 'election/'],
   'host/**': ['child/', 'election/'],
   'child/**': ['host/', 'election/', 'delta/diff'],

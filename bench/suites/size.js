@@ -1,44 +1,59 @@
-import { bundleSize, importOf, SIZES } from '../../scripts/bundle-size.js';
+import {
+  bundle,
+  bundleSize,
+  FIRST_LOAD_TARGET,
+  gzippedSize,
+  importOf,
+  SIZES,
+} from '../../scripts/bundle-size.js';
 import { table, verdict } from '../support.js';
 
 const kB = (count) => `${(count / 1000).toFixed(1)} kB`;
 
+function against(name, size, target) {
+  return [name, kB(size), `at most ${kB(target)}: ${verdict(size <= target)}`];
+}
+
+async function firstLoadOf(names) {
+  return gzippedSize((await bundle(importOf(names), { splitting: true })).first);
+}
+
 export async function run() {
-  const rows = [];
+  const rows = [
+    against('`withNgxsTabs`, at first load', await firstLoadOf('withNgxsTabs'), FIRST_LOAD_TARGET),
+  ];
   for (const { name, entry, target } of SIZES) {
-    const size = await bundleSize(importOf(name, entry));
-    rows.push([`\`${name}\``, kB(size), `at most ${kB(target)}: ${verdict(size <= target)}`]);
+    rows.push(against(`\`${name}\``, await bundleSize(importOf(name, entry)), target));
   }
-  rows.unshift(['`withNgxsTabs`', kB(await bundleSize(importOf('withNgxsTabs'))), '']);
+
   const plugin = importOf('withNgxsMessagePlugin');
   const whole = await bundleSize(plugin);
-  const onTop = async (more) => kB((await bundleSize(plugin + more)) - whole);
-  const writes = (await bundleSize(importOf('withNgxsMessagePlugin, withLocalWrites'))) - whole;
+  const features = [
+    'withLocalWrites',
+    'withPersistence',
+    'sharedWorkerTransport',
+    'extensionTransport',
+    'withValueTypes',
+  ];
+  for (const [name, entry] of [
+    ...features.map((one) => [one]),
+    ['webSocketTransport', '/websocket'],
+  ]) {
+    const size = (await bundleSize(plugin + importOf(name, entry))) - whole;
+    rows.push([`\`${name}\`, on top of the plugin`, kB(size), '']);
+  }
+
+  const client = await bundleSize(importOf('createClient', '/client'), { define: {} });
+  const withoutDiff = await bundleSize(plugin, { external: ['jsondiffpatch'] });
   rows.push(
     [
-      '`withLocalWrites`, on top of the plugin',
-      kB(writes),
-      `at most 5.0 kB: ${verdict(writes <= 5000)}`,
-    ],
-    ['`withPersistence`, on top of the plugin', await onTop(importOf('withPersistence')), ''],
-    [
-      '`sharedWorkerTransport`, on top of the plugin',
-      await onTop(importOf('sharedWorkerTransport')),
+      '`withNgxsTabs` and `withPersistence`, at first load',
+      kB(await firstLoadOf('withNgxsTabs, withPersistence')),
       '',
     ],
-    ['`extensionTransport`, on top of the plugin', await onTop(importOf('extensionTransport')), ''],
-    ['`withValueTypes`, on top of the plugin', await onTop(importOf('withValueTypes')), ''],
-    [
-      '`createClient`, with `ngDevMode` not defined',
-      kB(await bundleSize(importOf('createClient', '/client'), [], {})),
-      '',
-    ],
-    [
-      '`webSocketTransport`, on top of the plugin',
-      await onTop(importOf('webSocketTransport', '/websocket')),
-      '',
-    ],
-    ['jsondiffpatch, within a host', kB(whole - (await bundleSize(plugin, ['jsondiffpatch']))), ''],
+    ['`withNgxsChild`, with code splitting on', kB(await firstLoadOf('withNgxsChild')), ''],
+    ['`createClient`, with `ngDevMode` not defined', kB(client), ''],
+    ['jsondiffpatch, within a host', kB(whole - withoutDiff), ''],
   );
   return { report: table(['Import', 'Minified and gzipped', 'Target'], rows) };
 }

@@ -1,4 +1,5 @@
 import type { Clock } from '../core';
+import { isHidden } from './punctual-timer';
 
 const LONGEST_WAIT_MS = 100;
 
@@ -8,11 +9,12 @@ export function whenIdle(clock: Clock): Clock {
   return {
     ...clock,
     after(ms, run) {
+      // A hidden tab is hardly ever told that it is idle.
+      if (isHidden()) return clock.after(ms, run);
       let request = 0;
-      const stop = clock.after(
-        ms,
-        () => (request = requestIdleCallback(run, { timeout: LONGEST_WAIT_MS })),
-      );
+      const stop = clock.after(ms, () => {
+        request = requestIdleCallback(run, { timeout: LONGEST_WAIT_MS });
+      });
       return () => {
         stop();
         cancelIdleCallback(request);

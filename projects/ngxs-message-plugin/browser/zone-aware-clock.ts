@@ -1,4 +1,5 @@
 import { BEAT_MS, type Clock, type Stop, systemClock } from '../core';
+import { afterPunctually } from './punctual-timer';
 
 declare const ngDevMode: unknown;
 
@@ -12,12 +13,12 @@ export const zoneAwareClock: Clock = {
   now: () => systemClock.now(),
   defer: (run) => systemClock.defer(run),
   after: (ms, run) =>
-    typeof ngDevMode === 'undefined' || ngDevMode ? unawaited(ms, run) : systemClock.after(ms, run),
+    typeof ngDevMode === 'undefined' || ngDevMode ? unawaited(ms, run) : afterPunctually(ms, run),
 };
 
 function unawaited(ms: number, run: () => void): Stop {
   const { Zone } = globalThis as { Zone?: Zones };
-  const start = (): Stop => systemClock.after(ms, run);
+  const start = (): Stop => afterPunctually(ms, run);
   // `waitForAsync` does not see the root zone.
   if (!Zone?.current.get('FakeAsyncTestZoneSpec')) return Zone ? Zone.root.run(start) : start();
   if (ms < BEAT_MS) return start();

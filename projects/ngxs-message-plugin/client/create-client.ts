@@ -62,7 +62,7 @@ export function createClient<State = Record<string, unknown>>(
     types: options.valueTypes,
     appVersion: options.appVersion,
     store: {
-      write(next) {
+      write({ state: next }) {
         if (state === next) return;
         state = next as State;
         notify();

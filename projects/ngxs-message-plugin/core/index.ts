@@ -1,14 +1,14 @@
-export { Child, type ChildStore } from './child/child';
-export type { SliceHistory } from './child/mirror';
+export { Child, type ChildStore, type WriteChannel } from './child/child';
+export type { HostUpdate } from './child/follower';
 export { type Clock, type Stop, systemClock } from './clock';
 export { advice } from './advice';
-export { Candidate, type RoleListener, type Unsent } from './election/candidate';
+export { Candidate, type RoleListener, type TakeOver, type Unsent } from './election/candidate';
 export type { Election } from './election/election';
 export type { Inheritance } from './election/takeover';
 export { Job } from './job';
 export { firstTime } from './first-time';
 export { Host, type HostStore } from './host/host';
-export type { Verdict } from './host/action-runner';
+export type { Verdict } from './host/request-runner';
 export { fieldsOf } from './protocol/action-codec';
 export type {
   Endpoint,
@@ -52,18 +52,21 @@ export { exceeds } from './values/payload';
 export { findInstances, type Instance } from './values/instances';
 export { formatPath, oncePerPath } from './values/path';
 export { areEqual, reuse } from './values/reuse';
-export { sameSlices, withSlicesOf } from './values/slices';
+export { mapSlices, sameSlices, withSlicesOf } from './values/slices';
 export type { ValueType, ValueTypes } from './values/value-type';
+export type { Write } from './merge/slice-write';
 export { Writer } from './child/writer';
 export { WriteMerger } from './host/write-merger';
 export type { WriteLog } from './host/publisher';
 export { encodeAction } from './protocol/action-codec';
-export { FLUSH, WRITE } from './protocol/messages';
+export type { StateHistory } from './protocol/history';
+export type { ChildRequest } from './protocol/requests';
+export { lineageOf, withLineage } from './older-releases/lineage';
 export { advance, type Progress } from './protocol/progress';
 export { prune } from './values/prune';
 export type { Completion } from './protocol/messages';
 export { Archive } from './storage/archive';
-export { type Footing, Saver } from './storage/saver';
+export { type SaveBase, Saver } from './storage/saver';
 export type {
   BuiltInStorage,
   StateStorage,

@@ -77,7 +77,7 @@ describe.skipIf(SEED)('the simulation itself', () => {
         this: WriteMerger,
         ...write
       ) {
-        this['options'].progress.clear();
+        this.progress.clear();
         return merge.apply(this, write);
       });
       expectRed(Kind, /counted twice/);

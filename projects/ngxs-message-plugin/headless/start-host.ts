@@ -12,7 +12,7 @@ import {
 import { createApplication } from '@angular/platform-browser';
 import { acceptTabs, ownOrigin } from '../browser';
 import { invalid, SyncError, toSyncError } from '../core';
-import { ConnectionState, SETTINGS } from '../src/context';
+import { SETTINGS, STATE_KEEPER } from '../src/context';
 import { PORTS } from '../src/setup/message-port.service';
 import { explain, provideFetch, provideNoPage } from './no-page';
 
@@ -51,7 +51,7 @@ export async function startHost(
   }
 
   const { injector } = app;
-  const connection = injector.get(ConnectionState);
+  const keeper = injector.get(STATE_KEEPER);
   const { transport } = injector.get(PORTS);
   announceBootstrap(injector);
   // The browser lets only pages of its own origin connect to a worker.
@@ -61,7 +61,7 @@ export async function startHost(
     async close() {
       tabs.refuse(new SyncError('closed', 'The host in the SharedWorker has been closed.'));
       if (!app.destroyed) app.destroy();
-      const failure = await connection.lastSave;
+      const failure = await keeper?.closed;
       if (failure) throw failure;
     },
   };

@@ -3,8 +3,7 @@ import {
   type Clock,
   LocalFieldsByPath,
   parseFieldPaths,
-  type Progress,
-  WRITE,
+  type HostUpdate,
   WriteMerger,
   Writer,
 } from '../core';
@@ -24,16 +23,9 @@ export function checkNoLocalFieldWasSent({ network }: World, check: Check) {
 }
 
 /** Has a host take writes, and checks that none counts twice. */
-export function takeWrites(
-  host: TestHost,
-  progress: Progress,
-  commit: (slices: object) => void,
-  check: Check,
-) {
+export function takeWrites(host: TestHost, commit: (slices: object) => void, check: Check) {
   let write = '';
   const merger = new WriteMerger({
-    progress,
-    generations: new Map(),
     state: () => host.state,
     defaults: () => ({}),
     viewFor: (_, state) => state,
@@ -46,7 +38,7 @@ export function takeWrites(
     },
   });
   host.writes = merger;
-  host.runners[WRITE] = (fields, peer) => {
+  host.merge = (fields, peer) => {
     write = `${fields['n']} of ${fields['by']}`;
     return merger.merge(fields, peer);
   };
@@ -79,7 +71,7 @@ export class Scribe {
   ) {
     this.writer = new Writer({
       clock,
-      child: () => child.endpoint,
+      channel: () => child.endpoint,
       defaults: () => ({}),
       onChange: () => this.show(this.writer.viewOver(this.state)),
       onPending: (count) => (this.pending = count),
@@ -89,7 +81,7 @@ export class Scribe {
         this.check(code === 'conflict' && (path === 'notes.contested' || isOfLostState), message);
       },
     });
-    child.endpoint.onStop = () => this.writer.send();
+    child.onStop = () => this.writer.send();
   }
 
   private get name() {
@@ -107,8 +99,8 @@ export class Scribe {
     return [this.name, this.count];
   }
 
-  received(state: any) {
-    this.writer.rebase(state);
+  received(update: HostUpdate) {
+    this.writer.receive(update);
     this.show(this.writer.viewOver(this.state));
   }
 
@@ -138,7 +130,7 @@ export class Scribe {
 
   write() {
     const next = this.next();
-    this.writer.write(this.state, next, () => true);
+    this.writer.write({ before: this.state, after: next, slices: ['notes'], resets: [] });
     this.show(next);
   }
 

@@ -166,7 +166,7 @@ export class Simulation {
     );
     this.host = host;
     this.commit(host, { host: host.name });
-    takeWrites(host, new Map(), (slices) => this.commit(host, slices), this.check);
+    takeWrites(host, (slices) => this.commit(host, slices), this.check);
 
     const lastOrder = new Map<TestChild, number>();
     host.handle = ({ key }, settle) => {
@@ -208,10 +208,10 @@ export class Simulation {
     const versions = new Map<string, number>();
     const scribe = new Scribe(child, this.world.clock, this.random, this.check);
     this.scribes.set(child, scribe);
-    child.onWrite = (state) => {
+    child.onWrite = (state, update) => {
       // A fixed host that restarts has lost its state.
       if (this.hostsLost > 0 && scribe.state.host !== state.host) scribe.beginAgain();
-      scribe.received(state);
+      scribe.received(update);
       const real = this.history.get(`${state.host} ${state.version}`);
       this.check(isDeepStrictEqual(state, real), `${child.name} holds a state that no host had`);
       this.check(

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Candidate, type Outcome, SyncError, type Unsent } from '../core';
+import { Candidate, type Inheritance, type Outcome, SyncError, type Unsent } from '../core';
 import { type Random, seededRandom } from './random';
 import { BLANK, checkNoLocalFieldWasSent, Scribe, takeWrites } from './scribe';
 import { VirtualElection } from './virtual-election';
@@ -99,7 +99,7 @@ export class TakeoverSimulation {
       host.set(slices);
       scribe.show(host.state);
     };
-    takeWrites(host, child.endpoint.follower.mirror.progress, commit, this.check);
+    takeWrites(host, commit, this.check);
     const endpoint = new Candidate({
       child: child.endpoint,
       host: host.endpoint,
@@ -109,15 +109,19 @@ export class TakeoverSimulation {
       roles: {
         steppedDown: (view) => {
           tab.isHost = false;
-          scribe.received(view);
+          const history = {
+            ...child.endpoint.follower.mirror.history,
+            progress: host.writes!.progress,
+          };
+          scribe.received({ state: view, history });
         },
-        host: ({ state }, unsent) => this.promote(tab, state, unsent),
+        host: (inheritance, unsent) => this.promote(tab, inheritance, unsent),
       },
     });
     const tab: Tab = { name, child, host, endpoint, scribe, isHost: false, witnessed: [] };
-    child.onWrite = (state) => {
+    child.onWrite = (state, update) => {
       this.witness(tab, state);
-      scribe.received(state);
+      scribe.received(update);
     };
     host.handle = ({ key }, settle) => {
       this.check(++this.dispatched.get(key)!.runs === 1, `${key} ran twice`);
@@ -145,21 +149,22 @@ export class TakeoverSimulation {
     tab.endpoint.stop();
   }
 
-  private promote(tab: Tab, inherited: any, unsent: readonly Unsent[]) {
+  private promote(tab: Tab, { state, history }: Inheritance, unsent: readonly Unsent[]) {
+    const inherited: any = state;
     this.check(![...this.awake].some(({ isHost }) => isHost), 'there are two hosts');
     tab.isHost = true;
     if (inherited) this.seen.takeovers++;
     if (inherited?.effects.length > tab.witnessed.length) this.seen['successor behind']++;
     const { scribe } = tab;
-    if (inherited) scribe.received(inherited);
+    if (inherited) scribe.received({ state: inherited, history });
     if (inherited && [...this.awake].some((other) => other.scribe.pending > 0))
       this.seen['write in a takeover']++;
     scribe.writer.clear();
     tab.host.set({ ...inherited, notes: scribe.state.notes, merged: scribe.state.merged });
     this.witness(tab, tab.host.state);
-    for (const [{ fields }, settle] of unsent) {
+    for (const [request, settle] of unsent) {
       this.seen['queued action']++;
-      tab.host.handle(fields, settle);
+      tab.host.run(request, { id: tab.name }, settle);
     }
   }
 

@@ -1,6 +1,8 @@
 import {
   Child,
+  type ChildRequest,
   Host,
+  type HostUpdate,
   type Outcome,
   type Peer,
   type SyncError,
@@ -32,7 +34,7 @@ export class TestHost extends Observed {
     if (!fields.hang) settle({ status: 'done' });
   };
   writes?: WriteLog;
-  readonly runners: Record<string, (fields: any, peer: Peer) => Outcome> = {};
+  merge?: (write: any, peer: Peer) => Outcome;
   private onChange?: () => void;
 
   constructor(
@@ -54,15 +56,18 @@ export class TestHost extends Observed {
         get writes() {
           return writes();
         },
-        run: ({ type, fields }, peer, settle) => {
-          if (this.runners[type]) return settle(this.runners[type](fields, peer));
-          this.ran.push(fields);
-          this.handle(fields, settle);
-        },
+        run: (request, peer, settle) => this.run(request, peer, settle),
         orphaned: (error) => this.orphans.push(error),
       },
       ...options,
     });
+  }
+
+  run(request: ChildRequest, peer: Peer, settle: (outcome: Outcome) => void) {
+    if (request.kind === 'write') return settle(this.merge!(request.write, peer));
+    if (request.kind === 'flush') return settle({ status: 'done' });
+    this.ran.push(request.action.fields);
+    this.handle(request.action.fields, settle);
   }
 
   set(slices: object) {
@@ -74,21 +79,22 @@ export class TestHost extends Observed {
 export class TestChild extends Observed {
   readonly endpoint: Child;
   state: any;
-  onWrite?: (state: any) => void;
+  onWrite?: (state: any, update: HostUpdate) => void;
+  onStop?: () => void;
 
   constructor(
     readonly name: string,
     options: Pick<HostOptions, 'clock' | 'transport'> & { dispatchTimeout?: number },
   ) {
     super();
-    const write = (state: unknown) => {
-      this.state = state;
-      this.onWrite?.(state);
+    const write = (update: HostUpdate) => {
+      this.state = update.state;
+      this.onWrite?.(update.state, update);
     };
     this.endpoint = new Child({
       dispatchTimeout: 10_000,
       observer: this.observer,
-      store: { write },
+      store: { write, stopping: () => this.onStop?.() },
       ...options,
     });
   }

@@ -1,7 +1,6 @@
 import { zoneAwareClock } from '../browser';
 import {
   createTransport,
-  FLUSH,
   Host,
   isTransportFactory,
   logError,
@@ -46,8 +45,9 @@ export class StandInHost<S extends object = Record<string, unknown>> {
           this.onChange = onChange;
           return () => (this.onChange = undefined);
         },
-        run: ({ type, fields }, peer, settle) => {
-          if (type === FLUSH) return settle({ status: 'done' });
+        run: (request, peer, settle) => {
+          if (request.kind !== 'action') return settle({ status: 'done' });
+          const { type, fields } = request.action;
           let isAnswered = false;
           const answer: typeof settle = (outcome) => {
             if (isAnswered) throw new Error(`The action "${type}" has been answered already.`);

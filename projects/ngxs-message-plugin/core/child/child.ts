@@ -1,32 +1,46 @@
-import { decodeAction, encodeAction } from '../protocol/action-codec';
+import type { Write } from '../merge/slice-write';
+import { decodeAction } from '../protocol/action-codec';
 import type { Endpoint, Outcome, PlainAction } from '../protocol/endpoint';
-import { FLUSH, type WireAction } from '../protocol/messages';
+import type { WireAction } from '../protocol/messages';
+import { type ChildRequest, encodeRequest } from '../protocol/requests';
 import { Wire } from '../protocol/wire';
 import { toSyncError } from '../sync-error';
+import type { Codec } from '../values/codec';
 import { Flushes } from './flushes';
-import { Follower, type FollowerOptions } from './follower';
+import { type Candidacy, Follower, type FollowerOptions, type FollowingStore } from './follower';
 import { Outbox } from './outbox';
 
-export type ChildStore = FollowerOptions['store'] & {
+export interface ChildStore extends FollowingStore {
   /** Hears of an action that ran on the host for someone else, once its effects are written. */
   mirrored?(action: PlainAction, outcome: Outcome): void;
-};
+  /** The child is about to stop. This is the last chance to send something. */
+  stopping?(): void;
+}
 
 export interface ChildOptions extends FollowerOptions {
   readonly store: ChildStore;
   readonly dispatchTimeout: number;
 }
 
-/** Follows one host at a time: mirrors its state, and forwards actions to it. */
-export class Child implements Endpoint {
+type Settle = (outcome: Outcome) => void;
+
+/** What a window's own writes need of its child. */
+export interface WriteChannel {
+  readonly codec: Codec;
+  /** Sends a write to this host and to each later one, until it is settled or no longer wanted. */
+  sendWrite(write: Write, settle: Settle, isWanted: () => boolean): void;
+  /** Sends what is queued even if the host is silent. A host that is only busy gets it later. */
+  sendDespiteSilence(): void;
+  /** Has later patches apply to these objects, which are equal to the host's slice. */
+  substitute(slice: string, value: unknown): void;
+}
+
+/** Follows one host at a time: mirrors its state, and sends it actions and writes. */
+export class Child implements Endpoint, WriteChannel {
   readonly follower: Follower;
   readonly outbox: Outbox;
-  /** The last chance to dispatch something that is to leave. */
-  onStop?: () => void;
   private readonly wire: Wire;
-  private readonly flushes = new Flushes((settle) =>
-    this.dispatch({ type: FLUSH, fields: {} }, settle),
-  );
+  private readonly flushes = new Flushes((settle) => this.request({ kind: 'flush' }, settle));
 
   constructor(private readonly options: ChildOptions) {
     const { transport, clock, dispatchTimeout } = options;
@@ -42,18 +56,21 @@ export class Child implements Endpoint {
     this.follower = new Follower(this.wire, this.outbox, this.flushes, options);
   }
 
-  start(): void {
+  get codec(): Codec {
+    return this.wire;
+  }
+
+  /** @param candidacy is given by a tab that may be elected */
+  start(candidacy?: Candidacy): void {
     if (this.wire.isOpen) return;
-    this.wire.open(this.follower);
-    this.follower.link.liveness.start();
-    this.follower.loseHost();
+    this.follower.start(candidacy);
     this.outbox.flush();
   }
 
   /** Pending dispatches stay pending: a page that is going away has no use for their errors. */
   stop(): void {
     if (!this.wire.isOpen) return;
-    this.onStop?.();
+    this.options.store.stopping?.();
     this.outbox.flush();
     this.retire();
     this.follower.showStatus();
@@ -78,14 +95,31 @@ export class Child implements Endpoint {
     return obstacle ? Promise.reject(obstacle) : this.flushes.add();
   }
 
-  dispatch(action: PlainAction, settle: (outcome: Outcome) => void): void {
+  dispatch(action: PlainAction, settle: Settle): void {
+    this.request({ kind: 'action', action }, settle);
+  }
+
+  sendWrite(write: Write, settle: Settle, isWanted: () => boolean): void {
+    this.request({ kind: 'write', write }, settle, isWanted);
+  }
+
+  sendDespiteSilence(): void {
+    this.follower.link.liveness.reset();
+    this.outbox.resume();
+  }
+
+  substitute(slice: string, value: unknown): void {
+    this.follower.mirror.substitute(slice, value);
+  }
+
+  private request(request: ChildRequest, settle: Settle, isWanted?: () => boolean): void {
     let encoded: WireAction;
     try {
-      encoded = encodeAction(action, this.wire);
+      encoded = encodeRequest(request, this.wire);
     } catch (error) {
       return settle({ status: 'failed', error });
     }
-    this.outbox.add(encoded, settle);
+    this.outbox.add(encoded, settle, isWanted);
   }
 
   private showMirrored(action: WireAction, outcome: Outcome): void {

@@ -1,3 +1,4 @@
+import { isFlushDoneAnyway } from '../older-releases/messages';
 import type { Outcome } from '../protocol/endpoint';
 import { SyncError, toSyncError } from '../sync-error';
 
@@ -7,7 +8,7 @@ type Reject = (error: SyncError) => void;
 export class Flushes {
   private readonly waiting = new Set<Reject>();
 
-  /** @param send queues a `FLUSH` action behind all that the child has sent so far */
+  /** @param send queues a flush behind all that the child has sent so far */
   constructor(private readonly send: (settle: (outcome: Outcome) => void) => void) {}
 
   add(): Promise<void> {
@@ -33,8 +34,8 @@ export class Flushes {
 
 function errorOf(outcome: Outcome): SyncError | undefined {
   if (outcome.status !== 'failed') return undefined;
-  const { code, message, cause } = toSyncError(outcome.error, 'unsupported', 'The host threw');
-  // A host of release 1.0 or 1.1 shows the action to `allowAction`. Its refusal follows a patch too.
-  if (code === 'forbidden') return undefined;
+  const error = toSyncError(outcome.error, 'unsupported', 'The host threw');
+  if (isFlushDoneAnyway(error)) return undefined;
+  const { code, message, cause } = error;
   return new SyncError(code, `The flush failed. ${message}`, { cause });
 }

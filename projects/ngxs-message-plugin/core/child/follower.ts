@@ -6,17 +6,38 @@ import {
   PROTOCOL_VERSION,
   type ProtocolMessage,
 } from '../protocol/messages';
+import type { StateHistory } from '../protocol/history';
 import type { Peer } from '../protocol/transport';
 import type { Address, Wire, WireListener } from '../protocol/wire';
 import { SyncError, toSyncError } from '../sync-error';
 import type { Flushes } from './flushes';
 import { answerRecalls } from './handover';
 import { HostLink } from './host-link';
-import { Mirror, type SliceHistory } from './mirror';
+import { Mirror } from './mirror';
 import type { Outbox } from './outbox';
 
+/** A state for a child's store. */
+export interface HostUpdate {
+  readonly state: State;
+  readonly history: StateHistory;
+  /** The host that has sent it. A state that a tab takes over, or keeps as it steps down, has none. */
+  readonly host?: { readonly mayWrite?: boolean };
+}
+
+export interface FollowingStore {
+  write(update: HostUpdate): void;
+}
+
 export interface FollowerOptions extends EndpointOptions {
-  readonly store: { write(state: State, history: SliceHistory): void };
+  readonly store: FollowingStore;
+}
+
+/** What a child tells the election that it is a candidate in. */
+export interface Candidacy {
+  /** There from the moment that this tab has won, until it has the latest state. */
+  readonly successor?: Successor;
+  /** Is called whenever the status may have changed, and once a beat at least. */
+  checkProgress(): void;
 }
 
 /** The takeover of a child that has won the election. */
@@ -31,15 +52,12 @@ export interface Successor {
 export class Follower implements WireListener {
   readonly link: HostLink;
   readonly mirror: Mirror;
-  canBeElected = false;
-  successor?: Successor;
   /** Why waiting alone will not help, when that is known. */
   obstacle?: SyncError;
-  /** Is called whenever the status may have changed, and once a beat at least. */
-  onProgress?: () => void;
 
   private readonly answerRecall: ReturnType<typeof answerRecalls>;
   private written?: State;
+  private candidacy?: Candidacy;
 
   constructor(
     readonly wire: Wire,
@@ -64,6 +82,17 @@ export class Follower implements WireListener {
     return link.awaitsSnapshot && this.mirror.behind ? 'connecting' : 'synced';
   }
 
+  private get successor(): Successor | undefined {
+    return this.candidacy?.successor;
+  }
+
+  start(candidacy?: Candidacy): void {
+    this.candidacy = candidacy;
+    this.wire.open(this);
+    this.link.liveness.start();
+    this.loseHost();
+  }
+
   message(message: ProtocolMessage, link?: Peer): void {
     const { host } = this.link;
     const sender = { id: message.from, link };
@@ -84,7 +113,7 @@ export class Follower implements WireListener {
 
   mismatch({ type, ngxsMessage }: Message, error: SyncError): void {
     // Tabs of another `appVersion` hold an election of their own, so their host is none of ours.
-    if (this.link.host || (this.canBeElected && ngxsMessage === PROTOCOL_VERSION)) return;
+    if (this.link.host || (this.candidacy && ngxsMessage === PROTOCOL_VERSION)) return;
     if (type === 'heartbeat' || type === 'refused') this.block(error);
   }
 
@@ -131,7 +160,7 @@ export class Follower implements WireListener {
 
   showStatus(): void {
     this.options.observer.status(this.status, this.obstacle);
-    this.onProgress?.();
+    this.candidacy?.checkProgress();
   }
 
   private hearHost(message: ProtocolMessage, session: number): void {
@@ -183,7 +212,7 @@ export class Follower implements WireListener {
 
   /** Brings the store, the status and the pending dispatches in line with the mirror. */
   private catchUp(wasSilent: boolean): void {
-    const { state, behind } = this.mirror;
+    const { state, history, behind, mayWrite } = this.mirror;
     if (behind) {
       this.link.gapOpened(wasSilent);
     } else {
@@ -192,7 +221,7 @@ export class Follower implements WireListener {
     }
     if (state !== this.written) {
       try {
-        this.options.store.write(state, this.mirror);
+        this.options.store.write({ state, history, host: { mayWrite } });
         this.written = state;
       } catch (cause) {
         return this.block(

@@ -19,13 +19,13 @@ export function answerRecalls(
     // Elections are among tabs on a shared channel. Over a link, only the host has a say.
     if (winner.link) return;
     if (isNewWinner(winner.id)) shutOutHost();
-    const { position, state, slices } = mirror;
+    const { position, state, history } = mirror;
     try {
       const latest = isAhead(position, recall) && {
         state: encode(prune(state, wire), wire.clones, wire.types),
-        progress: [...mirror.progress],
-        dropped: droppedFrom(state, slices),
-        ...generationsField(mirror.generations),
+        progress: [...history.progress],
+        dropped: droppedFrom(state, history.slices),
+        ...generationsField(history.generations),
       };
       wire.send({ type: 'handover', ...position, ...latest }, winner);
     } catch (cause) {

@@ -1,4 +1,5 @@
 import { Job } from '../job';
+import { READS_COMPACT_FORMS } from '../older-releases/messages';
 import type { EndpointOptions } from '../protocol/endpoint';
 import type { FromChild } from '../protocol/messages';
 import type { Address, Wire } from '../protocol/wire';
@@ -84,7 +85,7 @@ export class HostLink {
     this.wire.broadcast({
       type: 'hello',
       attempt: this.attempt,
-      compact: true,
+      ...READS_COMPACT_FORMS,
       ...(except && { except }),
     });
   }

@@ -2,6 +2,7 @@ import { apply } from '../delta/apply';
 import { MAX_EARLY_PATCHES, MAX_WIRE_DEPTH } from '../limits';
 import type { State } from '../protocol/endpoint';
 import type { GenerationEntries, Generations } from '../protocol/generations';
+import type { StateHistory } from '../protocol/history';
 import type { BodyOf, Position } from '../protocol/messages';
 import { advance, type Progress } from '../protocol/progress';
 import { SyncError, toSyncError } from '../sync-error';
@@ -17,9 +18,6 @@ import type { ValueTypes } from '../values/value-type';
 
 const NOTHING_YET = -1;
 
-/** What is known of the slices that a state does not have. */
-export type SliceHistory = Pick<Mirror, 'slices' | 'dropped'>;
-
 type Snapshot = Pick<
   BodyOf<'snapshot'>,
   'term' | 'seq' | 'state' | 'dropped' | 'progress' | 'mayWrite' | 'generations'
@@ -27,16 +25,13 @@ type Snapshot = Pick<
 
 /** A child's copy of the host's state. It only ever holds a state that the host really had. */
 export class Mirror {
-  /** Every slice that a host has sent, also those that it has dropped since. */
-  readonly slices = new Set<string>();
-  /** Those that the present host has dropped, as opposed to never having had them. */
-  dropped = new Set<string>();
-  /** Which writes the state holds. */
-  readonly progress: Progress = new Map();
-  readonly generations: Generations = new Map();
   /** Whether the host takes this child's writes. One that takes nobody's says nothing. */
   mayWrite?: boolean;
 
+  private readonly slices = new Set<string>();
+  private dropped = new Set<string>();
+  private readonly progress: Progress = new Map();
+  private readonly generations: Generations = new Map();
   /** What patches apply to. It has a symbol in the place of each value that cannot be read here. */
   private current: State = {};
   private readable: State = {};
@@ -56,6 +51,11 @@ export class Mirror {
 
   get state(): State {
     return this.readable;
+  }
+
+  get history(): StateHistory {
+    const { slices, dropped, progress, generations } = this;
+    return { slices, dropped, progress, generations };
   }
 
   get seq(): number {
@@ -107,7 +107,9 @@ export class Mirror {
 
   /** Holds a slice as other objects that are equal to its own, so that later states share those. */
   substitute(slice: string, value: unknown): void {
-    if (!this.clean) this.readable = this.current = { ...this.current, [slice]: value };
+    if (this.clean) return;
+    this.current = { ...this.current, [slice]: value };
+    this.readable = this.current;
   }
 
   expect(seq: number): void {
@@ -129,7 +131,7 @@ export class Mirror {
   }
 
   private applyWaiting(): void {
-    for (let next; (next = this.early.get(this.applied));) {
+    for (let next = this.early.get(this.applied); next; next = this.early.get(this.applied)) {
       const { base, seq, delta, progress, generations } = next;
       this.early.delete(base);
       if (!this.step(seq, 'patch', delta, apply)) return;

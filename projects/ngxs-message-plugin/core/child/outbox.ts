@@ -1,3 +1,15 @@
+/*
+ * Takes each request of a child, whether an action, a write or a flush, from queued through sent to settled.
+ *
+ * 1. The app dispatches A and B in one task. Both are queued, and leave together at the end of the task.
+ * 2. `SentRequests` numbers them 0 and 1. Until the host says that they have arrived, each poll sends
+ *    them again, and the host skips a number that it has had.
+ * 3. The host answers that 0 has ended, with its effects in the state numbered 7. Once the child holds
+ *    that state, A settles.
+ * 4. The host goes away. B was sent and may have run, so it fails with `host-lost`. A write is safe to
+ *    repeat, so it would go back into the queue for the next host.
+ */
+
 import type { Clock } from '../clock';
 import { Job } from '../job';
 import { MAX_PENDING_ACTIONS } from '../limits';
@@ -7,9 +19,9 @@ import { SyncError, type SyncErrorCode } from '../sync-error';
 import type { Codec } from '../values/codec';
 import { exceeds } from '../values/payload';
 import { backoff } from './backoff';
-import { type Dispatch, SentActions, type Moment } from './sent-actions';
+import { type PendingRequest, SentRequests, type Moment } from './sent-requests';
 
-export interface OutboxLine {
+export interface OutboxConnection {
   readonly codec: Codec;
   send(message: BodyOf<'actions'>): void;
   /** While false, new actions stay queued, so that they can still go to another host. */
@@ -26,10 +38,9 @@ const POLLS_UNTIL_TIMEOUT = 4;
 const ENVELOPE = 400;
 const EXPIRY_RESOLUTION_MS = 20;
 
-/** Takes each dispatch of a child from queued, through sent, to settled. */
 export class Outbox {
-  private queued: Dispatch[] = [];
-  private sent?: SentActions;
+  private queued: PendingRequest[] = [];
+  private sent?: SentRequests;
   private polls = 0;
   private pollsSinceSend = 0;
   private prolongedAt = -Infinity;
@@ -40,7 +51,7 @@ export class Outbox {
   constructor(
     private readonly clock: Clock,
     private readonly timeout: number,
-    private readonly line: OutboxLine,
+    private readonly connection: OutboxConnection,
   ) {
     this.sending = new Job(clock, () => this.sendQueued());
     this.polling = new Job(clock, () => this.poll());
@@ -77,32 +88,32 @@ export class Outbox {
     this.sending.soon();
   }
 
-  /** Sends what is queued, if the line is up. */
+  /** Sends what is queued, if the connection is up. */
   flush(): void {
     if (this.queued.length > 0) this.sending.now();
   }
 
-  /** The line is up again: repeats what it may have lost, and sends what is queued. */
+  /** The connection is up again: repeats what it may have lost, and sends what is queued. */
   resume(): void {
     this.resend();
     this.flush();
   }
 
-  /** A line that is busy is not silent: each dispatch gets its whole time again. */
+  /** A connection that is busy is not silent: each dispatch gets its whole time again. */
   prolong(): void {
     this.prolongedAt = this.clock.now();
     if (this.sent) this.flush();
   }
 
   /** Hands over the dispatches that no host has heard of. */
-  takeQueued(): Dispatch[] {
+  takeQueued(): PendingRequest[] {
     this.pause();
     return this.queued.splice(0).filter(({ isWanted }) => !isWanted);
   }
 
   openSession(session: number): void {
     this.closeSession();
-    this.sent = new SentActions(session, this.line.codec, this.line.mirrored);
+    this.sent = new SentRequests(session, this.connection.codec, this.connection.mirrored);
   }
 
   /** What was sent cannot go to another host, as it might run twice. */
@@ -132,17 +143,17 @@ export class Outbox {
   }
 
   private sendQueued(): void {
-    if (this.sent && this.line.isUp()) {
+    if (this.sent && this.connection.isUp()) {
       // Once numbered, an action that the transport refuses would hold up all that follow.
-      const maxSize = this.line.maxSize();
-      const [fitting, tooLarge]: Dispatch[][] = [[], []];
+      const maxSize = this.connection.maxSize();
+      const [fitting, tooLarge]: PendingRequest[][] = [[], []];
       for (const dispatch of this.queued.splice(0)) {
         if (dispatch.isWanted?.() === false) continue;
         const { type, fields } = dispatch.action;
         if (exceeds(fields.json, maxSize - ENVELOPE - 3 * type.length)) tooLarge.push(dispatch);
         else fitting.push(dispatch);
       }
-      for (const message of this.sent.enter(fitting)) this.line.send(message);
+      for (const message of this.sent.enter(fitting)) this.connection.send(message);
       this.fail(tooLarge, 'limit', `it is over the transport's limit of ${maxSize} bytes`, false);
     }
     this.pollsSinceSend = 0;
@@ -159,7 +170,7 @@ export class Outbox {
   }
 
   private resend(): void {
-    if (this.sent?.size) for (const message of this.sent.retry()) this.line.send(message);
+    if (this.sent?.size) for (const message of this.sent.retry()) this.connection.send(message);
   }
 
   private pollLater(): void {
@@ -177,19 +188,17 @@ export class Outbox {
     };
 
     const sent = this.sent?.takeOverdue(isOverdue) ?? [];
-    const unsent: Dispatch[] = [];
-    this.queued = this.queued.filter(
-      (one) => one.isWanted ?? !(isOverdue(one.since) && unsent.push(one)),
-    );
+    const unsent = new Set(this.queued.filter((one) => !one.isWanted && isOverdue(one.since)));
+    this.queued = this.queued.filter((one) => !unsent.has(one));
     if (soonest <= backoff(Infinity)) this.expiry.within(Math.max(soonest, EXPIRY_RESOLUTION_MS));
 
     const advice = `for ${this.timeout} ms ("dispatchTimeout")`;
     this.fail(this.requeue(sent), 'timeout', `the host was silent ${advice}`, true);
-    this.fail(unsent, 'timeout', `there was no host ${advice}`, false);
+    this.fail([...unsent], 'timeout', `there was no host ${advice}`, false);
   }
 
   /** Puts those that are safe to repeat at the head of the queue, and returns the others. */
-  private requeue(sent: Dispatch[]): Dispatch[] {
+  private requeue(sent: PendingRequest[]): PendingRequest[] {
     const since = this.now();
     const again = sent.filter(({ isWanted }) => isWanted).map((one) => ({ ...one, since }));
     this.queued = [...again, ...this.queued];
@@ -198,12 +207,12 @@ export class Outbox {
   }
 
   private fail(
-    dispatches: Dispatch[],
+    dispatches: PendingRequest[],
     code: SyncErrorCode,
     why: string,
     mayHaveRun: boolean,
   ): void {
-    const cause = this.line.obstacle();
+    const cause = this.connection.obstacle();
     for (const { action, settle } of dispatches) {
       const fate = mayHaveRun ? 'may or may not have run' : 'did not run';
       const message = `Action "${action.type}" ${fate}: ${why}.`;

@@ -1,239 +1,185 @@
 import type { Clock } from '../clock';
 import { Job } from '../job';
 import { MAX_NUMBERED_WRITES } from '../limits';
-import { ABSENT, nameOfWriter, sliceOf, type Write } from '../merge/slice-write';
-import { encodeAction } from '../protocol/action-codec';
+import { nameOfWriter, sliceOf } from '../merge/slice-write';
 import type { Outcome, State } from '../protocol/endpoint';
 import type { Generations } from '../protocol/generations';
-import { WRITE, type WriteFault } from '../protocol/messages';
+import type { WriteFault } from '../protocol/messages';
 import { conflictAt } from '../protocol/write-fault';
 import { randomId } from '../random-id';
 import { SyncError, toSyncError } from '../sync-error';
 import { oncePerPath } from '../values/path';
 import type { Omission } from '../values/prune';
-import { reuse } from '../values/reuse';
-import type { Child } from './child';
-import { type SliceOptions, UnconfirmedSlice } from './unconfirmed-slice';
+import { mapSlices } from '../values/slices';
+import type { WriteChannel } from './child';
+import type { HostUpdate } from './follower';
+import {
+  add,
+  amendSeeds,
+  countOf,
+  type Describe,
+  type Edit,
+  isWrittenTo,
+  NOTHING_UNCONFIRMED,
+  rebase,
+  resetsOf,
+  seal,
+  type SentWrite,
+  type Unconfirmed,
+} from './unconfirmed';
+import { UnsendableValues } from './unsendable-values';
 
 export interface WriterOptions {
   readonly clock: Clock;
-  readonly child: () => Child;
+  /** Is not called before there is something to send, or a state from a host. */
+  readonly channel: () => WriteChannel;
   /** The declared defaults of the slices. */
   readonly defaults: () => State;
   readonly report: (error: SyncError) => void;
-  /** The view has changed, other than by `write` or `rebase`. */
+  /** The view has changed, other than by `write` or `receive`. */
   readonly onChange: () => void;
   readonly onPending: (count: number) => void;
 }
 
 /**
- * A child's own writes, from the moment that they are made until the host's state holds them.
- *
- * One is on its way at a time, and those made meanwhile are folded into the next. So a patch costs
- * the same however many there are, and a child that is cut off stays small.
+ * Holds a window's `Unconfirmed` writes, and decides when they leave. One write is on its way at a time,
+ * and those made meanwhile fold into the next. So a child that is cut off stays small.
  */
 export class Writer {
+  /** The writer's name, which every peer sees, and then its secret. */
   private readonly by = `${randomId().slice(0, 8)}.${randomId().slice(0, 10)}`;
-  private readonly slices = new Map<string, UnconfirmedSlice>();
-  /** For each write that has a number, how many were folded into it. */
-  private readonly numbered = new Map<number, number>();
   private readonly sending: Job;
-  private readonly sliceOptions: SliceOptions;
-  private last = 0;
-  private drafted = 0;
-  private pending = 0;
-  private hasHostState = false;
-  /** Those of the last state that a host sent. */
-  private generations?: Generations;
+  private readonly unsendable: UnsendableValues;
+  private writes = NOTHING_UNCONFIRMED;
+  private lastNumber = 0;
+  /** Of the last state that a host sent. There is none before the first. */
+  private known?: { readonly generations: Generations; readonly dropped: ReadonlySet<string> };
+
+  private readonly describe: Describe = (slice, draft, value) =>
+    this.unsendable.describe(slice, draft, value);
 
   constructor(private readonly options: WriterOptions) {
-    // Until the host's state is here, every slice would have to go with its seed.
-    this.sending = new Job(
-      options.clock,
-      () => this.hasHostState && this.numbered.size === 0 && this.send(),
+    this.sending = new Job(options.clock, () => {
+      // Until the host's state is here, every slice would have to go with its seed.
+      if (this.known && this.writes.sent.length === 0) this.send();
+    });
+    const onOmit = oncePerPath(({ code, path, reason }: Omission) =>
+      this.report({ code, path, reason: `is left out: it ${reason}` }),
     );
-    this.sliceOptions = {
-      get codec() {
-        return options.child().follower.wire;
-      },
-      onOmit: oncePerPath(({ code, path, reason }: Omission) =>
-        this.report({ code, path, reason: `is left out: it ${reason}` }),
-      ),
-      onConflict: (path, isLost) => this.report(conflictAt(path, isLost)),
-    };
+    this.unsendable = new UnsendableValues(() => options.channel().codec, onOmit);
+  }
+
+  /** Takes note of a change of the state. It does the least that it can, as a dispatch waits for it. */
+  write(edit: Edit): void {
+    if (edit.slices.length === 0) return;
+    for (const slice of edit.slices) {
+      this.unsendable.noteChange(slice, sliceOf(edit.before, slice), sliceOf(edit.after, slice));
+    }
+    this.update(add(this.writes, edit));
+    this.sending.soon();
+  }
+
+  /** @param own the window's values of the slices that the host does not have */
+  amendSeeds(own: State): void {
+    this.writes = amendSeeds(this.writes, own);
+  }
+
+  /** Takes in the host's state, and returns the slices that another window has reset. */
+  receive({ state, history, host }: HostUpdate): string[] {
+    const resets = this.resetByOthers(history.generations);
+    this.known = { generations: new Map(history.generations), dropped: history.dropped };
+    const lastConfirmed = history.progress.get(nameOfWriter(this.by)) ?? 0;
+    this.rebase(state, ({ number }) => number <= lastConfirmed);
+    // At once, so that a tab that is starting sees that it has something to wait for.
+    if (host) this.sending.now();
+    return resets;
   }
 
   /** The shared slices that this window shows in place of `own`, whose unsendable values stay. */
   viewOver(own: State): State {
-    const present = [...this.slices].filter(([, slice]) => slice.shown !== ABSENT);
-    return Object.fromEntries(
-      present.map(([name, slice]) => [name, slice.shownOver(sliceOf(own, name))]),
+    const { shown, draft } = this.writes;
+    return mapSlices(shown, (value, slice) =>
+      this.unsendable.restore(slice, value, sliceOf(own, slice), draft.slices.has(slice)),
     );
   }
 
-  /**
-   * Takes note of a change of the state. It does the least that it can, as a dispatch waits for it.
-   * @param resets the slices that the change has reset, whether or not their values differ
-   */
-  write(
-    before: State,
-    after: State,
-    isShared: (slice: string) => boolean,
-    resets: readonly string[] = [],
-  ): void {
-    let isWrite = false;
-    const note = (name: string): void => {
-      if (!isShared(name)) return;
-      const isReset = resets.includes(name);
-      this.sliceNamed(name).write(sliceOf(before, name), sliceOf(after, name), isReset);
-      isWrite = true;
-    };
-    for (const name in after) {
-      if (!Object.is(before[name], after[name]) || resets.includes(name)) note(name);
-    }
-    for (const name in before) if (!(name in after)) note(name);
-    if (!isWrite) return;
-    this.drafted++;
-    this.count(1);
-    this.sending.soon();
-  }
-
-  /** What a window set as it started stands in the slices that it is about to give the host. */
-  amendSeeds(own: State, isNewToHost: (slice: string) => boolean): void {
-    for (const [name, slice] of this.slices) {
-      if (isNewToHost(name)) slice.amendSeed(sliceOf(own, name));
-    }
-  }
-
-  get unconfirmedResets(): string[] {
-    return [...this.slices].filter(([, slice]) => slice.isResetting).map(([name]) => name);
-  }
-
   /** Whether a write that is not confirmed has removed a slice. */
-  isRemoving(name: string): boolean {
-    const slice = this.slices.get(name);
-    return slice?.shown === ABSENT && !slice.isSettled;
-  }
-
-  /** Takes in the host's state, and returns the slices that another window has reset. */
-  rebase(state: State): string[] {
-    const { mirror, wire, link } = this.options.child().follower;
-    const resets = this.takeGenerations(mirror.generations);
-    const confirmed = this.forgetUpTo(mirror.progress.get(nameOfWriter(this.by)) ?? 0);
-    this.hasHostState = true;
-    for (const name of Object.keys(state)) this.sliceNamed(name);
-    for (const [name, slice] of this.slices) {
-      let value = sliceOf(state, name);
-      if (confirmed.has(slice) && value !== ABSENT) {
-        // The writer's own objects take the place of their copies, for good.
-        value = reuse(slice.shown, value, wire.types);
-        mirror.substitute(name, value);
-      } else if (!confirmed.has(slice) && Object.is(value, slice.confirmed) && value !== ABSENT) {
-        continue;
-      }
-      slice.confirmed = value;
-      if (slice.isSettled) slice.shown = value;
-      else this.replay(name, slice);
-    }
-    // At once, so that a tab that is starting sees that it has something to wait for.
-    if (link.host) this.sending.now();
-    return resets;
+  isRemoving(slice: string): boolean {
+    return !Object.hasOwn(this.writes.shown, slice) && isWrittenTo(this.writes, slice);
   }
 
   /**
    * Sends the writes so far, so that what is dispatched next comes after them. Returns false if there
    * are too many on their way.
+   * @param event one of the `mirrorActions`, which travels with its effects
    */
   send(event?: unknown): boolean {
-    if (this.drafted === 0 && !event) return true;
-    if (this.numbered.size >= MAX_NUMBERED_WRITES) return false;
-    const n = ++this.last;
-    const slices = [...this.slices.values()]
-      .map((slice) => slice.seal(n))
-      .filter((write) => !!write);
-    this.numbered.set(n, this.drafted);
-    this.drafted = 0;
-    const { outbox, follower } = this.options.child();
-    const fields = { by: this.by, n, slices, ...(!!event && { event }) } satisfies Write;
-    const settle = (outcome: Outcome): void => this.settle(n, outcome);
-    try {
-      if (slices.length === 0 && !event) settle({ status: 'done' });
-      else {
-        outbox.add(encodeAction({ type: WRITE, fields }, follower.wire), settle, () =>
-          this.numbered.has(n),
-        );
-      }
-    } catch (error) {
-      settle({ status: 'failed', error });
+    if (this.writes.draft.count === 0 && !event) return true;
+    if (this.writes.sent.length >= MAX_NUMBERED_WRITES) return false;
+    this.lastNumber++;
+    const number = this.lastNumber;
+    const settle = (outcome: Outcome): void => this.settle(number, outcome);
+    this.writes = seal(this.writes, number, this.describe);
+    const { slices } = this.writes.sent.at(-1) as SentWrite;
+    if (slices.length === 0 && !event) {
+      settle({ status: 'done' });
+    } else {
+      const write = { by: this.by, n: number, slices, ...(!!event && { event }) };
+      const isWanted = (): boolean => this.writes.sent.some((sent) => sent.number === number);
+      this.options.channel().sendWrite(write, settle, isWanted);
     }
     return true;
   }
 
-  /** Forgets every write, and returns whether there was any. */
-  clear(): boolean {
-    const { pending } = this;
+  /** Forgets every write. Returns how many there were, and the slices that they reset. */
+  clear(): { count: number; resets: string[] } {
+    const { writes } = this;
     this.sending.cancel();
-    this.slices.clear();
-    this.numbered.clear();
-    this.generations = undefined;
-    this.drafted = 0;
-    this.count(-pending);
-    return pending > 0;
-  }
-
-  /** What a window has set since a reset of its own must outlive the news of that reset. */
-  private takeGenerations(latest: Generations): string[] {
-    const known = this.generations ?? latest;
-    this.generations = new Map(latest);
-    return [...latest]
-      .filter(([name, generation]) => generation > (known.get(name) ?? 0))
-      .map(([name]) => name)
-      .filter((name) => !this.slices.get(name)?.isResetting);
+    this.known = undefined;
+    this.update(NOTHING_UNCONFIRMED);
+    return { count: countOf(writes), resets: [...resetsOf(writes)] };
   }
 
   /** A write that changed nothing, or was refused, is in no patch. */
-  private settle(n: number, outcome: Outcome): void {
-    const undone = this.forgetUpTo(n, n);
-    for (const [name, slice] of this.slices) if (undone.has(slice)) this.replay(name, slice);
-    if (undone.size > 0) this.options.onChange();
-    if (outcome.status !== 'failed') return outcome.faults?.forEach((fault) => this.report(fault));
-    const { code, message } = toSyncError(outcome.error, 'malformed', 'The host cannot merge it');
-    this.options.report(new SyncError(code, `A write is undone. ${message}`));
-  }
-
-  /** Returns the slices that those writes were to. */
-  private forgetUpTo(last: number, first = 0): Set<UnconfirmedSlice> {
-    const touched = new Set<UnconfirmedSlice>();
-    for (const [n, folded] of this.numbered) {
-      if (n > last) break;
-      if (n < first) continue;
-      this.numbered.delete(n);
-      this.count(-folded);
-      for (const slice of this.slices.values()) if (slice.sent.delete(n)) touched.add(slice);
-    }
-    if (this.drafted > 0) this.sending.soon();
-    return touched;
-  }
-
-  private replay(name: string, slice: UnconfirmedSlice): void {
-    const { mirror } = this.options.child().follower;
-    slice.rebase(sliceOf(this.options.defaults(), name), mirror.dropped.has(name));
-    // Nothing is left to differ from the host's value, so this window's objects can stand for it.
-    if (slice.isSettled && slice.shown !== ABSENT) {
-      mirror.substitute(name, (slice.confirmed = slice.shown));
+  private settle(number: number, outcome: Outcome): void {
+    const isThisWrite = (write: SentWrite): boolean => write.number === number;
+    const write = this.writes.sent.find(isThisWrite);
+    if (write) this.rebase(this.writes.confirmed, isThisWrite);
+    if (write?.slices.length) this.options.onChange();
+    if (this.writes.draft.count > 0) this.sending.soon();
+    if (outcome.status === 'failed') {
+      const { code, message } = toSyncError(outcome.error, 'malformed', 'The host cannot merge it');
+      this.options.report(new SyncError(code, `A write is undone. ${message}`));
+    } else {
+      outcome.faults?.forEach((fault) => this.report(fault));
     }
   }
 
-  private sliceNamed(name: string): UnconfirmedSlice {
-    const known = this.slices.get(name);
-    if (known) return known;
-    const slice = new UnconfirmedSlice(name, this.sliceOptions);
-    this.slices.set(name, slice);
-    return slice;
+  private rebase(hostState: State, isDone: (write: SentWrite) => boolean): void {
+    const channel = this.options.channel();
+    const next = rebase(this.writes, hostState, isDone, {
+      describe: this.describe,
+      defaults: this.options.defaults(),
+      dropped: this.known?.dropped ?? new Set(),
+      types: channel.codec.types,
+      onConflict: (path, isLost) => this.report(conflictAt(path, isLost)),
+    });
+    for (const [slice, value] of Object.entries(next.confirmed)) {
+      if (!Object.is(value, hostState[slice])) channel.substitute(slice, value);
+    }
+    this.update(next);
   }
 
-  private count(more: number): void {
-    this.options.onPending((this.pending += more));
+  /** What a window has set since a reset of its own must outlive the news of that reset. */
+  private resetByOthers(latest: Generations): string[] {
+    const known = this.known?.generations ?? latest;
+    const risen = [...latest].filter(([slice, generation]) => generation > (known.get(slice) ?? 0));
+    return risen.map(([slice]) => slice).filter((slice) => !resetsOf(this.writes).has(slice));
+  }
+
+  private update(writes: Unconfirmed): void {
+    this.writes = writes;
+    this.options.onPending(countOf(writes));
   }
 
   /** Later, as a listener may dispatch, which must not happen in the middle of a rebase. */

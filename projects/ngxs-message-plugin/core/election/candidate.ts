@@ -1,26 +1,30 @@
 import type { Child } from '../child/child';
+import type { Candidacy, Successor } from '../child/follower';
 import type { Clock, Stop } from '../clock';
 import type { Host } from '../host/host';
-import { decodeAction } from '../protocol/action-codec';
 import {
   BEAT_MS,
   type Endpoint,
   type Observer,
   type Outcome,
-  type PlainAction,
   type State,
 } from '../protocol/endpoint';
+import { type ChildRequest, decodeRequest } from '../protocol/requests';
 import type { Election } from './election';
 import { type Inheritance, Takeover } from './takeover';
 
-/** A dispatch that never left, for the new host to run and settle. */
-export type Unsent = [action: PlainAction, settle: (outcome: Outcome) => void];
+/** A request that never left, for the new host to run and settle. */
+export type Unsent = [request: ChildRequest, settle: (outcome: Outcome) => void];
 
+/** Makes this tab the host. Returns false if the tab has lost the election in the meantime. */
+export type TakeOver = (inheritance: Inheritance) => boolean;
+
+/** What a store has to do as an election goes on. */
 export interface RoleListener {
   /** Another tab is the host. */
   queued?(): void;
-  /** Lets a feature add to what a new host starts from. It calls `takeOver`, at once or soon. */
-  inherit?: (inheritance: Inheritance, takeOver: (inheritance: Inheritance) => void) => void;
+  /** This tab has won. It may add to what it starts from, and calls `takeOver` at once or soon. */
+  elected?(inheritance: Inheritance, takeOver: TakeOver): void;
   host(inheritance: Inheritance, unsent: readonly Unsent[]): void;
   /** This tab is still the host, and what it writes now goes out with its last patch. */
   steppingDown?(): void;
@@ -43,64 +47,78 @@ export interface CandidateOptions {
 const START_UP_MS = 2.5 * BEAT_MS;
 
 /** A child that becomes the host when it wins the election, and a child again when it stops. */
-export class Candidate implements Endpoint {
-  /** `alone` is a host with no transport: with no election it might not be the only one. */
-  private phase: 'stopped' | 'child' | 'host' | 'alone' = 'stopped';
+export class Candidate implements Endpoint, Candidacy {
+  /**
+   * An `elected` tab has the latest state, and may be reading the storage. `alone` is a host with no
+   * transport: with no election it might not be the only one.
+   */
+  private phase: 'stopped' | 'child' | 'elected' | 'host' | 'alone' = 'stopped';
   private withdraw?: Stop;
   private takeover?: Takeover;
   private isQueued = false;
   private isReady = false;
+  private readyBy = Infinity;
 
   constructor(private readonly options: CandidateOptions) {}
+
+  get successor(): Successor | undefined {
+    return this.takeover?.isOver ? undefined : this.takeover;
+  }
 
   start(): void {
     if (this.phase !== 'stopped') return;
     const { child, election, roles, observer, clock } = this.options;
     const { follower } = child;
-    const deadline = clock.now() + START_UP_MS;
-    const checkProgress = (): unknown => (this.hasJoined || clock.now() > deadline) && this.ready();
+    this.readyBy = clock.now() + START_UP_MS;
     this.phase = 'child';
-    follower.canBeElected = true;
-    if (!this.isReady) follower.onProgress = checkProgress;
-    child.start();
+    child.start(this);
     this.withdraw = election.enter(follower.wire.address, {
       queued: () => {
         this.isQueued = true;
         roles.queued?.();
-        checkProgress();
+        this.checkProgress();
       },
       won: () => {
         this.takeover = new Takeover(follower, election, clock, (inheritance) =>
-          this.inherit('host', inheritance),
+          this.prepare('host', inheritance),
         );
       },
       failed: (error) => {
         observer.error(error);
-        this.inherit('alone', { term: 0, history: follower.mirror });
+        this.prepare('alone', { term: 0, history: follower.mirror.history });
       },
     });
   }
 
   stop(): void {
-    const { phase, options } = this;
+    const { phase } = this;
+    const { child, host, roles } = this.options;
     if (phase === 'stopped' || phase === 'alone') return;
     this.phase = 'stopped';
     this.takeover?.cancel();
-    if (phase === 'host') options.roles.steppingDown?.();
+    if (phase === 'host') roles.steppingDown?.();
     // The last patch has to be on its way before the next host can begin.
-    options[phase].stop();
+    (phase === 'host' ? host : child).stop();
     this.withdraw?.();
-    if (phase === 'host') options.roles.steppedDown(options.host.viewFor());
+    if (phase === 'host') roles.steppedDown(host.viewFor());
   }
 
   refresh(): void {
-    if (this.phase === 'child' || this.phase === 'host') this.options[this.phase].refresh();
+    if (this.phase !== 'stopped' && this.phase !== 'alone') this.endpoint.refresh();
   }
 
-  /** A flush that is still queued when this tab takes over is among the actions that it then runs. */
+  /** A flush that is still queued when this tab takes over is among the requests that it then runs. */
   flush(): Promise<void> {
-    const { host, child } = this.options;
-    return this.phase === 'host' || this.phase === 'alone' ? host.flush() : child.flush();
+    return this.endpoint.flush();
+  }
+
+  checkProgress(): void {
+    if (this.isReady || this.phase === 'elected') return;
+    if (this.hasJoined || this.options.clock.now() > this.readyBy) this.ready();
+  }
+
+  private get endpoint(): Endpoint {
+    return this.phase === 'host' || this.phase === 'alone' ? this.options.host : this.options.child;
   }
 
   /** It has the host's state, with the first effects of all that it has dispatched, or never will. */
@@ -110,24 +128,31 @@ export class Candidate implements Endpoint {
     return this.isQueued && (isInStep || !!follower.obstacle);
   }
 
-  private inherit(phase: 'host' | 'alone', inheritance: Inheritance): void {
-    const { options, withdraw } = this;
-    const takeOver = (whole: Inheritance): unknown =>
-      this.phase === 'child' && this.withdraw === withdraw && this.promote(phase, whole);
-    options.child.follower.onProgress = undefined;
-    if (options.roles.inherit) options.roles.inherit(inheritance, takeOver);
+  private prepare(phase: 'host' | 'alone', inheritance: Inheritance): void {
+    const { roles } = this.options;
+    const { withdraw } = this;
+    const takeOver: TakeOver = (whole) => {
+      const isStillElected = this.phase === 'elected' && this.withdraw === withdraw;
+      if (isStillElected) this.promote(phase, whole);
+      return isStillElected;
+    };
+    this.phase = 'elected';
+    if (roles.elected) roles.elected(inheritance, takeOver);
     else takeOver(inheritance);
   }
 
   private promote(phase: 'host' | 'alone', inheritance: Inheritance): void {
     const { child, host, roles, observer } = this.options;
+    const { term, state, history } = inheritance;
     this.phase = phase;
     child.retire();
-    if (phase === 'host') host.start(inheritance.term + 1, inheritance.history.slices);
+    // A tab that inherits no state keeps its own, and with it the writes that its own holds.
+    host.inherit(state ? history : { slices: history.slices });
+    if (phase === 'host') host.start(term + 1);
     else observer.status('synced');
     const unsent = child.outbox
       .takeQueued()
-      .map(({ action, settle }): Unsent => [decodeAction(action, child.follower.wire), settle]);
+      .map(({ action, settle }): Unsent => [decodeRequest(action, child.codec), settle]);
     roles.host(inheritance, unsent);
     this.ready();
   }
@@ -135,7 +160,6 @@ export class Candidate implements Endpoint {
   private ready(): void {
     if (this.isReady) return;
     this.isReady = true;
-    this.options.child.follower.onProgress = undefined;
     this.options.roles.ready?.();
   }
 }

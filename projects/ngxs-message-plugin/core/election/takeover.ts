@@ -1,8 +1,8 @@
 import type { Follower, Successor } from '../child/follower';
-import type { SliceHistory } from '../child/mirror';
 import type { Clock } from '../clock';
 import { Job } from '../job';
 import type { State } from '../protocol/endpoint';
+import type { StateHistory } from '../protocol/history';
 import { type BodyOf, isAhead } from '../protocol/messages';
 import type { Election } from './election';
 
@@ -27,11 +27,13 @@ const MAX_ROUNDS = 15;
 export interface Inheritance {
   readonly term: number;
   readonly state?: State;
-  readonly history: SliceHistory;
+  readonly history: StateHistory;
 }
 
 /** The winner's part in the steps above. */
 export class Takeover implements Successor {
+  isOver = false;
+
   private readonly round: Job;
   private readonly answered = new Set<string>();
   private waiting?: readonly string[];
@@ -43,7 +45,6 @@ export class Takeover implements Successor {
     clock: Clock,
     private readonly done: (inheritance: Inheritance) => void,
   ) {
-    follower.successor = this;
     this.round = new Job(clock, () => this.recall());
     if (follower.link.host) this.round.within(LAST_WORDS_MS);
     else this.round.soon();
@@ -58,7 +59,7 @@ export class Takeover implements Successor {
   }
 
   cancel(): void {
-    if (this.follower.successor === this) this.follower.successor = undefined;
+    this.isOver = true;
     this.round.cancel();
   }
 
@@ -74,7 +75,8 @@ export class Takeover implements Successor {
 
   private recall(): void {
     const { follower } = this;
-    if (this.rounds++ === MAX_ROUNDS) return this.finish();
+    if (this.rounds === MAX_ROUNDS) return this.finish();
+    this.rounds++;
     this.round.within(ROUND_MS);
     if (this.rounds === 1) follower.shutOutHost();
     follower.wire.broadcast({ type: 'recall', ...follower.mirror.position });
@@ -85,20 +87,19 @@ export class Takeover implements Successor {
   }
 
   private finishIfAnswered(): void {
-    const { wire, successor } = this.follower;
+    const { wire } = this.follower;
     const isSettled = (address: string): boolean =>
       address === wire.address || this.answered.has(address);
-    if (successor === this && this.waiting?.every(isSettled)) this.finish();
+    if (!this.isOver && this.waiting?.every(isSettled)) this.finish();
   }
 
   private finish(): void {
-    const { mirror } = this.follower;
-    const { position, state } = mirror;
+    const { position, state, history } = this.follower.mirror;
     this.cancel();
     this.done({
       term: position.term,
       state: position.term > 0 ? state : undefined,
-      history: mirror,
+      history,
     });
   }
 }

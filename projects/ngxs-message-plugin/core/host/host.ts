@@ -1,32 +1,31 @@
 import type { Stop } from '../clock';
+import { answerToOtherVersion, EVERYONE } from '../older-releases/messages';
 import type { Endpoint, Outcome, PlainAction, State } from '../protocol/endpoint';
-import {
-  EVERYONE,
-  type Message,
-  PROTOCOL_VERSION,
-  type ProtocolMessage,
-} from '../protocol/messages';
+import type { StateHistory } from '../protocol/history';
+import type { Message, ProtocolMessage } from '../protocol/messages';
 import type { Peer } from '../protocol/transport';
 import { type Address, Wire } from '../protocol/wire';
 import type { SyncError } from '../sync-error';
-import { ActionRunner, type ActionStore } from './action-runner';
-import { ChildRequests } from './child-requests';
-import { Pacer, type PacerOptions } from './pacer';
+import { RequestRunner, type RequestStore } from './request-runner';
+import { ChildMessages } from './child-messages';
+import { PatchScheduler, type SchedulerOptions } from './patch-scheduler';
 import { Publisher, type PublisherOptions, type WriteLog } from './publisher';
 import { watchForRivals } from './rivals';
 import type { Session } from './session';
 import { Sessions } from './sessions';
 
-export interface HostStore extends ActionStore {
+export interface HostStore extends RequestStore {
   state(): State;
   defaults?(): State;
   readonly writes?: WriteLog;
   /** Resolves once the present state is in the storage, if there is one. */
   save?(): Promise<void>;
+  /** A SharedWorker ends with its last tab, and gets no other warning. */
+  lastChildLeft?(): void;
   watch(onChange: () => void): Stop;
 }
 
-export interface HostOptions extends PacerOptions, PublisherOptions {
+export interface HostOptions extends SchedulerOptions, PublisherOptions {
   readonly store: HostStore;
   readonly origin?: string;
 }
@@ -35,55 +34,70 @@ const MAX_PARTING_SNAPSHOTS = 8;
 
 /** Owns the state: publishes it to the children, and runs their actions. */
 export class Host implements Endpoint {
-  /** The last moment at which the state is still this host's. */
-  onStop?: () => void;
   private readonly wire: Wire;
   private readonly publisher: Publisher;
   private readonly sessions: Sessions;
-  private readonly runner: ActionRunner;
-  private readonly pacer: Pacer;
-  private readonly requests: ChildRequests;
+  private readonly runner: RequestRunner;
+  private readonly scheduler: PatchScheduler;
+  private readonly messages: ChildMessages;
   private readonly meetRival: ReturnType<typeof watchForRivals>;
   private term = 1;
   private unwatch?: Stop;
 
   constructor(private readonly options: HostOptions) {
     const { observer, clock, store, origin } = options;
-    const wire = (this.wire = new Wire(options));
-    const publisher = (this.publisher = new Publisher(wire, options));
-    const sessions = (this.sessions = new Sessions(publisher, (peers) => observer.peers(peers)));
-    const pacer = (this.pacer = new Pacer(publisher, sessions, options, () =>
-      runner.sendWaiting(),
-    ));
-    const runner = (this.runner = new ActionRunner({ store, origin, wire, sessions, pacer }));
+    const wire = new Wire(options);
+    const publisher = new Publisher(wire, options);
+    const sessions = new Sessions(publisher, (peers) => {
+      observer.peers(peers);
+      if (peers.length === 0) store.lastChildLeft?.();
+    });
+    const scheduler = new PatchScheduler(publisher, sessions, options, () => runner.sendWaiting());
+    const runner = new RequestRunner({ store, origin, wire, sessions, scheduler });
     const term = (): number => this.term;
-    this.requests = new ChildRequests({ clock, wire, sessions, publisher, pacer, runner, term });
+    this.wire = wire;
+    this.publisher = publisher;
+    this.sessions = sessions;
+    this.scheduler = scheduler;
+    this.runner = runner;
+    this.messages = new ChildMessages({
+      clock,
+      wire,
+      sessions,
+      publisher,
+      scheduler,
+      runner,
+      term,
+    });
     this.meetRival = watchForRivals(wire);
   }
 
-  /** @param slices those that earlier hosts have sent */
-  start(term = 1, slices: Iterable<string> = []): void {
+  /** Goes on from an earlier host's state. What is not given stays as this host has it. */
+  inherit(history: Partial<StateHistory>): void {
+    this.publisher.inherit(history.slices ?? []);
+    this.options.store.writes?.inherit(history);
+  }
+
+  start(term = 1): void {
     if (this.wire.isOpen) return;
     this.term = term;
-    this.publisher.inherit(slices);
     this.wire.open({
       message: (message, link) => this.receive(message, { id: message.from, link }),
       mismatch: (message, error, link) => this.answerOtherVersion(message, error, link),
       alive: (link) => this.withSession(link, (session) => this.sessions.heardFrom(session)),
-      changed: (link) => this.withSession(link, (session) => this.requests.reconsider(session)),
+      changed: (link) => this.withSession(link, (session) => this.messages.reconsider(session)),
       paused: (link) => this.withSession(link, (session) => this.sessions.markAbsent(session)),
       unlinked: (link) => this.withSession(link, (session) => this.sessions.close(session)),
     });
-    this.unwatch = this.options.store.watch(() => this.pacer.stateChanged());
+    this.unwatch = this.options.store.watch(() => this.scheduler.stateChanged());
     this.options.observer.status('synced');
-    this.pacer.start();
+    this.scheduler.start();
   }
 
   stop(): void {
     if (!this.wire.isOpen) return;
-    this.onStop?.();
     this.unwatch?.();
-    this.pacer.stop();
+    this.scheduler.stop();
     this.catchUpAbsent();
     this.wire.broadcast({ type: 'bye' });
     this.wire.close();
@@ -99,7 +113,7 @@ export class Host implements Endpoint {
   }
 
   async flush(): Promise<void> {
-    if (this.wire.isOpen) this.pacer.flush.now();
+    if (this.wire.isOpen) this.scheduler.flush.now();
     await this.options.store.save?.();
   }
 
@@ -117,7 +131,7 @@ export class Host implements Endpoint {
   private catchUpAbsent(): void {
     if (this.options.transport.linked || this.sessions.anyPresent) return;
     for (const session of this.sessions.all.slice(-MAX_PARTING_SNAPSHOTS)) {
-      this.requests.sendSnapshot(session);
+      this.messages.sendSnapshot(session);
     }
   }
 
@@ -130,28 +144,22 @@ export class Host implements Endpoint {
    * Any answer tells the sender which version this host is. A host gets one too, as its tab may have
    * been elected before its `hello` was answered. An answer is addressed, so it is not answered in turn.
    */
-  private answerOtherVersion(heard: Message, { code, message }: SyncError, link?: Peer): void {
-    const { type, from, to = EVERYONE, ngxsMessage } = heard;
+  private answerOtherVersion(heard: Message, error: SyncError, link?: Peer): void {
+    const { type, from, to = EVERYONE } = heard;
     if (type !== 'hello' && (type !== 'heartbeat' || to !== EVERYONE)) return;
-    // Only a refusal stops a child that speaks this protocol and knows of no `appVersion`.
-    this.wire.send(
-      ngxsMessage === PROTOCOL_VERSION
-        ? { type: 'refused', code, reason: message }
-        : { type: 'heartbeat', seq: 0 },
-      { id: from, link },
-    );
+    this.wire.send(answerToOtherVersion(heard, error), { id: from, link });
   }
 
   private receive(message: ProtocolMessage, sender: Address): void {
     switch (message.type) {
       case 'hello':
-        return this.requests.greet(message, sender);
+        return this.messages.greet(message, sender);
       case 'resync':
       case 'actions':
       case 'ping':
       case 'pong':
       case 'leave':
-        return this.requests.serve(message, sender);
+        return this.messages.serve(message, sender);
       case 'heartbeat':
       case 'rival':
         return this.meetRival(message.type, sender);

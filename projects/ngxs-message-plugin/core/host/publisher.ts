@@ -5,6 +5,7 @@ import {
   type Generations,
   generationsField,
 } from '../protocol/generations';
+import type { StateHistory } from '../protocol/history';
 import type { Body, BodyOf } from '../protocol/messages';
 import type { Progress } from '../protocol/progress';
 import type { Peer, Transport } from '../protocol/transport';
@@ -20,6 +21,9 @@ import { viewOf, type ViewRules, wipedSlices } from './view';
 export interface WriteLog {
   readonly progress: Progress;
   readonly generations: Generations;
+  inherit(history: Partial<StateHistory>): void;
+  /** Starts the next generation of these slices. */
+  noteResets(slices: readonly string[]): void;
   /** The generations that have risen since the last call. */
   takeResets(): GenerationEntries;
   forSnapshot(peer: Peer): Pick<BodyOf<'snapshot'>, 'progress' | 'mayWrite'>;

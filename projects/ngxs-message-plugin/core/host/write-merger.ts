@@ -9,6 +9,7 @@ import {
 } from '../merge/slice-write';
 import type { Outcome, State } from '../protocol/endpoint';
 import type { GenerationEntries, Generations } from '../protocol/generations';
+import type { StateHistory } from '../protocol/history';
 import type { WriteFault } from '../protocol/messages';
 import { advance, type Progress } from '../protocol/progress';
 import type { Peer } from '../protocol/transport';
@@ -22,9 +23,6 @@ import type { ValueTypes } from '../values/value-type';
 import type { WriteLog } from './publisher';
 
 export interface WriteMergerOptions {
-  /** Of the state that this host starts from. */
-  readonly progress: Progress;
-  readonly generations: Generations;
   readonly types?: ValueTypes;
   state(): State;
   /** The declared defaults of the slices. */
@@ -40,6 +38,9 @@ export interface WriteMergerOptions {
 
 /** Merges the writes of children into the host's state, each one once. */
 export class WriteMerger implements WriteLog {
+  readonly progress: Progress = new Map();
+  readonly generations: Generations = new Map();
+
   private readonly unpublished: Progress = new Map();
   private readonly unpublishedResets: Generations = new Map();
   /** Every peer sees each writer's name, so only its secret keeps others from using up its numbers. */
@@ -47,15 +48,16 @@ export class WriteMerger implements WriteLog {
 
   constructor(private readonly options: WriteMergerOptions) {}
 
-  get progress(): Progress {
-    return this.options.progress;
+  inherit({ progress, generations }: Partial<StateHistory>): void {
+    if (progress) {
+      this.progress.clear();
+      advance(this.progress, [...progress]);
+    }
+    for (const [slice, generation] of generations ?? []) {
+      this.generations.set(slice, Math.max(generation, this.generations.get(slice) ?? 0));
+    }
   }
 
-  get generations(): Generations {
-    return this.options.generations;
-  }
-
-  /** Starts the next generation of these slices. */
   noteResets(slices: readonly string[]): void {
     for (const slice of slices) {
       const generation = (this.generations.get(slice) ?? 0) + 1;
@@ -71,7 +73,7 @@ export class WriteMerger implements WriteLog {
   }
 
   forSnapshot(peer: Peer): ReturnType<WriteLog['forSnapshot']> {
-    return { progress: [...this.options.progress], mayWrite: this.mayWriteAny(peer) };
+    return { progress: [...this.progress], mayWrite: this.mayWriteAny(peer) };
   }
 
   forPatch(): ReturnType<WriteLog['forPatch']> {
@@ -81,9 +83,8 @@ export class WriteMerger implements WriteLog {
     return { progress };
   }
 
-  /** The fields may be anyone's. When they are malformed this throws, and nothing has changed. */
-  merge(fields: Dictionary, peer: Peer): Outcome {
-    const { by, n, slices, event } = fields as unknown as Write;
+  /** The write may be anyone's. When it is malformed this throws, and nothing has changed. */
+  merge({ by, n, slices, event }: Write, peer: Peer): Outcome {
     const { options, owners } = this;
     if (typeof by !== 'string' || by.length > MAX_NAME_LENGTH || !Number.isSafeInteger(n)) {
       throw new TypeError('it is no write');
@@ -92,7 +93,7 @@ export class WriteMerger implements WriteLog {
     if ((owners.get(name) ?? by) !== by) {
       throw new SyncError('forbidden', "That is another writer's name.");
     }
-    if (n <= (options.progress.get(name) ?? 0)) return { status: 'done' };
+    if (n <= (this.progress.get(name) ?? 0)) return { status: 'done' };
 
     const faults: WriteFault[] = [];
     const changed: string[] = [];
@@ -123,10 +124,9 @@ export class WriteMerger implements WriteLog {
     if (changed.length > 0) options.commit(state, changed, resets);
     this.noteResets(resets);
     if (changed.length > 0 || (!isRefused && this.mayWriteAny(peer))) {
-      for (const progress of [options.progress, this.unpublished]) advance(progress, [[name, n]]);
-      if (owners.set(name, by).size > MAX_WRITERS) {
-        owners.delete(owners.keys().next().value as string);
-      }
+      for (const progress of [this.progress, this.unpublished]) advance(progress, [[name, n]]);
+      owners.set(name, by);
+      if (owners.size > MAX_WRITERS) owners.delete(owners.keys().next().value as string);
       if (event && !isRefused) options.announce(event, peer);
     }
     return faults.length > 0

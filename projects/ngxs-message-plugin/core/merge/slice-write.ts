@@ -13,7 +13,7 @@ export const ABSENT = Symbol();
  */
 export type SliceWrite = [slice: string, change: Change | null, seed?: [unknown]];
 
-/** The fields of a `WRITE` action. */
+/** What a child sends when it has changed shared slices itself. */
 export interface Write {
   /** The writer's name, which everyone sees, and then its secret. */
   readonly by: string;

@@ -8,7 +8,7 @@ import { type Dictionary, kindOf } from '../values/kind';
 import type { Payload } from '../values/payload';
 import { prune } from '../values/prune';
 import type { PlainAction } from './endpoint';
-import { type WireAction, WRITE } from './messages';
+import type { WireAction } from './messages';
 
 /** An action's own fields, as they are now. One that throws is left for `encodeAction` to refuse. */
 export function fieldsOf(action: object): Dictionary {
@@ -38,24 +38,31 @@ export function encodeAction(action: PlainAction, codec: Codec, fate = 'did not 
   return Object.assign({}, action, { fields: payload });
 }
 
-/** Throws when the action is malformed, or when a part of it cannot be read here. A write may lose such a part. */
+/** Throws when the action is malformed, or when a part of it cannot be read here. */
 export function decodeAction(action: WireAction, codec: Codec): PlainAction {
-  const { type, fields, expectsHandler, states, changed } = action;
-  let isWhole = true;
-  const decoded = decode(
-    fields,
-    codec.types,
-    () => (isWhole = type === WRITE),
-    MAX_DEPTH,
-  ) as Dictionary;
-  if (kindOf(decoded) !== 'object') throw new TypeError('its fields are not an object');
+  const { type, expectsHandler, states, changed } = action;
+  const { fields, isWhole } = decodeFields(action, codec);
   return {
     type,
-    fields: isWhole ? decoded : trim(decoded, codec, 'The'),
+    fields: isWhole ? fields : trim(fields, codec, 'The'),
     expectsHandler,
     states,
     changed,
   };
+}
+
+/** Unless `isWhole`, the fields have a symbol in the place of each value that cannot be read here. */
+export function decodeFields(
+  action: WireAction,
+  { types }: Codec,
+): { fields: Dictionary; isWhole: boolean } {
+  let isWhole = true;
+  const onUnreadable = (): void => {
+    isWhole = false;
+  };
+  const fields = decode(action.fields, types, onUnreadable, MAX_DEPTH);
+  if (kindOf(fields) !== 'object') throw new TypeError('its fields are not an object');
+  return { fields: fields as Dictionary, isWhole };
 }
 
 /** An error in an action loses what cannot be sent, as a thrown one does. Nothing else may. */

@@ -6,21 +6,6 @@ import type { ProgressEntries } from './progress';
 export const PROTOCOL_VERSION = 1;
 
 /**
- * A window with an `appVersion` puts that in each message as `app`, and addresses to this what is for
- * all. A window that knows nothing of `appVersion` then takes the message for someone else's.
- */
-export const EVERYONE = '*';
-
-/** The type of the action that carries a write. Only for a host whose snapshot says `mayWrite`. */
-export const WRITE = '@@write';
-
-/**
- * The type of the action that `flush()` sends. Like any action it starts after the child's earlier
- * ones, and its result follows a patch. A host that knows it also saves its state first.
- */
-export const FLUSH = '@@flush';
-
-/**
  * What a transport carries. These fields, the `heartbeat` and `hello` types and the port signals
  * keep their meaning in every version, so that mismatched tabs can find that out.
  */

@@ -1,6 +1,7 @@
 import { advice } from '../advice';
 import type { Stop } from '../clock';
 import { firstTime } from '../first-time';
+import { EVERYONE } from '../older-releases/messages';
 import { randomId } from '../random-id';
 import { SyncError, toSyncError } from '../sync-error';
 import type { Codec } from '../values/codec';
@@ -8,7 +9,7 @@ import type { ValueTypes } from '../values/value-type';
 import { Attachments } from './attachments';
 import type { EndpointOptions, Observer } from './endpoint';
 import { assertValid, isMessage } from './guards';
-import { type Body, envelop, EVERYONE, type Message, type ProtocolMessage } from './messages';
+import { type Body, envelop, type Message, type ProtocolMessage } from './messages';
 import type { Peer, Transport, TransportListener } from './transport';
 
 export interface WireListener extends Partial<

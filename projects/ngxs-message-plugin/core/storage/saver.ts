@@ -1,3 +1,15 @@
+/*
+ * Decides when a host's state is saved, and sees that no save builds on another host's.
+ *
+ * 1. The host starts from the stored record with the revision 41. That record is its `SaveBase`.
+ * 2. The cart changes. After a timer the saver writes a record with a new revision, and tells the
+ *    storage that it replaces 41, and that only `cart` has changed.
+ * 3. If another host has written in the meantime, the storage refuses. The saver then reads the record
+ *    that is there, and writes again with that one as its base.
+ *
+ * Changes within `INTERVAL_MS` of a save go into one later save. A save that fails is tried again.
+ */
+
 import type { Clock } from '../clock';
 import { Job } from '../job';
 import type { State } from '../protocol/endpoint';
@@ -15,7 +27,7 @@ export interface SaverOptions {
 }
 
 /** What a host knows of the storage as it starts to save. */
-export type Footing =
+export type SaveBase =
   /** Its state began as this record, or there was none. */
   | { readonly record: StoredState | undefined }
   /** Its state came from a running store, and replaces whatever is stored. */
@@ -31,43 +43,44 @@ const RETRY_MS = 5000;
 const SLOW_MS = 10_000;
 const MAX_TRIES = 3;
 
-/** Decides when a host's state is saved, and sees that no save builds on another host's. */
 export class Saver {
   /** Why the latest state is not saved, if that is known. */
   failure?: SyncError;
   /** Once the writes under way have landed, it has the record that the storage holds. */
-  private footing: Footing = 'unrelated';
+  private base: SaveBase = 'unrelated';
   private storeName?: string;
   private isOn = false;
   private isDirty = false;
   private savedAt = -Infinity;
   private saving?: Promise<void>;
   private latest?: Draft;
-  private readonly next: Job;
-  private readonly complaint: Job;
+  private readonly nextSave: Job;
+  private readonly slowWarning: Job;
 
   constructor(private readonly options: SaverOptions) {
-    this.next = new Job(options.clock, () => !this.saving && this.flush());
-    this.complaint = new Job(options.clock, () => this.report(slowSave()));
+    this.nextSave = new Job(options.clock, () => {
+      if (!this.saving) this.flush();
+    });
+    this.slowWarning = new Job(options.clock, () => this.report(slowSave()));
   }
 
   get revision(): number | undefined {
-    return typeof this.footing === 'object' ? this.footing.record?.revision : undefined;
+    return typeof this.base === 'object' ? this.base.record?.revision : undefined;
   }
 
   /** @param storeName goes into each record. One that has it is not unrelated. */
-  start(footing: Footing, storeName?: string): void {
+  start(base: SaveBase, storeName?: string): void {
     this.storeName = storeName;
-    this.footing = footing;
+    this.base = base;
     this.isOn = true;
     this.changed();
   }
 
   /** Even the first change waits for a timer, so that the patch for the children leaves before it. */
   changed(): void {
-    if (!this.isOn || (this.isDirty && this.next.scheduled)) return;
+    if (!this.isOn || (this.isDirty && this.nextSave.scheduled)) return;
     this.isDirty = true;
-    this.next.within(Math.max(0, this.savedAt + INTERVAL_MS - this.options.clock.now()));
+    this.nextSave.within(Math.max(0, this.savedAt + INTERVAL_MS - this.options.clock.now()));
   }
 
   /** Hands the state to the storage within this call, if the storage allows that. */
@@ -76,26 +89,28 @@ export class Saver {
     if (!this.isOn || !this.isDirty) return;
     this.isDirty = false;
     this.savedAt = clock.now();
-    this.next.cancel();
+    this.nextSave.cancel();
     let draft: Draft;
     try {
-      draft = this.latest = { slices: archive.slicesOf(state()), progress: progress() };
+      draft = { slices: archive.slicesOf(state()), progress: progress() };
     } catch (cause) {
       return this.fail(cause);
     }
+    this.latest = draft;
     const earlier = this.saving;
     const store = (): Promise<void> => this.store(draft);
     const storing = earlier && !archive.options.storage.isOrdered ? earlier.then(store) : store();
-    this.complaint.within(SLOW_MS);
-    const saving = (this.saving = storing
+    this.slowWarning.within(SLOW_MS);
+    const saving = storing
       .catch((cause: unknown) => this.fail(cause))
       .then(() => earlier)
       .then(() => {
         if (this.saving !== saving) return;
         this.saving = undefined;
-        this.complaint.cancel();
-        if (this.isDirty && !this.next.scheduled) this.changed();
-      }));
+        this.slowWarning.cancel();
+        if (this.isDirty && !this.nextSave.scheduled) this.changed();
+      });
+    this.saving = saving;
   }
 
   /** Saves now, and resolves when the storage holds the present state or a later one. */
@@ -110,8 +125,8 @@ export class Saver {
   stop(): Promise<void> {
     this.flush();
     this.isOn = false;
-    this.next.cancel();
-    this.complaint.cancel();
+    this.nextSave.cancel();
+    this.slowWarning.cancel();
     return this.saving ?? Promise.resolve();
   }
 
@@ -125,45 +140,50 @@ export class Saver {
   private async store(draft: Draft): Promise<void> {
     const { storage, name, version } = this.options.archive.options;
     for (let tries = 0; tries < MAX_TRIES; tries++) {
-      const footing = typeof this.footing === 'object' ? this.footing : await this.findFooting();
+      const base = typeof this.base === 'object' ? this.base : await this.readBase();
       if (tries > 0 && draft !== this.latest) return;
-      const base = footing.record;
-      const change = changeFrom(base, draft.slices);
+      const stored = base.record;
+      const change = changeFrom(stored, draft.slices);
       const isSame = change.changed.length + change.removed.length === 0;
-      if (isSame && base?.version === version && String(base.progress) === String(draft.progress)) {
+      if (
+        isSame &&
+        stored?.version === version &&
+        String(stored.progress) === String(draft.progress)
+      ) {
         this.failure = undefined;
         return;
       }
       const revision = Math.floor(Math.random() * 2 ** 31);
       const record = { format: FORMAT, version, revision, ...draft, store: this.storeName };
-      this.footing = { record };
+      this.base = { record };
       try {
         if ((await storage.write(name, record, change)) !== false) {
           this.failure = undefined;
           return;
         }
       } catch (cause) {
-        if (this.revision === revision) this.footing = footing;
+        if (this.revision === revision) this.base = base;
         throw cause;
       }
       // A later save that builds on this one is refused in its turn.
       if (this.revision !== revision) return;
-      this.footing = 'running';
+      this.base = 'running';
       if (!this.isOn && this.options.hasSuccessor) return;
     }
     throw new SyncError('storage', 'The state is not saved: another host keeps writing.');
   }
 
   /** A record that must not be replaced stays so, and ends the saving. */
-  private async findFooting(): Promise<{ readonly record: StoredState | undefined }> {
-    const { footing } = this;
+  private async readBase(): Promise<{ readonly record: StoredState | undefined }> {
+    const { base } = this;
     try {
       const record = await this.options.archive.read();
       const isOwn = record?.store !== undefined && record.store === this.storeName;
-      if (record && footing === 'unrelated' && !isOwn) {
+      if (record && base === 'unrelated' && !isOwn) {
         throw new SyncError('version', 'This store did not start from the stored state.');
       }
-      return (this.footing = typeof this.footing === 'object' ? this.footing : { record });
+      if (typeof this.base !== 'object') this.base = { record };
+      return this.base;
     } catch (error) {
       const { code, message, cause } = error as SyncError;
       if (code !== 'storage') this.isOn = false;
@@ -172,9 +192,10 @@ export class Saver {
   }
 
   private fail(cause: unknown): void {
-    this.report((this.failure = toSyncError(cause, 'storage', 'The state could not be saved')));
+    this.failure = toSyncError(cause, 'storage', 'The state could not be saved');
+    this.report(this.failure);
     this.isDirty = true;
-    if (this.isOn) this.next.within(RETRY_MS);
+    if (this.isOn) this.nextSave.within(RETRY_MS);
   }
 
   private report(error: SyncError): void {

@@ -12,17 +12,19 @@ import {
   type Write,
 } from '../ngxs';
 import { NgxsChildStore } from './child-store';
+import { DRAFTS, OWN_WRITES } from './features';
 import { Forwarder } from './forwarder';
+import { HostSlices } from './host-slices';
 
 /** A child runs the handlers of its local states, forwards the rest, and writes no shared slice. */
 export class ChildRules implements StoreRules {
-  /** Lets a feature forward some actions in a way of its own. */
-  readonly ownForwarders: ((type: string, dispatch: Dispatch) => Handler | undefined)[] = [];
-
   private readonly settings = inject(SETTINGS);
   private readonly ngxs = inject(Ngxs);
   private readonly locality = inject(Locality);
   private readonly store = inject(NgxsChildStore);
+  private readonly hostSlices = inject(HostSlices);
+  private readonly ownWrites = inject(OWN_WRITES, { optional: true });
+  private readonly drafts = inject(DRAFTS, { optional: true });
   private readonly forwarder = inject(Forwarder);
   private readonly isForHost = matcherOf([
     ...(this.settings.mirrorActions ?? []),
@@ -33,10 +35,10 @@ export class ChildRules implements StoreRules {
 
   write(write: Write): State {
     const { next, current, cause } = write;
-    if (this.store.ownWrites?.take(write)) return next;
+    if (this.ownWrites?.take(write)) return next;
     const allowed = this.store.laidOver(next, current);
     const differs = (slice: string): boolean => !areEqual(allowed[slice], next?.[slice]);
-    if (cause && [...this.store.hostSlices].some(differs)) this.overruled.add(cause);
+    if (cause && [...this.hostSlices.names].some(differs)) this.overruled.add(cause);
     return allowed;
   }
 
@@ -50,15 +52,14 @@ export class ChildRules implements StoreRules {
       if (this.locality.isLocalSlice(slice)) chosen.push(run);
       else shared.push(slice);
     }
-    let forward: Handler | undefined;
-    for (const forwarderOf of this.ownForwarders) forward ??= forwarderOf(type, dispatch);
+    const forward = this.drafts?.handlerOf(type, dispatch);
     chosen.push(forward ?? (() => this.forwarder.forward(action, dispatch, shared)));
     return chosen;
   }
 
   /** Whether even its shared handlers run in a child. */
   runsHere(type: string): boolean {
-    return !!this.store.ownWrites?.runs(type) || this.locality.isLocalAction(type);
+    return !!this.ownWrites?.runs(type) || this.locality.isLocalAction(type);
   }
 
   /** Whether an action has nothing to do on the host. */

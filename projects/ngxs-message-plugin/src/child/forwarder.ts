@@ -1,25 +1,22 @@
-import { inject, Injector } from '@angular/core';
+import { inject } from '@angular/core';
 import { Observable, type Subscriber } from 'rxjs';
 import { Child, type Dictionary, fieldsOf, type Outcome, SyncError } from '../../core';
-import { ConnectionState, injectInstanceCheck, noHandler, whyUnforwardable } from '../context';
+import {
+  ConnectionState,
+  injectInstanceCheck,
+  injectLazily,
+  noHandler,
+  whyUnforwardable,
+} from '../context';
 import { type Dispatch, typeOf } from '../ngxs';
-import { NgxsChildStore } from './child-store';
+import { OWN_WRITES } from './features';
 
 /** Has the host run an action, in the shape of an action handler. */
 export class Forwarder {
-  private readonly injector = inject(Injector);
+  private readonly child = injectLazily(Child);
   private readonly connection = inject(ConnectionState);
-  private readonly store = inject(NgxsChildStore);
+  private readonly ownWrites = inject(OWN_WRITES, { optional: true });
   private readonly instanceCheck = injectInstanceCheck();
-  private endpoint?: Child;
-
-  /**
-   * NGXS's order forces this late look-up: handlers are chosen before any state is registered, and the
-   * child's transport may be the app's own, which may read a state.
-   */
-  get child(): Child {
-    return (this.endpoint ??= this.injector.get(Child));
-  }
 
   /**
    * @param dispatch where the action came from, if plugins may have changed it since
@@ -32,7 +29,7 @@ export class Forwarder {
   ): Observable<unknown> {
     const type = typeOf(action);
     return new Observable((subscriber) => {
-      const refusal = whyUnforwardable(type) ?? this.store.ownWrites?.send();
+      const refusal = whyUnforwardable(type) ?? this.ownWrites?.send();
       if (refusal) return subscriber.error(refusal);
 
       const fields = fieldsOf(action);
@@ -45,7 +42,7 @@ export class Forwarder {
           dispatch && dispatch.action !== action ? changedKeys(dispatch.action, fields) : undefined,
       };
       this.instanceCheck?.action(plain);
-      this.child.dispatch(plain, (outcome) => this.finish(type, outcome, subscriber));
+      this.child().dispatch(plain, (outcome) => this.finish(type, outcome, subscriber));
     });
   }
 

@@ -1,5 +1,5 @@
 export { ChildRules } from './child-rules';
 export { NgxsChildStore } from './child-store';
-export { Forwarder } from './forwarder';
-export type { OwnWrites } from './own-writes';
-export { CHILD_SIDE, provideChild, provideChildParts } from './providers';
+export { CHILD_SIDE, DRAFTS, type Drafts, OWN_WRITES, type OwnWrites } from './features';
+export { HostSlices } from './host-slices';
+export { provideChild, provideChildParts } from './providers';

@@ -1,23 +1,19 @@
-import { type EnvironmentProviders, inject, InjectionToken, type Provider } from '@angular/core';
+import { type EnvironmentProviders, inject, type Provider } from '@angular/core';
 import { Child } from '../../core';
-import { beforeStates, ENDPOINT, endpointOptions, SETTINGS } from '../context';
+import { beforeStates, ENDPOINT, endpointOptions, injectLazily, SETTINGS } from '../context';
 import { Ngxs } from '../ngxs';
 import { ChildRules } from './child-rules';
 import { NgxsChildStore } from './child-store';
+import { CHILD_SIDE, type ChildSide } from './features';
 import { Forwarder } from './forwarder';
-
-/** For a feature that also serves a host, whose bundle must not get these classes by naming them. */
-export const CHILD_SIDE = /* @__PURE__ */ new InjectionToken<{
-  store: NgxsChildStore;
-  forwarder: Forwarder;
-}>('CHILD_SIDE');
+import { HostSlices } from './host-slices';
 
 /** For an app that is always a child. */
 export function provideChild(): (Provider | EnvironmentProviders)[] {
   return [
     provideChildParts(),
     { provide: ENDPOINT, useExisting: Child },
-    beforeStates(() => (inject(Ngxs).rules = inject(ChildRules))),
+    beforeStates(() => inject(Ngxs).follow(inject(ChildRules))),
   ];
 }
 
@@ -25,16 +21,29 @@ export function provideChildParts(): Provider[] {
   return [
     ChildRules,
     Forwarder,
+    HostSlices,
     NgxsChildStore,
     { provide: Child, useFactory: createChild },
-    {
-      provide: CHILD_SIDE,
-      useFactory: () => ({ store: inject(NgxsChildStore), forwarder: inject(Forwarder) }),
-    },
+    { provide: CHILD_SIDE, useFactory: createChildSide },
   ];
 }
 
 function createChild(): Child {
   const { dispatchTimeout } = inject(SETTINGS);
   return new Child({ ...endpointOptions(), store: inject(NgxsChildStore), dispatchTimeout });
+}
+
+function createChildSide(): ChildSide {
+  const child = injectLazily(Child);
+  const store = inject(NgxsChildStore);
+  const rules = inject(ChildRules);
+  const forwarder = inject(Forwarder);
+  return {
+    get channel() {
+      return child();
+    },
+    refresh: () => store.refresh(),
+    forward: (action) => forwarder.forward(action),
+    runsHere: (type) => rules.runsHere(type),
+  };
 }

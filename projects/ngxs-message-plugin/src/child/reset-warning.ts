@@ -2,33 +2,31 @@ import { inject } from '@angular/core';
 import { areEqual, logWarning } from '../../core';
 import { ConnectionState } from '../context';
 import { Ngxs } from '../ngxs';
-import type { OwnWrites } from './own-writes';
+import { OWN_WRITES } from './features';
+import { HostSlices } from './host-slices';
 
 declare const ngDevMode: unknown;
-
-interface Watched {
-  readonly hostSlices: ReadonlySet<string>;
-  readonly ownWrites?: OwnWrites;
-}
 
 /**
  * In development mode, warns once when a child's `store.reset` gives way to the host's state. Call the
  * result when that state comes, for a reset that came before it.
  */
-export function injectResetWarning(store: Watched): (() => void) | undefined {
-  return typeof ngDevMode === 'undefined' || ngDevMode ? watchResets(store) : undefined;
+export function injectResetWarning(): (() => void) | undefined {
+  return typeof ngDevMode === 'undefined' || ngDevMode ? watchResets() : undefined;
 }
 
-function watchResets(store: Watched): () => void {
+function watchResets(): () => void {
   const { state } = inject(Ngxs);
   const connection = inject(ConnectionState);
+  const hostSlices = inject(HostSlices);
+  const ownWrites = inject(OWN_WRITES, { optional: true });
   let changes: [slice: string, value: unknown][] = [];
   let hasWarned = false;
 
   function check(): void {
     const [undone] =
       changes.find(
-        ([key, value]) => store.hostSlices.has(key) && !areEqual(state.current[key], value),
+        ([key, value]) => hostSlices.names.has(key) && !areEqual(state.current[key], value),
       ) ?? [];
     changes = [];
     if (undone === undefined || hasWarned) return;
@@ -39,12 +37,12 @@ function watchResets(store: Watched): () => void {
   }
 
   state.onReset((before, wanted) => {
-    if (connection.isHost || store.ownWrites?.runs('')) return;
+    if (connection.isHost || ownWrites?.isOn) return;
     const keys = Object.keys({ ...before, ...wanted });
     changes = keys
       .filter((key) => !Object.is(before[key], wanted[key]))
       .map((key) => [key, wanted[key]]);
-    if (store.hostSlices.size > 0) check();
+    if (hostSlices.names.size > 0) check();
   });
   return check;
 }

@@ -4,5 +4,7 @@ import { ConnectionState } from './connection-state';
 
 /** Runs in an injection context before NGXS registers a state, unless the plugin is inert. */
 export function beforeStates(setUp: () => unknown): EnvironmentProviders {
-  return withNgxsPreboot(() => inject(ConnectionState).isInert || setUp());
+  return withNgxsPreboot(() => {
+    if (!inject(ConnectionState).isInert) setUp();
+  });
 }

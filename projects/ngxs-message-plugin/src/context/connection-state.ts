@@ -31,13 +31,6 @@ export class ConnectionState {
   readonly isInert = this.isLoneTest || isServer();
   /** The page or the app is going for good. */
   isClosing = false;
-  /** The state outlives this window, even with no peer. */
-  isStored = false;
-  /** There once an app with a storage is destroyed. It gives the reason if that save failed. */
-  lastSave?: Promise<SyncError | undefined>;
-
-  /** Called when the last peer has gone. */
-  onAlone?: () => void;
 
   readonly role = signal<SyncRole>(
     this.settings.role === 'host' || this.isLoneTest ? 'host' : 'child',
@@ -57,10 +50,7 @@ export class ConnectionState {
       untracked(() => this.status.set(status));
       this.waiters.update(status, obstacle);
     },
-    peers: (peers) => {
-      untracked(() => this.peers.set(peers));
-      if (peers.length === 0) this.onAlone?.();
-    },
+    peers: (peers) => untracked(() => this.peers.set(peers)),
     traffic: (traffic) => {
       if (this.settings.debug) logTraffic(untracked(this.role), traffic);
       this.traffic.next(traffic);

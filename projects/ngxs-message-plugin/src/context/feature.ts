@@ -9,6 +9,7 @@ export interface MessagePluginFeature {
 
 /** What a `MessagePluginFeature` is inside. */
 export interface FeatureMaker {
+  readonly ɵname?: string;
   readonly ɵprovide: (settings: Settings) => (Provider | EnvironmentProviders)[];
 }
 

@@ -13,10 +13,11 @@ export {
   KNOWN_ACTION,
   KNOWN_ACTIONS,
   LOCAL_FIELDS,
-  SAVED_STATE,
-  type SavedState,
   SETTINGS,
   TRANSPORT,
   TYPES,
 } from './tokens';
 export { noHandler, whyUnforwardable } from './unforwardable';
+export { injectLazily } from './inject-lazily';
+export { STATE_KEEPER, type StateKeeper } from './state-keeper';
+export { waitAtBootstrap } from './wait-at-bootstrap';

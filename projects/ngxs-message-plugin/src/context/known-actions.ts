@@ -13,7 +13,9 @@ export class KnownActions {
 
   constructor() {
     this.learn();
-    inject(Ngxs).handlers.onAdded(() => isInInjectionContext() && this.learn());
+    inject(Ngxs).handlers.onAdded(() => {
+      if (isInInjectionContext()) this.learn();
+    });
   }
 
   /** Throws a `SyncError` for what no child of ours would send. */

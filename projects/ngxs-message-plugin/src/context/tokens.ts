@@ -22,13 +22,3 @@ export const ENDPOINT = new InjectionToken<Endpoint>('ENDPOINT');
 export const LOCAL_FIELDS = new InjectionToken<LocalFields>('LOCAL_FIELDS', {
   factory: () => ({ omitFrom: (state) => state, addTo: (shared) => shared }),
 });
-
-/** What `flush()` needs of a feature that stores the state. */
-export interface SavedState {
-  /** Rejects with a `SyncError` if the present state cannot be saved. */
-  save(): Promise<void>;
-}
-
-export const SAVED_STATE = /* @__PURE__ */ new InjectionToken<SavedState | undefined>(
-  'SAVED_STATE',
-);

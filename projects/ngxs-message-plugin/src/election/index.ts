@@ -1,1 +1,2 @@
-export { provideElection, ROLES } from './providers';
+export { provideElection, provideElectionParts } from './providers';
+export { RoleChanges } from './role-changes';

@@ -4,10 +4,11 @@ import {
   type RoleListener,
   type State,
   SyncError,
+  type TakeOver,
   type Unsent,
 } from '../../core';
-import { ChildRules, NgxsChildStore } from '../child';
-import { ConnectionState, Locality } from '../context';
+import { ChildRules, HostSlices, NgxsChildStore, OWN_WRITES } from '../child';
+import { ConnectionState, Locality, STATE_KEEPER } from '../context';
 import { HostRules, LazyLoader, NgxsHostStore } from '../host';
 import { DispatchGate, Ngxs } from '../ngxs';
 
@@ -25,6 +26,9 @@ export class RoleChanges implements RoleListener {
   private readonly locality = inject(Locality);
   private readonly loader = inject(LazyLoader);
   private readonly childStore = inject(NgxsChildStore);
+  private readonly hostSlices = inject(HostSlices);
+  private readonly ownWrites = inject(OWN_WRITES, { optional: true });
+  private readonly keeper = inject(STATE_KEEPER);
   private readonly hostStore = inject(NgxsHostStore);
   private readonly childRules = inject(ChildRules);
   private readonly hostRules = inject(HostRules);
@@ -40,38 +44,68 @@ export class RoleChanges implements RoleListener {
   }
 
   queued(): void {
+    this.keeper?.skipRestore();
     this.gate.open();
   }
 
+  elected(inheritance: Inheritance, takeOver: TakeOver): void {
+    const { keeper } = this;
+    if (keeper) keeper.takeOver(inheritance, takeOver, this.hostStore.writes?.progress);
+    else takeOver(inheritance);
+  }
+
   host({ state, history }: Inheritance, unsent: readonly Unsent[]): void {
-    if (state) this.childStore.write(state, history);
-    const inherited = this.childStore.release();
-    for (const slice of inherited) this.hostRules.held.add(slice);
+    if (state) this.childStore.write({ state, history });
+    const inherited = this.hostSlices.release();
+    this.hostRules.hold(inherited);
+    const unconfirmedResets = this.ownWrites?.release() ?? [];
+    this.hostStore.writes?.noteResets(unconfirmedResets);
     this.become('host');
     if (state) this.ngxs.announce({ type: TOOK_OVER });
 
     const resume = (): void => {
       if (this.connection.isClosing) return;
-      for (const [action, settle] of unsent) this.hostStore.runOwn(action, settle);
+      for (const [request, settle] of unsent) this.hostStore.runOwn(request, settle);
       this.gate.open();
     };
     // A slice must not be without its handlers, nor a new action overtake one that waits for them.
     const { current } = this.ngxs.state;
-    const isUnmanned = inherited.some(
+    const lacksHandlers = inherited.some(
       (key) => Object.hasOwn(current, key) && !this.ngxs.state.isLoaded(key),
     );
-    const loads = (
-      isUnmanned ? [this.loader.loadAll()] : unsent.map(([{ type }]) => this.loader.loadFor(type))
-    ).filter((load) => !!load);
+    const types = unsent.flatMap(([request]) =>
+      request.kind === 'action' ? request.action.type : [],
+    );
+    const needed = lacksHandlers
+      ? [this.loader.loadAll()]
+      : types.map((type) => this.loader.loadFor(type));
+    const loads = needed.filter((load) => !!load);
     if (loads.length === 0) return resume();
     this.gate.close();
     const report = (error: SyncError): void => this.connection.reportOnce(error);
     void Promise.all(loads.map((load) => load.catch(report))).then(resume);
   }
 
-  /** Fails the shared handlers that are under way, as their later writes would not count. */
   steppingDown(): void {
+    if (!this.connection.isClosing) this.failSharedHandlers();
+    this.keeper?.stepDown();
+  }
+
+  /** Keeps what any child has, and nothing that only a host may. */
+  steppedDown(view: State): void {
     if (this.connection.isClosing) return;
+    const { current, defaults } = this.ngxs.state;
+    this.become('child');
+    const slices = new Set(Object.keys({ ...defaults, ...current, ...view }));
+    const dropped = new Set(Object.keys(defaults).filter((key) => !Object.hasOwn(current, key)));
+    const { progress = new Map<string, number>(), generations = new Map<string, number>() } =
+      this.hostStore.writes ?? {};
+    this.childStore.write({ state: view, history: { slices, dropped, progress, generations } });
+    this.gate.open();
+  }
+
+  /** Their later writes would not count. */
+  private failSharedHandlers(): void {
     const { locality } = this;
     this.ngxs.running.end(
       (slice, type) => !locality.isLocalSlice(slice) && !this.childRules.runsHere(type),
@@ -82,19 +116,8 @@ export class RoleChanges implements RoleListener {
     );
   }
 
-  /** Keeps what any child has, and nothing that only a host may. */
-  steppedDown(view: State): void {
-    if (this.connection.isClosing) return;
-    const { current, defaults } = this.ngxs.state;
-    this.become('child');
-    const slices = new Set(Object.keys({ ...defaults, ...current, ...view }));
-    const dropped = new Set(Object.keys(defaults).filter((key) => !Object.hasOwn(current, key)));
-    this.childStore.write(view, { slices, dropped });
-    this.gate.open();
-  }
-
   private become(role: 'host' | 'child'): void {
     untracked(() => this.connection.role.set(role));
-    this.ngxs.rules = role === 'host' ? this.hostRules : this.childRules;
+    this.ngxs.follow(role === 'host' ? this.hostRules : this.childRules);
   }
 }

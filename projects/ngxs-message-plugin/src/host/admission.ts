@@ -25,9 +25,6 @@ export class Admission {
     const { type } = plain;
     const refusal = whyUnforwardable(type);
     if (refusal) throw refusal;
-    if (!this.connection.isHost) {
-      throw new SyncError('host-lost', 'The host went away.', { mayHaveRun: false });
-    }
     const action = this.knownActions.restore(plain);
     if (this.locality.isLocalAction(type)) {
       const message = `On the host, "${type}" is a local action.${advice('local-action')}`;

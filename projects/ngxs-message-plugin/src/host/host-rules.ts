@@ -20,17 +20,19 @@ export interface Forwarded {
 export class HostRules implements StoreRules {
   /** By the action as it is dispatched here. */
   readonly forwarded = new WeakMap<object, Forwarded>();
-  /** Slices that came from another window. They do not start again from defaults, or from storage. */
-  readonly held = new Set<string>();
-  /** Hears of each action whose handlers run here, with the child that sent it. */
-  onRun?: (action: object, sender?: Peer) => void;
 
+  private readonly held = new Set<string>();
   private readonly locality = inject(Locality);
   private readonly localFields = inject(LOCAL_FIELDS);
 
+  /** These slices came from elsewhere. They do not start again from defaults, or from a storage plugin. */
+  hold(slices: Iterable<string>): void {
+    for (const slice of slices) this.held.add(slice);
+  }
+
   write({ next, current, cause, isOfRoot, isInit }: Write): State {
     if (isInit) return this.withHeldSlices(current, next);
-    if (!isOfRoot || !cause?.isForeign) return next;
+    if (!isOfRoot || !cause?.sender) return next;
     return withSlicesOf(
       current,
       Object.keys(current).filter((key) => this.locality.isLocalSlice(key)),
@@ -42,11 +44,10 @@ export class HostRules implements StoreRules {
     this.forwarded.get(dispatch.action)?.afterPlugins(action, hasWritten);
   }
 
-  handlers(handlers: readonly OwnedHandler[], dispatch: Dispatch, action: object): Handler[] {
-    const sender = this.forwarded.get(dispatch.action)?.peer;
-    this.onRun?.(action, sender);
+  handlers(handlers: readonly OwnedHandler[], dispatch: Dispatch): Handler[] {
+    const isForwarded = this.forwarded.has(dispatch.action);
     return handlers.map(({ run, slice }) =>
-      sender && this.locality.isLocalSlice(slice) ? doNothing : run,
+      isForwarded && this.locality.isLocalSlice(slice) ? doNothing : run,
     );
   }
 

@@ -1,33 +1,31 @@
-import { inject, Injector } from '@angular/core';
+import { inject } from '@angular/core';
 import { Store } from '@ngxs/store';
 import { defer } from 'rxjs';
 import {
+  type ChildRequest,
   type Completion,
   define,
-  FLUSH,
   type HostStore,
   type Outcome,
   type Peer,
   type PlainAction,
   type State,
   type Stop,
-  type SyncError,
+  SyncError,
   type Verdict,
   type WriteLog,
 } from '../../core';
-import { ConnectionState, LOCAL_FIELDS, Locality, noHandler, SAVED_STATE } from '../context';
+import { ConnectionState, LOCAL_FIELDS, Locality, noHandler, STATE_KEEPER } from '../context';
 import { ActionFeed, Ngxs, typeOf } from '../ngxs';
 import { Admission, SELF } from './admission';
+import { WRITE_RECEIVER } from './features';
 import { HostRules } from './host-rules';
 import { LazyLoader } from './lazy-loader';
 
 /** The NGXS store, as a host sees it. */
 export class NgxsHostStore implements HostStore {
-  writes?: WriteLog;
-  /** Lets a feature run a type of its own, in its turn among a peer's actions. */
-  readonly ownRunners = new Map<string, (action: PlainAction, peer: Peer) => Verdict>();
-
-  private readonly injector = inject(Injector);
+  private readonly receiver = inject(WRITE_RECEIVER, { optional: true });
+  private readonly keeper = inject(STATE_KEEPER);
   private readonly store = inject(Store);
   private readonly ngxs = inject(Ngxs);
   private readonly feed = inject(ActionFeed);
@@ -37,8 +35,12 @@ export class NgxsHostStore implements HostStore {
   private readonly rules = inject(HostRules);
   private readonly admission = inject(Admission);
   private readonly loader = inject(LazyLoader);
-  /** The end of the line of each peer whose actions wait for a feature to load. */
-  private readonly lines = new Map<Peer, Promise<void>>();
+  /** The end of the queue of each peer whose requests wait for a feature to load. */
+  private readonly queues = new Map<Peer, Promise<void>>();
+
+  get writes(): WriteLog | undefined {
+    return this.receiver?.log;
+  }
 
   state(): State {
     return this.localFields.omitFrom(this.ngxs.state.current);
@@ -53,29 +55,34 @@ export class NgxsHostStore implements HostStore {
     return () => subscription.unsubscribe();
   }
 
-  /** The storage is looked up late, as it is built after the host's parts. */
   async save(): Promise<void> {
-    await this.injector.get(SAVED_STATE, null)?.save();
+    await this.keeper?.save();
   }
 
-  run(plain: PlainAction, peer: Peer, settle: (verdict: Verdict) => void): void {
-    const ahead = this.lines.get(peer);
-    const loading =
-      ahead?.then(() => this.loader.loadFor(plain.type)) ?? this.loader.loadFor(plain.type);
-    if (!loading) return this.start(plain, peer, settle);
+  lastChildLeft(): void {
+    this.keeper?.startSave();
+  }
 
-    const line = loading
+  run(request: ChildRequest, peer: Peer, settle: (verdict: Verdict) => void): void {
+    const load = (): Promise<unknown> | undefined =>
+      request.kind === 'action' ? this.loader.loadFor(request.action.type) : undefined;
+    const loading = this.queues.get(peer)?.then(load) ?? load();
+    if (!loading) return this.start(request, peer, settle);
+
+    const queue = loading
       .then(
-        () => this.start(plain, peer, settle),
+        () => this.start(request, peer, settle),
         (error: SyncError) => settle({ status: 'refused', error }),
       )
-      .finally(() => this.lines.get(peer) === line && this.lines.delete(peer));
-    this.lines.set(peer, line);
+      .finally(() => {
+        if (this.queues.get(peer) === queue) this.queues.delete(peer);
+      });
+    this.queues.set(peer, queue);
   }
 
-  /** Runs an action that this tab queued while it was a child. */
-  runOwn(plain: PlainAction, settle: (outcome: Outcome) => void): void {
-    this.run(plain, SELF, (verdict) =>
+  /** Runs a request that this tab queued while it was a child. */
+  runOwn(request: ChildRequest, settle: (outcome: Outcome) => void): void {
+    this.run(request, SELF, (verdict) =>
       settle(verdict.status === 'refused' ? { ...verdict, status: 'failed' } : verdict),
     );
   }
@@ -84,15 +91,22 @@ export class NgxsHostStore implements HostStore {
     this.ngxs.unhandled(error);
   }
 
-  private start(plain: PlainAction, peer: Peer, settle: (verdict: Verdict) => void): void {
-    if (plain.type === FLUSH) {
-      return void this.save().then(
-        () => settle({ status: 'done' }),
-        (error: SyncError) => settle({ status: 'refused', error }),
-      );
+  private start(request: ChildRequest, peer: Peer, settle: (verdict: Verdict) => void): void {
+    const refuse = (error: SyncError): void => settle({ status: 'refused', error });
+    if (request.kind === 'flush') {
+      this.save().then(() => settle({ status: 'done' }), refuse);
+    } else if (!this.connection.isHost) {
+      refuse(new SyncError('host-lost', 'The host went away.', { mayHaveRun: false }));
+    } else if (request.kind === 'action') {
+      this.dispatch(request.action, peer, settle);
+    } else if (this.receiver) {
+      settle(this.receiver.merge(request.write, peer));
+    } else {
+      refuse(new SyncError('unsupported', 'The host has no withLocalWrites().'));
     }
-    const runner = this.connection.isHost && this.ownRunners.get(plain.type);
-    if (runner) return settle(runner(plain, peer));
+  }
+
+  private dispatch(plain: PlainAction, peer: Peer, settle: (verdict: Verdict) => void): void {
     let action: object;
     try {
       action = this.admission.admit(plain, peer);
@@ -119,7 +133,10 @@ export class NgxsHostStore implements HostStore {
       const skipped = plain.states?.filter((slice) => !this.ngxs.state.isLoaded(slice));
       if (plain.expectsHandler && !this.hasSharedHandler(typeOf(handedOn))) {
         // What a meta-reducer has done stands, so then the action has to go on to its end.
-        if (!hasWritten) throw (refusal = noHandler(plain.type));
+        if (!hasWritten) {
+          refusal = noHandler(plain.type);
+          throw refusal;
+        }
         ending.unhandled = true;
       } else if (skipped?.length) {
         ending.skipped = skipped;
@@ -129,15 +146,20 @@ export class NgxsHostStore implements HostStore {
     this.rules.forwarded.set(action, { peer, afterPlugins });
 
     // A child whose action was cut short hears that from the host's goodbye, as `host-lost`.
-    const end = (verdict: Verdict): unknown =>
-      (this.ngxs.running.isEnding && peer !== SELF) || settle(verdict);
+    const end = (verdict: Verdict): void => {
+      if (this.ngxs.running.isEnding && peer !== SELF) return;
+      settle(refusal ? { status: 'refused', error: refusal } : verdict);
+    };
     // `defer` turns a plugin that throws into a failed action.
-    defer(() => this.ngxs.dispatches.asForeign(() => this.store.dispatch(action))).subscribe({
-      next: () => (ending.status = 'done'),
-      error: (error: unknown) =>
-        end(refusal ? { status: 'refused', error: refusal } : { status: 'failed', error }),
-      complete: () => end(refusal ? { status: 'refused', error: refusal } : ending),
-    });
+    defer(() => this.ngxs.dispatches.onBehalfOf(peer, () => this.store.dispatch(action))).subscribe(
+      {
+        next: () => {
+          ending.status = 'done';
+        },
+        error: (error: unknown) => end({ status: 'failed', error }),
+        complete: () => end(ending),
+      },
+    );
   }
 
   private hasSharedHandler(type: string): boolean {

@@ -32,7 +32,8 @@ export class LazyLoader {
 
   loadAll(needed = this.unloaded): Promise<unknown> | undefined {
     if (needed.length === 0) return undefined;
-    return Promise.all(needed.map((feature) => (feature.loading ??= this.load(feature))));
+    for (const feature of needed) feature.loading ??= this.load(feature);
+    return Promise.all(needed.map(({ loading }) => loading as Promise<void>));
   }
 
   private async load(feature: Feature): Promise<void> {

@@ -1,7 +1,7 @@
 import { inject } from '@angular/core';
 import { Actions } from '@ngxs/store';
 import { fieldsOf, type Host, type Peer } from '../../core';
-import { injectInstanceCheck, SETTINGS } from '../context';
+import { ConnectionState, injectInstanceCheck, SETTINGS } from '../context';
 import { matcherOf, Ngxs, outcomeOf, typeOf } from '../ngxs';
 import { Admission } from './admission';
 import { HostRules } from './host-rules';
@@ -11,18 +11,22 @@ export function mirrorActions(host: Host): void {
   const listed = inject(SETTINGS).mirrorActions;
   if (!listed) return;
   const isMirrored = matcherOf(listed);
-  const { running } = inject(Ngxs);
+  const { running, dispatches } = inject(Ngxs);
+  const { forwarded } = inject(HostRules);
+  const connection = inject(ConnectionState);
   const admission = inject(Admission);
   const instanceCheck = injectInstanceCheck();
+  /** The mirrored actions that began while this tab was the host, with the child that sent each. */
   const senders = new WeakMap<object, Peer | undefined>();
 
-  inject(HostRules).onRun = (action, sender) => {
-    if (isMirrored(typeOf(action))) senders.set(action, sender);
-  };
   new Actions().subscribe((context) => {
     const action = context.action as object;
-    const outcome = senders.has(action) && outcomeOf(context);
-    if (!outcome || (running.isEnding && outcome.status !== 'done')) return;
+    const outcome = outcomeOf(context);
+    if (!outcome && connection.isHost && isMirrored(typeOf(action))) {
+      senders.set(action, forwarded.get(dispatches.of(action).action)?.peer);
+    }
+    if (!outcome || !senders.has(action)) return;
+    if (running.isEnding && outcome.status !== 'done') return;
     const plain = { type: typeOf(action), fields: fieldsOf(action) };
     instanceCheck?.action(plain);
     // An action's fields can be as private as state, so a peer hears only those that it may send.

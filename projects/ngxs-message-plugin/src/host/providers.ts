@@ -1,4 +1,4 @@
-import { type EnvironmentProviders, inject, InjectionToken, type Provider } from '@angular/core';
+import { type EnvironmentProviders, inject, type Provider } from '@angular/core';
 import { ownOrigin } from '../../browser';
 import { Host } from '../../core';
 import {
@@ -11,25 +11,18 @@ import {
 } from '../context';
 import { Ngxs } from '../ngxs';
 import { Admission } from './admission';
+import { HOST_SIDE, type HostSide } from './features';
 import { HostRules } from './host-rules';
 import { NgxsHostStore } from './host-store';
 import { LazyLoader } from './lazy-loader';
 import { mirrorActions } from './mirror-actions';
-
-/** For a feature that also serves a child, whose bundle must not get these classes by naming them. */
-export const HOST_SIDE = /* @__PURE__ */ new InjectionToken<{
-  host: Host;
-  store: NgxsHostStore;
-  rules: HostRules;
-  admission: Admission;
-}>('HOST_SIDE');
 
 /** For an app that is always the host. */
 export function provideHost(): (Provider | EnvironmentProviders)[] {
   return [
     provideHostParts(),
     { provide: ENDPOINT, useExisting: Host },
-    beforeStates(() => (inject(Ngxs).rules = inject(HostRules))),
+    beforeStates(() => inject(Ngxs).follow(inject(HostRules))),
   ];
 }
 
@@ -40,15 +33,7 @@ export function provideHostParts(): Provider[] {
     LazyLoader,
     NgxsHostStore,
     { provide: Host, useFactory: createHost },
-    {
-      provide: HOST_SIDE,
-      useFactory: () => ({
-        host: inject(Host),
-        store: inject(NgxsHostStore),
-        rules: inject(HostRules),
-        admission: inject(Admission),
-      }),
-    },
+    { provide: HOST_SIDE, useFactory: createHostSide },
   ];
 }
 
@@ -66,4 +51,9 @@ function createHost(): Host {
   });
   mirrorActions(host);
   return host;
+}
+
+function createHostSide(): HostSide {
+  const rules = inject(HostRules);
+  return { host: inject(Host), admission: inject(Admission), hold: (slices) => rules.hold(slices) };
 }

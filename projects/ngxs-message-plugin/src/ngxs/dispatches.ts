@@ -1,4 +1,5 @@
 import { Observable, throwError } from 'rxjs';
+import type { Peer } from '../../core';
 import { isLifecycleAction, typeOf } from './action-types';
 import type { Cause } from './cause';
 import { type Internals, override, type Plugin } from './internals';
@@ -64,8 +65,8 @@ export class Dispatches {
   }
 
   /** Marks what `work` dispatches as another window's. */
-  asForeign<T>(work: () => T): T {
-    return this.cause.during({ action: {}, type: '', isForeign: true }, work);
+  onBehalfOf<T>(sender: Peer, work: () => T): T {
+    return this.cause.during({ action: {}, type: '', sender }, work);
   }
 
   /** The dispatch that brought an action to its handlers. */
@@ -132,5 +133,5 @@ export class Dispatches {
 /** @param cause the dispatch whose plugin, handler or subscriber is running */
 function dispatchOf(action: object, cause?: Dispatch): Dispatch {
   const isFromInit = !!cause && (cause.isFromInit === true || isLifecycleAction(cause.type));
-  return { action, type: typeOf(action), isForeign: cause?.isForeign, isFromInit };
+  return { action, type: typeOf(action), sender: cause?.sender, isFromInit };
 }

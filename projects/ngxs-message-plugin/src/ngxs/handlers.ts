@@ -48,7 +48,8 @@ export class Handlers {
 
     let invoked: object | undefined;
     const invoke: Handler = override(states, 'invokeActions', (action, ...extra) => {
-      const dispatch = dispatches.of((invoked = action));
+      invoked = action;
+      const dispatch = dispatches.of(action);
       // A handler of `UpdateState` is a handler like any other, and no part of initialisation.
       return cause.during(isLifecycleAction(dispatch.type) ? undefined : dispatch, () =>
         invoke(action, ...extra),
@@ -85,7 +86,7 @@ export function doNothing(): Observable<unknown> {
 /** What the handler of a foreign action dispatches is foreign too, however much later that is. */
 function withCause(context: StateContext<unknown>, cause: Cause): StateContext<unknown> {
   const { current } = cause;
-  if (!current?.isForeign) return context;
+  if (!current?.sender) return context;
   const dispatch = context.dispatch.bind(context);
   context.dispatch = (...args) => cause.during(current, () => dispatch(...args));
   return context;

@@ -11,14 +11,12 @@ import type { StoreRules } from './store-rules';
 
 /** All that a role may know of NGXS beyond its public API. It must exist before any state does. */
 export class Ngxs {
-  /** The current role's. */
-  rules!: StoreRules;
-
   readonly state: StateWrites;
   readonly dispatches: Dispatches;
   readonly handlers: Handlers;
   readonly running = new RunningHandlers();
 
+  private rules!: StoreRules;
   private readonly store = inject(Store);
   private readonly injector = inject(Injector);
 
@@ -31,6 +29,11 @@ export class Ngxs {
     this.dispatches = new Dispatches(internals, this.state, cause, rules);
     this.handlers = new Handlers(internals, this.dispatches, this.running, cause, rules);
     indexPendingDispatches(internals);
+  }
+
+  /** Has the store follow a role's rules from now on. The first call comes before any state exists. */
+  follow(rules: StoreRules): void {
+    this.rules = rules;
   }
 
   /** Dispatches an action that is only for plugins to see, and so is no fault when unhandled. */

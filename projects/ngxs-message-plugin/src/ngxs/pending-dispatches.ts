@@ -11,7 +11,9 @@ export function indexPendingDispatches({ dispatcher }: Internals): void {
   const pending = new Map<unknown, ReplaySubject<ActionContext>[]>();
   dispatcher.getActionResultStream = (action) => {
     const result = new ReplaySubject<ActionContext>();
-    if (!pending.get(action)?.push(result)) pending.set(action, [result]);
+    const earlier = pending.get(action);
+    if (earlier) earlier.push(result);
+    else pending.set(action, [result]);
     return result;
   };
   dispatcher._actionResults.subscribe({

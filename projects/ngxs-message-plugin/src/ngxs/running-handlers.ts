@@ -33,7 +33,8 @@ export class RunningHandlers {
       return result;
     });
     return (action, ...extra) => {
-      const run: Run = (starting = { slice, action });
+      const run: Run = { slice, action };
+      starting = run;
       const result = handler(action, ...extra);
       if (!run.isAsync) return result;
       return new Observable((subscriber) => {
@@ -77,7 +78,8 @@ function withOwnSignal(context: StateContext<unknown>, run: Run): StateContext<u
   return Object.defineProperty(context, 'abortSignal', {
     get() {
       if (!run.controller) {
-        const controller = (run.controller = new AbortController());
+        const controller = new AbortController();
+        run.controller = controller;
         if (original.aborted) controller.abort();
         original.addEventListener('abort', () => controller.abort());
       }

@@ -61,7 +61,8 @@ export class StateWrites {
 
   /** Writes what the rules have decided themselves. Throws if development mode cannot freeze it. */
   replace(state: State): void {
-    this.reset((this.decided = state));
+    this.decided = state;
+    this.reset(state);
   }
 
   /** Hears each write as the rules have left it, before the store has it. */
@@ -76,6 +77,7 @@ export class StateWrites {
 
   /** Writes the state that the plugins have handed on. */
   takeFromPlugins(state: State): void {
-    this.internals.stream.next((this.ofRoot = state));
+    this.ofRoot = state;
+    this.internals.stream.next(state);
   }
 }

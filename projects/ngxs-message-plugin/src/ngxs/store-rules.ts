@@ -1,13 +1,13 @@
 import type { Observable } from 'rxjs';
-import type { State } from '../../core';
+import type { Peer, State } from '../../core';
 
 /** One action's way through the plugins to its handlers. A plugin may hand on a copy of it. */
 export interface Dispatch {
   /** As it was dispatched. */
   readonly action: object;
   readonly type: string;
-  /** It is another window's, or was dispatched by a handler of such a one, and so on. */
-  readonly isForeign?: boolean;
+  /** The window that forwarded this action, or the action whose handler dispatched it, and so on. */
+  readonly sender?: Peer;
   /** It was dispatched by an `ngxsOnInit`, or at once by a handler of such an action, and so on. */
   readonly isFromInit?: boolean;
 }

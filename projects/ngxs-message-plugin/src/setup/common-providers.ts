@@ -4,6 +4,7 @@ import {
   InjectionToken,
   makeEnvironmentProviders,
   provideEnvironmentInitializer,
+  type Provider,
 } from '@angular/core';
 import { Actions, Store } from '@ngxs/store';
 import { SyncError } from '../../core';
@@ -22,23 +23,21 @@ import {
 import { provideRouterSupport } from '../features/router';
 import { ActionFeed, Ngxs } from '../ngxs';
 import { provideWarnings } from '../warnings';
+import { ENGINE } from './engine';
 import { Flusher } from './flusher';
 import { ChildHandler, HostHandler } from './handlers';
-import { type Meet, providePorts } from './message-port.service';
-import { provideTransport } from './provide-transport';
 import { SyncConnection } from './sync-connection';
-import { SyncRuntime } from './sync-runtime';
+import { Shutdown } from './shutdown';
 
 const INSTALLS = new InjectionToken<readonly Settings[]>('INSTALLS');
 
 /**
- * Puts a role together with what every role needs.
- * @param meet that role's part in the handshake between windows
+ * What every window needs from its start on, whenever its engine is built.
+ * @param role the providers of the window's role, and of its `ENGINE`
  */
 export function provideCommon(
   settings: Settings,
-  meet: Meet,
-  role: unknown[],
+  role: (Provider | EnvironmentProviders)[],
   features: readonly MessagePluginFeature[],
 ): EnvironmentProviders {
   const knownActions = [settings.knownActions ?? [], settings.mirrorActions ?? []].flat();
@@ -49,15 +48,17 @@ export function provideCommon(
     { provide: KNOWN_ACTIONS, useValue: knownActions, multi: true },
     { provide: Actions, useFactory: () => inject(ActionFeed).createActions() },
     [ActionFeed, ConnectionState, KnownActions, Locality, Ngxs],
-    [ChildHandler, Flusher, HostHandler, SyncConnection, SyncRuntime],
-    providePorts(settings, meet),
-    provideTransport(settings),
+    [ChildHandler, Flusher, HostHandler, Shutdown, SyncConnection],
     role,
     beforeStates(() => inject(KnownActions)),
     provideRouterSupport(),
     provideWarnings(settings),
     features.map((feature) => provideFeature(feature, settings)),
-    provideEnvironmentInitializer(() => inject(SyncRuntime).boot()),
+    provideEnvironmentInitializer(() => {
+      if (inject(ConnectionState).isInert) return;
+      inject(Shutdown);
+      inject(ENGINE).boot();
+    }),
   ]);
 }
 

@@ -1,18 +1,16 @@
-import { DestroyRef, inject, Injectable, Injector, NgZone } from '@angular/core';
+import { DestroyRef, inject, NgZone } from '@angular/core';
 import { SyncError } from '../../core';
-import { CHILD_SIDE } from '../child';
-import { ConnectionState, ENDPOINT } from '../context';
+import { ConnectionState, injectLazily } from '../context';
 import { Ngxs } from '../ngxs';
+import { ENGINE } from './engine';
 
 /** Carries out `SyncConnection.flush()`. Its parts are looked up late, as a state may inject that. */
-@Injectable()
 export class Flusher {
-  private readonly injector = inject(Injector);
+  private readonly ngxs = injectLazily(Ngxs);
+  private readonly engine = injectLazily(ENGINE);
   private readonly zone = inject(NgZone);
   private readonly connection = inject(ConnectionState);
   private readonly pending = new Set<(error: SyncError) => void>();
-  /** A refusal may come before the flush that follows its write. It fails that flush, and no later one. */
-  private reportedRefusal?: SyncError;
 
   constructor() {
     inject(DestroyRef).onDestroy(() => {
@@ -33,17 +31,9 @@ export class Flusher {
 
   private async catchUp(): Promise<void> {
     this.assertOpen();
-    await this.injector.get(Ngxs).dispatches.whenAllStarted();
+    await this.ngxs().dispatches.whenAllStarted();
     this.assertOpen();
-    const ownWrites = this.injector.get(CHILD_SIDE, null)?.store.ownWrites;
-    const { reportedRefusal } = this;
-    const obstacle = ownWrites?.send();
-    if (obstacle) throw obstacle;
-
-    await this.injector.get(ENDPOINT).flush();
-    const refusal = ownWrites?.lastRefusal;
-    this.reportedRefusal = refusal;
-    if (refusal && refusal !== reportedRefusal) throw refusal;
+    await this.engine().flush();
   }
 
   private assertOpen(): void {

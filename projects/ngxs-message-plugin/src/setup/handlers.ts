@@ -1,22 +1,31 @@
 import { inject, Injectable } from '@angular/core';
-import { SyncRuntime } from './sync-runtime';
+import { ConnectionState, injectLazily } from '../context';
+import { ENGINE } from './engine';
 
 @Injectable()
 export class HostHandler {
-  private readonly runtime = inject(SyncRuntime);
+  private readonly initEngine = injectInit();
 
   /** Starts syncing, which the plugin does for you. Called again, it has every child resync. */
   init(): void {
-    this.runtime.init();
+    this.initEngine();
   }
 }
 
 @Injectable()
 export class ChildHandler {
-  private readonly runtime = inject(SyncRuntime);
+  private readonly initEngine = injectInit();
 
   /** Starts syncing, which the plugin does for you. Called again, it resyncs this child. */
   init(): void {
-    this.runtime.init();
+    this.initEngine();
   }
+}
+
+function injectInit(): () => void {
+  const { isInert } = inject(ConnectionState);
+  const engine = injectLazily(ENGINE);
+  return () => {
+    if (!isInert) engine().init();
+  };
 }

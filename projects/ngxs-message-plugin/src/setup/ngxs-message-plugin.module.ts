@@ -1,7 +1,9 @@
 import { type ModuleWithProviders, NgModule, type Type } from '@angular/core';
 import type { StateToken } from '@ngxs/store';
 import type { Config, MessagePluginFeature } from '../context';
-import { withNgxsChild, withNgxsHost, withNgxsMessagePlugin } from './providers';
+import { withNgxsMessagePlugin } from './any-role';
+import { withNgxsChild } from './child';
+import { withNgxsHost } from './host';
 import { type TabsOptions, withNgxsTabs } from './tabs';
 
 /** `withNgxsMessagePlugin` for apps built on modules. Import it in the root module. */

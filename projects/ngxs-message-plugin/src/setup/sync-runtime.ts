@@ -1,65 +1,68 @@
-import { EnvironmentInjector, inject, Injectable, NgZone, type OnDestroy } from '@angular/core';
+import { inject, Injectable, NgZone, type OnDestroy } from '@angular/core';
 import { watchPage } from '../../browser';
-import type { Stop } from '../../core';
+import type { Stop, SyncError } from '../../core';
+import { OWN_WRITES } from '../child';
 import { ConnectionState, ENDPOINT, SETTINGS, TRANSPORT } from '../context';
-import { Ngxs } from '../ngxs';
+import type { Engine } from './engine';
+import { Shutdown } from './shutdown';
 
 /** Ties the host or child to the life of the injector and of the page. */
 @Injectable()
-export class SyncRuntime implements OnDestroy {
-  private readonly injector = inject(EnvironmentInjector);
+export class SyncRuntime implements Engine, OnDestroy {
   private readonly zone = inject(NgZone);
   private readonly connection = inject(ConnectionState);
   private readonly isCandidate = inject(SETTINGS).role === 'auto';
-  /** Built now, so that a wrong setup fails the bootstrap. */
-  private readonly parts = this.connection.isInert
-    ? undefined
-    : { endpoint: inject(ENDPOINT), transport: inject(TRANSPORT), ngxs: inject(Ngxs) };
+  private readonly endpoint = inject(ENDPOINT);
+  private readonly transport = inject(TRANSPORT);
+  private readonly ownWrites = inject(OWN_WRITES, { optional: true });
+  private readonly shutdown = inject(Shutdown);
   private unwatchPage?: Stop;
+  /** A refusal may come before the flush that follows its write. It fails that flush, and no later one. */
+  private reportedRefusal?: SyncError;
 
   /** Starts once the other initializers have had their turn, as they may add ports. */
   boot(): void {
-    if (!this.parts) return;
-    // Every hook for this comes when NGXS takes no more writes.
-    const destroy = this.injector.destroy.bind(this.injector);
-    this.injector.destroy = () => {
-      this.endHandlers();
-      destroy();
+    const initOnce = (): void => {
+      if (!this.unwatchPage) this.init();
     };
-    this.zone.runOutsideAngular(() => queueMicrotask(() => this.unwatchPage ?? this.init()));
+    this.zone.runOutsideAngular(() => queueMicrotask(initOnce));
   }
 
   init(): void {
-    if (!this.parts || this.connection.isClosing) return;
-    const { endpoint } = this.parts;
+    if (this.connection.isClosing) return;
+    const { endpoint } = this;
     this.zone.runOutsideAngular(() => {
       if (this.unwatchPage) return endpoint.refresh();
       this.unwatchPage = watchPage({
         hide: (mayReturn) => (mayReturn ? endpoint.stop() : this.close()),
-        // A frozen tab cannot host, so it must neither keep that role nor be next in line for it.
-        freeze: () => this.isCandidate && endpoint.stop(),
+        freeze: () => {
+          // A frozen tab cannot host, so it must neither keep that role nor be next in line for it.
+          if (this.isCandidate) endpoint.stop();
+        },
         show: () => endpoint.start(),
       });
       endpoint.start();
     });
   }
 
+  async flush(): Promise<void> {
+    const { ownWrites, reportedRefusal } = this;
+    const obstacle = ownWrites?.send();
+    if (obstacle) throw obstacle;
+    await this.endpoint.flush();
+    const refusal = ownWrites?.lastRefusal;
+    this.reportedRefusal = refusal;
+    if (refusal && refusal !== reportedRefusal) throw refusal;
+  }
+
   ngOnDestroy(): void {
     this.zone.runOutsideAngular(() => this.close());
   }
 
-  /** What they leave half done, such as a `loading` flag, would stay so wherever the state lives on. */
-  private endHandlers(): void {
-    const { connection } = this;
-    if (connection.isClosing) return;
-    connection.isClosing = true;
-    if (connection.hasPeers || connection.isStored) this.parts?.ngxs.running.end(() => true);
-  }
-
   private close(): void {
-    this.endHandlers();
+    this.shutdown.begin();
     this.unwatchPage?.();
-    this.parts?.endpoint.stop();
-    this.parts?.transport.dispose?.();
+    this.endpoint.stop();
+    this.transport.dispose?.();
   }
 }

@@ -1,14 +1,19 @@
-import type { EnvironmentProviders, Type } from '@angular/core';
+import { type EnvironmentProviders, inject, type Type } from '@angular/core';
 import type { StateToken } from '@ngxs/store';
 import { checkOptions, invalid, isObject, type Rule, SyncError } from '../../core';
-import type { Config, MessagePluginFeature } from '../context';
+import { beforeStates, type Config, type MessagePluginFeature, waitAtBootstrap } from '../context';
 import {
-  LocalWritesFeature,
+  holdUntilSynced,
   type LocalWritesOptions,
   localWritesRules,
+  provideLocalFields,
 } from '../features/local-writes';
-import { RULES, STATES } from './config';
-import { provideAuto } from './providers';
+import { matcherOf, Ngxs } from '../ngxs';
+import { provideCommon } from './common-providers';
+import { resolveSettings, RULES, STATES } from './config';
+import { EarlyRules } from './early-rules';
+import { ENGINE } from './engine';
+import { TABS_WRITES, TabsLoader } from './tabs-loader';
 
 /** Those of `withLocalWrites`, and those of `Config` that do not choose the transport or the states. */
 export interface TabsOptions
@@ -20,7 +25,7 @@ const NOT_FOR_TABS = ['messageHandler', 'origin', 'sharedStates', 'localStates']
 
 /**
  * Shares the listed states among the tabs of an app, and keeps every other state in its own tab. Put
- * it inside `provideStore(...)` or after it.
+ * it inside `provideStore(...)` or after it. Most of its code is loaded after the page.
  * @param sharedStates top-level states, as classes, tokens or names
  */
 export function withNgxsTabs(
@@ -32,7 +37,7 @@ export function withNgxsTabs(
   if (!isListOfStates(sharedStates)) {
     throw invalid('The first argument of withNgxsTabs()', expected, sharedStates);
   }
-  if ([options, ...features].some((feature) => feature instanceof LocalWritesFeature)) {
+  if ([options, ...features].some(isLocalWrites)) {
     const message =
       'withNgxsTabs() has local writes already. Give it the options of withLocalWrites().';
     throw new SyncError('config', message);
@@ -41,8 +46,24 @@ export function withNgxsTabs(
     throw new SyncError('config', 'withNgxsTabs() takes options before its features. Pass {}.');
   }
   const { hostActions, allowWrite, localFields, ...config } = checkTabsOptions(options);
-  const localWrites = new LocalWritesFeature({ hostActions, allowWrite, localFields }, () => true);
-  return provideAuto({ ...config, sharedStates: [...sharedStates] }, [localWrites, ...features]);
+  const localWrites = { hostActions, allowWrite, localFields };
+  const settings = resolveSettings('auto', { ...config, sharedStates: [...sharedStates] });
+  const needsEngine = matcherOf([...(hostActions ?? []), ...(config.mirrorActions ?? [])]);
+  const role = [
+    EarlyRules,
+    TabsLoader,
+    { provide: TABS_WRITES, useValue: localWrites },
+    { provide: ENGINE, useExisting: TabsLoader },
+    beforeStates(() => inject(Ngxs).follow(inject(EarlyRules))),
+    provideLocalFields(localWrites),
+    beforeStates(() => holdUntilSynced(({ type }, isShared) => isShared || needsEngine(type))),
+    waitAtBootstrap(() => inject(TabsLoader).started),
+  ];
+  return provideCommon(settings, role, features);
+}
+
+function isLocalWrites(feature: unknown): boolean {
+  return isObject(feature) && feature['ɵname'] === 'withLocalWrites';
 }
 
 function checkTabsOptions(options: unknown): TabsOptions {

@@ -65,7 +65,7 @@ export function warnOfPageRecords(): void {
     // A page may clear its record before it loads the next. A list that was emptied may well be a cart.
     const replaced = idOf(before) ?? (Array.isArray(after) ? undefined : lastIds.get(path));
     lastIds.set(path, id);
-    if (isSynced || cause?.isForeign || isReported(path)) return;
+    if (isSynced || cause?.sender || isReported(path)) return;
     const isDirect = idOf(before) !== undefined;
     const url = location.pathname + location.search + location.hash;
     const latest = { keys, path, id, url, replaced, isDirect };

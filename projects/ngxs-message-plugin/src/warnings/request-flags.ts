@@ -41,7 +41,7 @@ export function warnOfRequestFlags(isHostAction: (type: string) => boolean): voi
   onFieldChange(({ keys, path, before, after }, { cause, isSynced }) => {
     if (isRaised(after)) {
       // The host's own actions outlive the tab that asked for them.
-      const runsOnHost = !!cause && (!!cause.isForeign || isHostAction(cause.type));
+      const runsOnHost = !!cause && (!!cause.sender || isHostAction(cause.type));
       if (!isSynced && !runsOnHost) raised.set(path, cause);
       return;
     }

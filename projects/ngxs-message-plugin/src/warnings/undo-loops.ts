@@ -1,7 +1,5 @@
-import { inject, Injector } from '@angular/core';
 import { areEqual, areOtherRecords, isPlainObject, logWarning } from '../../core';
 import { outsideAngularClock } from '../context';
-import { HOST_SIDE } from '../host';
 import type { Write } from '../ngxs';
 import { howToKeepLocal, onFieldChange } from './field-changes';
 
@@ -19,17 +17,10 @@ interface LastChange {
 
 /** A window with local writes sees its own part in a loop. With forwarding, the host sees both parts. */
 export function warnOfUndoLoops(): void {
-  const injector = inject(Injector);
   const clock = outsideAngularClock();
   /** By path, the oldest first. */
   const recent = new Map<string, LastChange>();
   const warned: string[] = [];
-
-  function authorOf({ isSynced, cause }: Write): unknown {
-    if (isSynced) return 'another window';
-    if (!cause?.isForeign) return 'this window';
-    return injector.get(HOST_SIDE).rules.forwarded.get(cause.action)?.peer.id ?? 'a child';
-  }
 
   function forgetBefore(time: number): void {
     for (const [path, change] of recent) {
@@ -58,4 +49,8 @@ export function warnOfUndoLoops(): void {
       `Two windows keep undoing each other's change to ${path}. This happens when a two-way binding or an effect dispatches in answer to a change of the state. Dispatch only for the user's own input, or, with local writes, ${howToKeepLocal(keys)}.`,
     );
   });
+}
+
+function authorOf({ isSynced, cause }: Write): string {
+  return isSynced ? 'another window' : (cause?.sender?.id ?? 'this window');
 }

@@ -2,9 +2,9 @@ import { inject } from '@angular/core';
 import { getValue } from '@ngxs/store';
 import { finalize, type Observable, of, shareReplay } from 'rxjs';
 import { areEqual, reuse, type State, SyncError } from '../../../core';
-import { ChildRules, Forwarder, NgxsChildStore } from '../../child';
-import { advice, ConnectionState, Locality, TYPES } from '../../context';
-import { Ngxs } from '../../ngxs';
+import { CHILD_SIDE, type Drafts, HostSlices } from '../../child';
+import { advice, ConnectionState, injectLazily, Locality, TYPES } from '../../context';
+import { type Dispatch, type Handler, Ngxs } from '../../ngxs';
 import { graft } from './graft';
 
 /*
@@ -19,10 +19,10 @@ import { graft } from './graft';
 
 const UPDATES = /^\[Forms\] Update Form( Value| Status| Dirty| Errors)?$/;
 
-export class FormDrafts {
+export class FormDrafts implements Drafts {
   private readonly ngxs = inject(Ngxs);
-  private readonly store = inject(NgxsChildStore);
-  private readonly forwarder = inject(Forwarder);
+  private readonly child = injectLazily(CHILD_SIDE);
+  private readonly hostSlices = inject(HostSlices);
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
   private readonly types = inject(TYPES);
@@ -31,19 +31,20 @@ export class FormDrafts {
   private readonly valuesBefore = new WeakMap<object, unknown>();
 
   constructor() {
-    this.store.overlays.push((fromHost, own) => this.overlay(fromHost, own));
-    const rules = inject(ChildRules);
-    rules.ownForwarders.push((type, { action }) =>
-      UPDATES.test(type) ? () => this.forward(action) : undefined,
-    );
     this.ngxs.dispatches.around(({ type, action }, proceed) => {
-      if (this.connection.isHost || !UPDATES.test(type) || rules.runsHere(type)) return proceed();
+      if (this.connection.isHost || !UPDATES.test(type) || this.child().runsHere(type)) {
+        return proceed();
+      }
       const path = pathOf(action);
       this.valuesBefore.set(action, this.valueAt(path));
       const release = this.hold(path);
-      if (!this.isOnHost(path)) this.store.adopt(sliceOf(path));
+      if (!this.isOnHost(path)) this.hostSlices.adopt(sliceOf(path));
       return proceed().pipe(finalize(release), shareReplay());
     });
+  }
+
+  handlerOf(type: string, { action }: Dispatch): Handler | undefined {
+    return UPDATES.test(type) ? () => this.forward(action) : undefined;
   }
 
   private forward(action: object): Observable<unknown> {
@@ -51,7 +52,7 @@ export class FormDrafts {
     if (!this.isOnHost(path)) {
       this.explainStay(path);
     } else if (!areEqual(this.valuesBefore.get(action), this.valueAt(path), this.types)) {
-      this.forwarder
+      this.child()
         .forward(action)
         .pipe(finalize(this.hold(path)))
         .subscribe({ error: (error: unknown) => this.ngxs.unhandled(error) });
@@ -60,7 +61,7 @@ export class FormDrafts {
   }
 
   /** The host's state, with this child's own value or references at each form. */
-  private overlay(fromHost: State, own: State): State {
+  overlay(fromHost: State, own: State): State {
     let result = fromHost;
     for (const [path, count] of this.pending) {
       const pick = (theirs: unknown, ours: unknown): unknown =>
@@ -75,12 +76,11 @@ export class FormDrafts {
    * host that never had the slice would make a stub of it, which would then replace the child's.
    */
   private isOnHost(path: string): boolean {
-    const { received = {}, dropped } = this.store;
-    return Object.hasOwn(received, sliceOf(path)) || dropped.has(sliceOf(path));
+    return this.hostSlices.isKnownToHost(sliceOf(path));
   }
 
   private explainStay(path: string): void {
-    if (!this.store.received || this.locality.isLocalSlice(sliceOf(path))) return;
+    if (!this.hostSlices.received || this.locality.isLocalSlice(sliceOf(path))) return;
     const message = `The form at "${path}" stays in this window, as the host does not send it.`;
     this.connection.reportOnce(new SyncError('no-handler', message + advice('missing-state')));
   }
@@ -96,7 +96,7 @@ export class FormDrafts {
     change(1);
     return () => {
       change(-1);
-      if (this.pending.get(path) === 0 && !this.connection.isClosing) this.store.refresh();
+      if (this.pending.get(path) === 0 && !this.connection.isClosing) this.child().refresh();
     };
   }
 }

@@ -1,8 +1,8 @@
-import type { EnvironmentProviders } from '@angular/core';
-import { beforeStates } from '../../context';
+import type { Provider } from '@angular/core';
+import { DRAFTS } from '../../child';
 import { FormDrafts } from './form-drafts';
 
-/** What @ngxs/form-plugin needs in a window that may be a child. */
-export function provideFormSupport(): EnvironmentProviders {
-  return beforeStates(() => new FormDrafts());
+/** Lets the directive of @ngxs/form-plugin work in a child that forwards its actions. */
+export function provideFormSupport(): Provider {
+  return { provide: DRAFTS, useFactory: () => new FormDrafts() };
 }

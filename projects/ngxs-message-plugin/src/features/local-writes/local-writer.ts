@@ -1,57 +1,55 @@
+/*
+ * The child's side of local writes: ties a `Writer` to the store.
+ *
+ * A handler's write comes to `take`, which leaves out the local fields and hands the rest to the writer.
+ * A host's state comes to `receive`. The store then asks `shown` for the slices to show: the host's,
+ * with the writes that it has not confirmed, and with this window's local fields.
+ */
+
 import { inject, untracked } from '@angular/core';
-import { type ActionContext, Actions } from '@ngxs/store';
-import { encodeAction, fieldsOf, prune, type State, SyncError, Writer } from '../../../core';
-import { CHILD_SIDE, type OwnWrites } from '../../child';
+import { type HostUpdate, type State, SyncError, Writer } from '../../../core';
+import { CHILD_SIDE, HostSlices, type OwnWrites } from '../../child';
 import {
   advice,
   ConnectionState,
+  injectLazily,
   LOCAL_FIELDS,
   Locality,
   outsideAngularClock,
-  SETTINGS,
 } from '../../context';
-import { type ActionMatcher, matcherOf, Ngxs, outcomeOf, typeOf, type Write } from '../../ngxs';
+import { type ActionMatcher, matcherOf, Ngxs, type Write } from '../../ngxs';
+import { mirrorOwnActions } from './mirror-own-actions';
 import type { MirroredEvent } from './options';
 import { injectResetsOf } from './resets';
 
-/** The child's side of local writes: ties a `Writer` to the store. */
 export class LocalWriter implements OwnWrites {
+  isOn = true;
   lastRefusal?: SyncError;
 
-  private readonly side = inject(CHILD_SIDE);
-  private readonly ngxs = inject(Ngxs);
+  private readonly child = injectLazily(CHILD_SIDE);
+  private readonly hostSlices = inject(HostSlices);
+  private readonly state = inject(Ngxs).state;
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
   private readonly localFields = inject(LOCAL_FIELDS);
   private readonly resetsOf = injectResetsOf();
   private readonly isHostAction: (type: string) => boolean;
-  /** A slice that has been written is the host's to decide, should it refuse the write. */
-  private readonly claim = (slice: string): boolean =>
-    !this.locality.isLocalSlice(slice) && !!this.side.store.hostSlices.add(slice);
   /** Slices whose class was loaded after the host had dropped them, which start from their defaults. */
   private readonly reloaded = new Set<string>();
-  private dropped?: ReadonlySet<string>;
-  /** Until a host turns out not to take this window's writes. */
-  private isOn = true;
+  private knownAsDropped?: ReadonlySet<string>;
 
   private readonly writer = new Writer({
     clock: outsideAngularClock(),
-    child: () => this.side.forwarder.child,
-    defaults: () => this.localFields.omitFrom(this.ngxs.state.defaults),
+    channel: () => this.child().channel,
+    defaults: () => this.localFields.omitFrom(this.state.defaults),
     report: (error) => this.report(error),
-    onChange: () => this.side.store.refresh(),
+    onChange: () => this.child().refresh(),
     onPending: (count) => untracked(() => this.connection.pendingWrites.set(count)),
   });
 
   constructor(hostActions?: readonly ActionMatcher[]) {
     this.isHostAction = matcherOf(hostActions);
-    this.side.store.ownWrites = this;
-    const { mirrorActions } = inject(SETTINGS);
-    if (!mirrorActions) return;
-    const isMirrored = matcherOf(mirrorActions);
-    new Actions().subscribe(
-      (context) => isMirrored(typeOf(context.action)) && this.mirror(context),
-    );
+    mirrorOwnActions(this);
   }
 
   runs(type: string): boolean {
@@ -59,52 +57,41 @@ export class LocalWriter implements OwnWrites {
   }
 
   take(write: Write): boolean {
-    const { next, current, cause, isInit } = write;
+    const { current, cause, isInit } = write;
+    const next = write.next ?? {};
     if (isInit) {
-      for (const slice in next) {
-        if (!(slice in current) && !this.locality.isLocalSlice(slice)) this.reloaded.add(slice);
+      for (const slice of Object.keys(next)) {
+        if (!Object.hasOwn(current, slice) && this.isShared(slice)) this.reloaded.add(slice);
       }
-      this.keepInitialValues(next ?? {});
+      this.keepInitialValues(next);
       return false;
     }
     if (cause ? !this.runs(cause.type) : !this.isOn) return false;
+
+    const resets = this.resetsOf(write);
     const before = this.localFields.omitFrom(current);
-    const after = this.localFields.omitFrom(next ?? {});
-    this.writer.write(before, after, this.claim, this.resetsOf(write));
-    for (const slice of this.reloaded) if (!next || !(slice in next)) this.reloaded.delete(slice);
+    const after = this.localFields.omitFrom(next);
+    const slices = [...new Set([...changedSlices(before, after), ...resets])].filter((slice) =>
+      this.isShared(slice),
+    );
+    // A slice that has been written is the host's to decide, should it refuse the write.
+    for (const slice of slices) this.hostSlices.claim(slice);
+    this.writer.write({ before, after, slices, resets });
+    for (const slice of this.reloaded) if (!Object.hasOwn(next, slice)) this.reloaded.delete(slice);
     return true;
   }
 
-  received(state: State): readonly string[] {
-    const { child } = this.side.forwarder;
-    const { link, mirror } = child.follower;
-    child.onStop ??= () => {
-      this.writer.send();
-      if (!this.connection.isClosing) return;
-      // This is the last chance. A host that is busy gets them when it is done.
-      link.liveness.reset();
-      child.outbox.resume();
-    };
-    // With no link the state is from a takeover, which leaves this window a host or as it was.
-    if (link.host) this.isOn = !!mirror.mayWrite;
+  receive(update: HostUpdate): readonly string[] {
+    const { state, host } = update;
+    if (host) this.isOn = !!host.mayWrite;
     for (const slice of Object.keys(state)) this.reloaded.delete(slice);
-    if (this.isOn) {
-      this.followWipe();
-      this.keepInitialValues(this.ngxs.state.current);
-      return this.writer.rebase(state);
+    if (!this.isOn) {
+      this.giveUpWrites(host?.mayWrite);
+      return [];
     }
-
-    const [code, why] =
-      mirror.mayWrite === false
-        ? (['forbidden', 'takes no writes from this window'] as const)
-        : (['unsupported', 'has no withLocalWrites()'] as const);
-    this.connection.reportOnce(
-      new SyncError(code, `The host ${why}, so actions are forwarded.${advice('local-writes')}`),
-    );
-    if (this.writer.clear()) {
-      this.report(new SyncError(code, 'What this window wrote before it met that host is undone.'));
-    }
-    return [];
+    this.followWipe();
+    this.keepInitialValues(this.state.current);
+    return this.writer.receive(update);
   }
 
   shown(fromHost: State, own: State): State {
@@ -119,14 +106,32 @@ export class LocalWriter implements OwnWrites {
     });
   }
 
-  release(): void {
-    const { generations } = this.side.forwarder.child.follower.mirror;
-    for (const slice of this.writer.unconfirmedResets) {
-      generations.set(slice, (generations.get(slice) ?? 0) + 1);
-    }
-    this.writer.clear();
+  stopping(): void {
+    if (!this.isOn || !this.hostSlices.received) return;
+    this.writer.send();
+    if (this.connection.isClosing) this.child().channel.sendDespiteSilence();
+  }
+
+  release(): readonly string[] {
     this.reloaded.clear();
-    this.dropped = undefined;
+    this.knownAsDropped = undefined;
+    return this.writer.clear().resets;
+  }
+
+  private isShared(slice: string): boolean {
+    return !this.locality.isLocalSlice(slice);
+  }
+
+  /** @param mayWrite is `undefined` from a host that takes nobody's writes */
+  private giveUpWrites(mayWrite?: boolean): void {
+    const code = mayWrite === false ? 'forbidden' : 'unsupported';
+    const why =
+      mayWrite === false ? 'takes no writes from this window' : 'has no withLocalWrites()';
+    const message = `The host ${why}, so actions are forwarded.${advice('local-writes')}`;
+    this.connection.reportOnce(new SyncError(code, message));
+    const { count } = this.writer.clear();
+    if (count === 0) return;
+    this.report(new SyncError(code, 'What this window wrote before it met that host is undone.'));
   }
 
   /** After a conflict or an omission the host has still taken the write. */
@@ -137,7 +142,7 @@ export class LocalWriter implements OwnWrites {
 
   /** A slice that is gone is absent, as it is in the window that removed it. */
   private withOwnWrites(fromHost: State, own: State): State {
-    const { dropped } = this.side.store;
+    const { dropped } = this.hostSlices;
     const view = this.writer.viewOver(this.localFields.omitFrom(own));
     const isGone = (slice: string): boolean =>
       this.writer.isRemoving(slice) || (dropped.has(slice) && !this.reloaded.has(slice));
@@ -149,46 +154,24 @@ export class LocalWriter implements OwnWrites {
 
   /** What `ngxsOnInit` sets gives way to the host's value, but stands where the host has none. */
   private keepInitialValues(state: State): void {
-    const { received, dropped } = this.side.store;
-    if (!received) return;
-    const isNewToHost = (slice: string): boolean =>
-      !Object.hasOwn(received, slice) && !dropped.has(slice);
-    this.writer.amendSeeds(this.localFields.omitFrom(state), isNewToHost);
+    if (!this.hostSlices.received) return;
+    const entries = Object.entries(this.localFields.omitFrom(state));
+    const newToHost = entries.filter(([slice]) => !this.hostSlices.isKnownToHost(slice));
+    this.writer.amendSeeds(Object.fromEntries(newToHost));
   }
 
   /** The window that wiped the state knew nothing of a lazy slice that this one restored from storage. */
   private followWipe(): void {
-    const known = this.dropped;
-    this.dropped = new Set(this.side.store.dropped);
-    if (known && [...this.dropped].some((slice) => !known.has(slice))) {
-      Object.keys(this.ngxs.state.current).forEach(this.claim);
-    }
+    const { knownAsDropped, hostSlices } = this;
+    this.knownAsDropped = new Set(hostSlices.dropped);
+    const isWiped =
+      knownAsDropped && [...hostSlices.dropped].some((slice) => !knownAsDropped.has(slice));
+    if (isWiped) for (const slice of Object.keys(this.state.current)) hostSlices.claim(slice);
   }
+}
 
-  private mirror(context: ActionContext): void {
-    const action = context.action as object;
-    const type = typeOf(action);
-    const outcome = outcomeOf(context);
-    const isCutShort = this.ngxs.running.isEnding && outcome?.status !== 'done';
-    if (
-      !outcome ||
-      isCutShort ||
-      this.connection.isHost ||
-      !this.runs(type) ||
-      this.locality.isLocalAction(type)
-    ) {
-      return;
-    }
-    const { wire } = this.side.forwarder.child.follower;
-    try {
-      const fields = fieldsOf(action);
-      encodeAction({ type, fields }, wire, 'was not mirrored');
-      const error = outcome.status === 'failed' ? prune(outcome.error, wire) : undefined;
-      const event: MirroredEvent = { type, fields, status: outcome.status, error };
-      const refusal = this.send(event);
-      if (refusal) throw refusal;
-    } catch (error) {
-      this.connection.reportOnce(error as SyncError);
-    }
-  }
+function changedSlices(before: State, after: State): string[] {
+  const changed = Object.keys(after).filter((slice) => !Object.is(before[slice], after[slice]));
+  const removed = Object.keys(before).filter((slice) => !Object.hasOwn(after, slice));
+  return changed.concat(removed);
 }

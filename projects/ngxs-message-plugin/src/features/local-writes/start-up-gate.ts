@@ -9,8 +9,11 @@ import { BEAT_MS, BEATS_UNTIL_ABSENT, Job } from '../../../core';
 import { ConnectionState, Locality, outsideAngularClock, SETTINGS } from '../../context';
 import { type Dispatch, DispatchGate, Ngxs } from '../../ngxs';
 
-/** Picks the dispatches that wait. Once one does, those after it wait too, so that they keep their order. */
-export type WaitsForState = (dispatch: Dispatch) => boolean;
+/**
+ * Picks the dispatches that wait. Once one does, later ones wait too, so that they keep their order.
+ * @param isShared a shared state handles the action
+ */
+export type WaitsForState = (dispatch: Dispatch, isShared: boolean) => boolean;
 
 export function holdUntilSynced(waitsForState: WaitsForState): void {
   const { dispatches, handlers } = inject(Ngxs);
@@ -22,10 +25,10 @@ export function holdUntilSynced(waitsForState: WaitsForState): void {
   function mustWait(dispatch: Dispatch): boolean {
     if (locality.isLocalAction(dispatch.type)) return false;
     const slices = handlers.of(dispatch.type).map(({ slice }) => slice);
+    const isShared = slices.some((slice) => !locality.isLocalSlice(slice));
     // An action with no handler may be a logout for a meta-reducer, which must not overtake a login.
-    if (slices.length === 0) return gate.isHolding;
-    if (slices.every((slice) => locality.isLocalSlice(slice))) return false;
-    return gate.isHolding || waitsForState(dispatch);
+    const keepsOrder = isShared || slices.length === 0;
+    return waitsForState(dispatch, isShared) || (keepsOrder && gate.isHolding);
   }
 
   const opening = new Job(outsideAngularClock(), () => gate.open());

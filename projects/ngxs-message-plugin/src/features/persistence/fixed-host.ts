@@ -1,28 +1,27 @@
-import { LOCATION_INITIALIZED } from '@angular/common';
-import {
-  type EnvironmentProviders,
-  inject,
-  NgZone,
-  provideAppInitializer,
-  type Provider,
-} from '@angular/core';
+import { type EnvironmentProviders, inject, NgZone, type Provider } from '@angular/core';
 import { type Endpoint, toSyncError } from '../../../core';
-import { beforeStates, ConnectionState, ENDPOINT, LOCAL_FIELDS, Locality } from '../../context';
-import { HOST_SIDE } from '../../host';
+import {
+  beforeStates,
+  ConnectionState,
+  ENDPOINT,
+  LOCAL_FIELDS,
+  Locality,
+  waitAtBootstrap,
+} from '../../context';
+import { HOST_SIDE, WRITE_RECEIVER } from '../../host';
 import { ActionFeed, Ngxs } from '../../ngxs';
-import { type Persistence, PERSISTENCE, recordOf, type Restored } from './persistence';
+import { type Persistence, PERSISTENCE } from './persistence';
+import { recordOf, type Restored } from './succession';
 
 /** Dispatched after the stored state is in, so that devtools and other plugins see it. */
 const RESTORED = '[Message plugin] Restored';
 
 /** For an app that is always the host. It runs no action and serves no child until it has its state. */
 export function provideRestoringHost(): (Provider | EnvironmentProviders)[] {
-  const whenRestored = (): Promise<void> =>
-    inject(PERSISTENCE) ? (inject(ENDPOINT) as RestoringHost).restored : Promise.resolve();
   return [
-    beforeStates(
-      () => inject(PERSISTENCE) && inject(ConnectionState).observer.status('connecting'),
-    ),
+    beforeStates(() => {
+      if (inject(PERSISTENCE)) inject(ConnectionState).observer.status('connecting');
+    }),
     {
       provide: ENDPOINT,
       useFactory() {
@@ -30,9 +29,9 @@ export function provideRestoringHost(): (Provider | EnvironmentProviders)[] {
         return persistence ? new RestoringHost(persistence) : inject(HOST_SIDE).host;
       },
     },
-    provideAppInitializer(whenRestored),
-    // A blocking first navigation runs its guards among the initializers, and waits only for this.
-    { provide: LOCATION_INITIALIZED, useFactory: whenRestored },
+    waitAtBootstrap(() =>
+      inject(PERSISTENCE) ? (inject(ENDPOINT) as RestoringHost).restored : undefined,
+    ),
   ];
 }
 
@@ -50,12 +49,12 @@ class RestoringHost implements Endpoint {
 
   constructor(private readonly persistence: Persistence) {
     inject(Locality).addActions(RESTORED);
-    persistence.hostStore = this.side.store;
+    const progress = inject(WRITE_RECEIVER, { optional: true })?.log.progress;
     this.restored = persistence.restore().then((restored) => {
       if (this.connection.isClosing) return;
-      if (this.take(restored)) persistence.startSaving(restored.footing);
+      const isTaken = this.take(restored);
       this.isRestored = true;
-      persistence.gate.open();
+      persistence.begin(isTaken ? restored.base : undefined, progress);
       if (this.isWanted) this.zone.runOutsideAngular(() => this.start());
     });
   }
@@ -67,7 +66,7 @@ class RestoringHost implements Endpoint {
 
   stop(): void {
     this.isWanted = false;
-    this.persistence.part();
+    this.persistence.saveAsPageGoes();
     this.side.host.stop();
   }
 
@@ -82,7 +81,7 @@ class RestoringHost implements Endpoint {
 
   private take(restored: Restored): boolean {
     const { state } = restored;
-    const record = recordOf(restored);
+    const record = recordOf(restored.base);
     if (!state || !record) return true;
     const { current } = this.ngxs.state;
     try {
@@ -93,8 +92,8 @@ class RestoringHost implements Endpoint {
       );
       return false;
     }
-    for (const slice of Object.keys(state)) this.side.rules.held.add(slice);
-    this.persistence.takeProgress(record);
+    this.side.hold(Object.keys(state));
+    this.side.host.inherit({ progress: new Map(record.progress) });
     const action = { type: RESTORED };
     this.feed.hidden.add(action);
     this.ngxs.announce(action);

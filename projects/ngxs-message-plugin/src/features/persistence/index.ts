@@ -1,13 +1,12 @@
-import { inject, provideEnvironmentInitializer } from '@angular/core';
+import { inject } from '@angular/core';
 import {
   beforeStates,
   ConnectionState,
   type FeatureMaker,
   isTestBed,
   type MessagePluginFeature,
-  SAVED_STATE,
+  STATE_KEEPER,
 } from '../../context';
-import { restoreWhenElected } from './elected-host';
 import { provideRestoringHost } from './fixed-host';
 import { checkPersistenceOptions, type PersistenceOptions } from './options';
 import { Persistence, PERSISTENCE } from './persistence';
@@ -18,9 +17,9 @@ export type { PersistenceOptions } from './options';
 export function withPersistence(given: PersistenceOptions = {}): MessagePluginFeature {
   const options = checkPersistenceOptions(given);
   // An app's unit tests expect a dispatch to take effect at once, and to meet no other test's state.
-  const useFactory = (): Persistence | undefined =>
+  const useFactory = (): Persistence | null =>
     inject(ConnectionState).isInert || (isTestBed() && !options.storage)
-      ? undefined
+      ? null
       : new Persistence(options);
   return {
     ɵprovide: ({ role }) =>
@@ -28,13 +27,10 @@ export function withPersistence(given: PersistenceOptions = {}): MessagePluginFe
         ? []
         : [
             { provide: PERSISTENCE, useFactory },
-            { provide: SAVED_STATE, useExisting: PERSISTENCE },
+            { provide: STATE_KEEPER, useExisting: PERSISTENCE },
             ...(role === 'host'
               ? provideRestoringHost()
-              : [
-                  beforeStates(() => inject(PERSISTENCE)),
-                  provideEnvironmentInitializer(restoreWhenElected),
-                ]),
+              : [beforeStates(() => inject(PERSISTENCE))]),
           ],
   } satisfies FeatureMaker;
 }

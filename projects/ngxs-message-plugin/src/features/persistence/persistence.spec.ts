@@ -17,7 +17,7 @@ import { AddReport, ReportsState } from '../../../test/reports';
 import { Logout, Open, UiState } from '../../../test/session';
 import { MemoryStorage } from '../../../test/storage';
 import { useTabs } from '../../../test/tabs';
-import { ConnectionState } from '../../context';
+import { STATE_KEEPER } from '../../context';
 
 const { channel, openFreezableTab } = useTabs();
 
@@ -50,8 +50,8 @@ describe.each(SETUPS)('%s', (_, role, hasLocalWrites) => {
       { messageHandler: 'broadcast', broadcastChannelName: channel(), ...config },
       { ...options, features: features.flat() },
     );
-    const state = app.get(ConnectionState);
-    return { ...app, close: () => (app.destroy(), state.lastSave) };
+    const keeper = app.get(STATE_KEEPER);
+    return { ...app, close: () => (app.destroy(), keeper?.closed) };
   }
   const startChild = (feature: any, options?: AppOptions) =>
     start(feature, {}, options, role === 'auto' && role);
@@ -228,8 +228,8 @@ describe.each(SETUPS)('%s', (_, role, hasLocalWrites) => {
 describe('a host', () => {
   async function start(storage: MemoryStorage, more?: PersistenceOptions, config?: Config) {
     const app = await startApp(true, { ...config }, { features: [stored(storage, more)] });
-    const state = app.get(ConnectionState);
-    return { ...app, close: () => (app.destroy(), state.lastSave) };
+    const keeper = app.get(STATE_KEEPER);
+    return { ...app, close: () => (app.destroy(), keeper?.closed) };
   }
 
   it('saves the first change at once, later ones within a second, and only what changed', async () => {
@@ -350,9 +350,9 @@ describe('a host', () => {
     child.store.dispatch(new Put('written'));
     await eventually(() => host.state().data).toBe('written');
     host.store.dispatch(new Put(null));
-    const state = host.get(ConnectionState);
+    const keeper = host.get(STATE_KEEPER);
     host.destroy();
-    await state.lastSave;
+    await keeper?.closed;
     deaf.mockRestore();
 
     const next = await startApp(true, config, { features });

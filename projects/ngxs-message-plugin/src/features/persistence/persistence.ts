@@ -1,14 +1,15 @@
 import { DestroyRef, inject, InjectionToken, NgZone } from '@angular/core';
 import { IndexedDbStorage, watchLeaving, whenIdle } from '../../../browser';
 import {
-  advance,
   Archive,
   type BuiltInStorage,
-  type Footing,
+  type Inheritance,
+  type Progress,
+  type SaveBase,
   Saver,
   type State,
-  type StoredState,
   SyncError,
+  type TakeOver,
   type TransportMaker,
 } from '../../../core';
 import {
@@ -16,47 +17,40 @@ import {
   LOCAL_FIELDS,
   Locality,
   outsideAngularClock,
-  type SavedState,
+  type StateKeeper,
   SETTINGS,
   TYPES,
 } from '../../context';
-import type { NgxsHostStore } from '../../host';
 import { DispatchGate, Ngxs } from '../../ngxs';
 import { watchEarlyResets } from './early-resets';
 import type { PersistenceOptions } from './options';
+import { type Restored, Succession } from './succession';
 
-/** What a host starts from. With no `footing` it must not save. */
-export interface Restored {
-  readonly state?: State;
-  readonly footing?: Footing;
-}
-
-/** Nothing, where the feature is off. */
-export const PERSISTENCE = /* @__PURE__ */ new InjectionToken<Persistence | undefined>(
-  'PERSISTENCE',
-);
+/** `null` where the feature is off. */
+export const PERSISTENCE = new InjectionToken<Persistence | null>('PERSISTENCE');
 
 /** Counted in steps, so that a page that was busy with its own start does not blame the storage. */
-const PATIENCE_STEPS = 10;
+const READ_TIMEOUT_STEPS = 10;
 const STEP_MS = 250;
 
 /** Ties a `Saver` to the store and the page, and reads what it saved. */
-export class Persistence implements SavedState {
-  readonly saver: Saver;
-  readonly archive: Archive;
-  /** An action, above all a logout, must act on the stored state and not on the defaults. */
-  readonly gate: DispatchGate;
-  /** Saves as the page goes. */
-  readonly part: () => void;
-  /** There once the host's parts are, which is after the first state. */
-  hostStore?: NgxsHostStore;
+export class Persistence implements StateKeeper {
+  isSaving = false;
+  readonly closed: Promise<SyncError | undefined>;
 
+  private readonly saver: Saver;
+  private readonly archive: Archive;
+  private readonly storage: BuiltInStorage;
+  private readonly succession: Succession;
+  /** An action, above all a logout, must act on the stored state and not on the defaults. */
+  private readonly gate: DispatchGate;
+  /** Which writes the host's state holds, if it takes writes. */
+  private progress?: Progress;
   private readonly zone = inject(NgZone);
   private readonly clock = outsideAngularClock();
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
   private readonly localFields = inject(LOCAL_FIELDS);
-  private isSaving = false;
   private readonly afterResets = watchEarlyResets(inject(Ngxs));
 
   constructor({ name, version = 0, migrate, storage: own }: PersistenceOptions) {
@@ -69,37 +63,59 @@ export class Persistence implements SavedState {
     const storage: BuiltInStorage = own
       ? { read: own.read.bind(own), write: own.write.bind(own) }
       : new IndexedDbStorage(name);
-    const archive = (this.archive = new Archive({
-      storage,
-      name,
-      version,
-      migrate,
-      types: inject(TYPES),
-      report: (error) => connection.reportOnce(error),
-    }));
-    const saver = (this.saver = new Saver({
+    const report = (error: SyncError): void => connection.reportOnce(error);
+    const archive = new Archive({ storage, name, version, migrate, types: inject(TYPES), report });
+    const saver = new Saver({
       archive,
       clock: whenIdle(clock),
       state: () => this.sharedOf(state.current),
-      progress: () => this.hostStore?.writes && [...this.hostStore.writes.progress],
+      progress: () => this.progress && [...this.progress],
       hasSuccessor: role === 'auto',
-    }));
+    });
+    this.storage = storage;
+    this.archive = archive;
+    this.saver = saver;
+    this.succession = new Succession({ saver, archive, report, restore: () => this.restore() });
 
     state.onWrite(() => saver.changed());
-    // A SharedWorker ends with its last tab, and gets no other warning.
-    connection.onAlone = () => saver.flush();
-    this.part = () => {
-      saver.flush();
-      storage.part?.();
-    };
-    const unwatch = this.zone.runOutsideAngular(() => watchLeaving(() => saver.flush(), this.part));
-    inject(DestroyRef).onDestroy(() => {
-      unwatch();
-      connection.lastSave = saver.stop().then(() => {
-        storage.close?.();
-        return saver.failure;
+    const unwatch = this.zone.runOutsideAngular(() =>
+      watchLeaving(
+        () => this.startSave(),
+        () => this.saveAsPageGoes(),
+      ),
+    );
+    const destroyRef = inject(DestroyRef);
+    this.closed = new Promise((resolve) => {
+      destroyRef.onDestroy(() => {
+        unwatch();
+        resolve(this.close());
       });
     });
+  }
+
+  skipRestore(): void {
+    this.gate.open();
+  }
+
+  takeOver(inherited: Inheritance, takeOver: TakeOver, progress?: Progress): void {
+    this.succession.prepare(inherited, (inheritance, base, storeName) => {
+      const isHost = takeOver(inheritance);
+      if (isHost) this.begin(base, progress, storeName);
+    });
+  }
+
+  stepDown(): void {
+    this.saveAsPageGoes();
+    void this.saver.stop();
+  }
+
+  startSave(): void {
+    this.saver.flush();
+  }
+
+  saveAsPageGoes(): void {
+    this.saver.flush();
+    this.storage.part?.();
   }
 
   /** Never rejects, and does not wait long. What went wrong is reported. */
@@ -121,9 +137,13 @@ export class Persistence implements SavedState {
       };
       let steps = 0;
       const wait = (): void => {
-        if (++steps < PATIENCE_STEPS) return void (stopWaiting = this.clock.after(STEP_MS, wait));
+        steps++;
+        if (steps < READ_TIMEOUT_STEPS) {
+          stopWaiting = this.clock.after(STEP_MS, wait);
+          return;
+        }
         const message = `The storage has not answered in ${(steps * STEP_MS) / 1000} s.`;
-        end({ footing: 'unrelated' }, new SyncError('storage', message));
+        end({ base: 'unrelated' }, new SyncError('storage', message));
       };
       let stopWaiting = this.clock.after(STEP_MS, wait);
       this.zone
@@ -132,20 +152,14 @@ export class Persistence implements SavedState {
     });
   }
 
-  /** The state that is restored holds those writes, and no others. */
-  takeProgress({ progress }: StoredState): void {
-    const own = this.hostStore?.writes?.progress;
-    own?.clear();
-    if (own) advance(own, progress);
-  }
-
-  startSaving(footing?: Footing, storeName?: string): void {
+  /** The host has its state, so actions may run. It saves only if it has a `base`. */
+  begin(base?: SaveBase, progress?: Progress, storeName?: string): void {
     // From now on a reset is a change like any other.
     this.afterResets({});
-    this.isSaving = !!footing;
-    if (!footing) return;
-    this.connection.isStored = true;
-    this.saver.start(footing, storeName);
+    this.progress = progress;
+    this.isSaving = !!base;
+    if (base) this.saver.start(base, storeName);
+    this.gate.open();
   }
 
   async save(): Promise<void> {
@@ -156,6 +170,12 @@ export class Persistence implements SavedState {
     throw this.saver.failure ?? new SyncError('storage', message);
   }
 
+  private async close(): Promise<SyncError | undefined> {
+    await this.saver.stop();
+    this.storage.close?.();
+    return this.saver.failure;
+  }
+
   private sharedOf(state: State): State {
     const entries = Object.entries(this.localFields.omitFrom(state));
     return Object.fromEntries(entries.filter(([slice]) => !this.locality.isLocalSlice(slice)));
@@ -164,10 +184,6 @@ export class Persistence implements SavedState {
   private async read(): Promise<Restored> {
     const record = await this.archive.read();
     const state = record && this.afterResets(this.sharedOf(await this.archive.stateOf(record)));
-    return { state, footing: { record } };
+    return { state, base: { record } };
   }
-}
-
-export function recordOf({ footing }: Restored): StoredState | undefined {
-  return typeof footing === 'object' ? footing.record : undefined;
 }

@@ -3,12 +3,12 @@ import { BEAT_MS, type EndpointOptions } from '../protocol/endpoint';
 import type { Publisher } from './publisher';
 import type { Sessions } from './sessions';
 
-export interface PacerOptions extends EndpointOptions {
+export interface SchedulerOptions extends EndpointOptions {
   readonly debounce: number;
 }
 
 /** Decides when a host speaks of its own accord: a patch after a change, and else a heartbeat. */
-export class Pacer {
+export class PatchScheduler {
   /** Sends what has changed. */
   readonly flush: Job;
   private readonly beat: Job;
@@ -18,7 +18,7 @@ export class Pacer {
   constructor(
     private readonly publisher: Publisher,
     private readonly sessions: Sessions,
-    private readonly options: PacerOptions,
+    private readonly options: SchedulerOptions,
     afterPatch: () => void,
   ) {
     this.beat = new Job(options.clock, () => this.sendHeartbeat());

@@ -1,39 +1,40 @@
 import { MAX_UNSEEN_MIRRORED } from '../limits';
-import { decodeAction, encodeAction } from '../protocol/action-codec';
+import { encodeAction } from '../protocol/action-codec';
 import type { Outcome, PlainAction } from '../protocol/endpoint';
 import type { Ending, WireAction, WireResult } from '../protocol/messages';
+import { type ChildRequest, decodeRequest } from '../protocol/requests';
 import { encodeEnding } from '../protocol/result-codec';
 import type { Peer } from '../protocol/transport';
 import type { Wire } from '../protocol/wire';
 import { SyncError, toSyncError } from '../sync-error';
-import type { Pacer } from './pacer';
+import type { PatchScheduler } from './patch-scheduler';
 import type { Session } from './session';
 import type { Sessions } from './sessions';
 
-/** How a forwarded action ended, or why it was not started. */
+/** How a request ended, or why it was not started. */
 export type Verdict = Outcome | { status: 'refused'; error: SyncError };
 
-export interface ActionStore {
-  /** Calls `settle` once. A peer's actions start in the order of these calls. */
-  run(action: PlainAction, peer: Peer, settle: (verdict: Verdict) => void): void;
+export interface RequestStore {
+  /** Calls `settle` once. A peer's requests start in the order of these calls. */
+  run(request: ChildRequest, peer: Peer, settle: (verdict: Verdict) => void): void;
   /** Takes the error of an action whose child is gone, as nobody else will see it. */
   orphaned(error: unknown): void;
 }
 
-export interface ActionRunnerOptions {
-  readonly store: ActionStore;
+export interface RequestRunnerOptions {
+  readonly store: RequestStore;
   readonly wire: Wire;
   readonly sessions: Sessions;
-  readonly pacer: Pacer;
+  readonly scheduler: PatchScheduler;
   /** The host's own origin. Peers of any other get no stack traces. */
   readonly origin?: string;
 }
 
-/** Runs the children's actions, and tells the children how actions ended. */
-export class ActionRunner {
+/** Runs the children's requests, and tells the children how each ended. */
+export class RequestRunner {
   private readonly waiting = new Set<Session>();
 
-  constructor(private readonly options: ActionRunnerOptions) {}
+  constructor(private readonly options: RequestRunnerOptions) {}
 
   run(session: Session, id: number, action: WireAction): void {
     const { store, sessions, wire } = this.options;
@@ -44,7 +45,7 @@ export class ActionRunner {
       } else if (verdict.status === 'failed') store.orphaned(verdict.error);
     };
     try {
-      store.run(decodeAction(action, wire), session.peer, settle);
+      store.run(decodeRequest(action, wire), session.peer, settle);
     } catch (cause) {
       const error = toSyncError(cause, 'malformed', 'The host cannot read an action');
       settle({ status: 'refused', error });
@@ -79,7 +80,7 @@ export class ActionRunner {
   /** State goes first, so that a child holds an action's effects when it learns the result. */
   answerAfterPatch(session: Session): void {
     this.waiting.add(session);
-    this.options.pacer.flush.soon();
+    this.options.scheduler.flush.soon();
   }
 
   sendWaiting(): void {

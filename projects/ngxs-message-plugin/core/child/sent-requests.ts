@@ -12,7 +12,7 @@ export interface Moment {
   readonly polls: number;
 }
 
-export interface Dispatch {
+export interface PendingRequest {
   readonly action: WireAction;
   readonly settle: (outcome: Outcome) => void;
   readonly since: Moment;
@@ -21,14 +21,14 @@ export interface Dispatch {
 }
 
 /** A result whose effects are in the state numbered `seq`. */
-interface Answered extends Dispatch {
+interface Answered extends PendingRequest {
   readonly outcome: Outcome;
   readonly seq: number;
 }
 
-/** The actions that a child has sent in one session, until each has settled. */
-export class SentActions {
-  private readonly unanswered = new Map<number, Dispatch>();
+/** The requests that a child has sent in one session, until each has settled. */
+export class SentRequests {
+  private readonly unanswered = new Map<number, PendingRequest>();
   private answered: Answered[] = [];
   private nextId = 0;
   /** Each action below this is known to have arrived, or has been given up. */
@@ -58,9 +58,10 @@ export class SentActions {
   }
 
   /** Numbers the dispatches, and returns the messages that carry them. */
-  enter(dispatches: readonly Dispatch[]): BodyOf<'actions'>[] {
+  enter(dispatches: readonly PendingRequest[]): BodyOf<'actions'>[] {
     const first = this.nextId;
-    for (const dispatch of dispatches) this.unanswered.set(this.nextId++, dispatch);
+    dispatches.forEach((dispatch, offset) => this.unanswered.set(first + offset, dispatch));
+    this.nextId += dispatches.length;
     return this.messagesFrom(first, false);
   }
 
@@ -78,8 +79,10 @@ export class SentActions {
       this.lastArrival = now;
     }
     while (this.results >= first && this.results < first + results.length) {
-      const result = results[this.results++ - first];
-      const dispatch = 'id' in result ? this.takeOwn(result.id) : this.onlooker(result.action, now);
+      const result = results[this.results - first];
+      this.results++;
+      const dispatch =
+        'id' in result ? this.takeOwn(result.id) : this.mirroredAsRequest(result.action, now);
       if (!dispatch) continue;
       const { action, settle, isWanted } = dispatch;
       this.answered.push({
@@ -101,9 +104,9 @@ export class SentActions {
   }
 
   /** Removes and returns the dispatches that `isOverdue`, given when each was last heard of. */
-  takeOverdue(isOverdue: (lastNews: Moment) => boolean): Dispatch[] {
+  takeOverdue(isOverdue: (lastNews: Moment) => boolean): PendingRequest[] {
     const all = [...this.answered, ...this.unanswered.values()];
-    const overdue: Dispatch[] = [];
+    const overdue: PendingRequest[] = [];
     this.answered = this.answered.filter((answered) => {
       if (!isOverdue(answered.since)) return true;
       overdue.push(answered);
@@ -125,13 +128,13 @@ export class SentActions {
     return all;
   }
 
-  private takeOwn(id: number): Dispatch | undefined {
+  private takeOwn(id: number): PendingRequest | undefined {
     const dispatch = this.unanswered.get(id);
     return id < this.floor && this.unanswered.delete(id) ? dispatch : undefined;
   }
 
   /** A mirrored action waits for its effects like any other. If they never come, it is not shown. */
-  private onlooker(action: WireAction, since: Moment): Dispatch {
+  private mirroredAsRequest(action: WireAction, since: Moment): PendingRequest {
     const settle = (outcome: Outcome): void => {
       const error = outcome.status === 'failed' && outcome.error;
       if (!(error instanceof SyncError)) this.mirrored(action, outcome);
@@ -142,7 +145,7 @@ export class SentActions {
   private messagesFrom(first: number, retry: boolean): BodyOf<'actions'>[] {
     const all: WireAction[] = [];
     for (let id = first; id < this.nextId; id++) {
-      all.push((this.unanswered.get(id) as Dispatch).action);
+      all.push((this.unanswered.get(id) as PendingRequest).action);
     }
     const { session, floor, seen } = this;
     return Array.from(

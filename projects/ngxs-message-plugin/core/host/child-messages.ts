@@ -1,20 +1,21 @@
 import type { Clock } from '../clock';
+import { READS_COMPACT_FORMS, readsCompactForms } from '../older-releases/messages';
 import type { BodyOf, FromChild } from '../protocol/messages';
 import type { Address, Wire } from '../protocol/wire';
 import { toSyncError } from '../sync-error';
-import type { ActionRunner } from './action-runner';
-import type { Pacer } from './pacer';
+import type { RequestRunner } from './request-runner';
+import type { PatchScheduler } from './patch-scheduler';
 import type { Publisher } from './publisher';
 import type { Session } from './session';
 import type { Sessions } from './sessions';
 
-export interface ChildRequestsOptions {
+export interface ChildMessagesOptions {
   readonly clock: Clock;
   readonly wire: Wire;
   readonly sessions: Sessions;
   readonly publisher: Publisher;
-  readonly pacer: Pacer;
-  readonly runner: ActionRunner;
+  readonly scheduler: PatchScheduler;
+  readonly runner: RequestRunner;
   readonly term: () => number;
 }
 
@@ -25,13 +26,14 @@ const SNAPSHOT_INTERVAL_MS = 200;
 const RECONSIDER_MS = 50;
 
 /** Answers what children ask of a host: a session, a snapshot, a sign of life, to run actions. */
-export class ChildRequests {
-  constructor(private readonly options: ChildRequestsOptions) {}
+export class ChildMessages {
+  constructor(private readonly options: ChildMessagesOptions) {}
 
-  greet({ attempt, except, compact }: BodyOf<'hello'>, sender: Address): void {
-    const { wire, sessions, publisher, pacer } = this.options;
+  greet(hello: BodyOf<'hello'>, sender: Address): void {
+    const { attempt, except } = hello;
+    const { wire, sessions, publisher, scheduler } = this.options;
     if (except === wire.address) return;
-    publisher.encoder.hasTables &&= !!compact;
+    if (!readsCompactForms(hello)) publisher.encoder.hasTables = false;
     const known = sessions.at(sender);
     const current = known?.address.id === sender.id ? known : undefined;
     if (current && attempt < current.attempt) return;
@@ -42,7 +44,7 @@ export class ChildRequests {
           ? current
           : sessions.open(sender, wire.peerAt(sender), attempt);
       sessions.heardFrom(session);
-      pacer.keepBeating();
+      scheduler.keepBeating();
       this.sendSnapshot(session);
     } catch (cause) {
       this.refuse(sender, cause);
@@ -81,10 +83,10 @@ export class ChildRequests {
 
   /** A child with new claims may see another view, and have other rights. */
   reconsider(session: Session): void {
-    const { sessions, publisher, pacer } = this.options;
+    const { sessions, publisher, scheduler } = this.options;
     sessions.heardFrom(session);
     sessions.changed();
-    if (!publisher.hasOneView) pacer.flush.within(RECONSIDER_MS);
+    if (!publisher.hasOneView) scheduler.flush.within(RECONSIDER_MS);
     if (publisher.mayWrite(session.peer) === session.mayWrite) return;
     session.hasNewRights = true;
     session.lastSnapshotAt = -Infinity;
@@ -92,15 +94,22 @@ export class ChildRequests {
   }
 
   sendSnapshot(session: Session): void {
-    const { clock, wire, pacer, publisher, term } = this.options;
+    const { clock, wire, scheduler, publisher, term } = this.options;
     if (clock.now() - session.lastSnapshotAt < SNAPSHOT_INTERVAL_MS) return;
-    if (pacer.flush.scheduled) pacer.flush.now();
+    if (scheduler.flush.scheduled) scheduler.flush.now();
     const { id, attempt, feed, address } = session;
     try {
       const contents = publisher.snapshot(feed, session.peer);
       session.mayWrite = contents.mayWrite;
       const failure = wire.send(
-        { type: 'snapshot', attempt, session: id, term: term(), compact: true, ...contents },
+        {
+          type: 'snapshot',
+          attempt,
+          session: id,
+          term: term(),
+          ...READS_COMPACT_FORMS,
+          ...contents,
+        },
         address,
       );
       if (failure?.code === 'limit') throw failure;

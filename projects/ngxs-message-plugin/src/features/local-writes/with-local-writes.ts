@@ -1,0 +1,24 @@
+import { checkOptions } from '../../../core';
+import { beforeStates, type FeatureMaker, type MessagePluginFeature } from '../../context';
+import { provideLocalFields } from './local-fields';
+import { type LocalWritesOptions, localWritesRules } from './options';
+import { holdUntilSynced } from './start-up-gate';
+import { provideWriters } from './writers';
+
+/** Has each action run in the window that dispatched it, and only its writes travel. Give it to every window. */
+export function withLocalWrites(options: LocalWritesOptions = {}): MessagePluginFeature {
+  const checked = checkOptions<LocalWritesOptions>(options, localWritesRules());
+  const localFields = provideLocalFields(checked);
+  const gate = beforeStates(() =>
+    holdUntilSynced(({ isFromInit }, isShared) => !!isFromInit && isShared),
+  );
+  const feature: FeatureMaker = {
+    ɵname: 'withLocalWrites',
+    ɵprovide: ({ role }) => [
+      ...localFields,
+      provideWriters(checked, role),
+      role === 'host' ? [] : gate,
+    ],
+  };
+  return feature;
+}

@@ -1,0 +1,20 @@
+import type { Provider } from '@angular/core';
+import { OWN_WRITES } from '../../child';
+import type { Settings } from '../../context';
+import { WRITE_RECEIVER } from '../../host';
+import { LocalWriter } from './local-writer';
+import { MergingReceiver } from './merging-receiver';
+import type { LocalWritesOptions } from './options';
+
+/** The part of local writes that belongs to the engine, for whichever roles a window can have. */
+export function provideWriters(
+  { hostActions, allowWrite }: LocalWritesOptions,
+  role: Settings['role'],
+): Provider[] {
+  return [
+    role === 'host' ? [] : { provide: OWN_WRITES, useFactory: () => new LocalWriter(hostActions) },
+    role === 'child'
+      ? []
+      : { provide: WRITE_RECEIVER, useFactory: () => new MergingReceiver(allowWrite) },
+  ];
+}

@@ -1,0 +1,24 @@
+/* What a host and its features know of each other. */
+
+import { InjectionToken } from '@angular/core';
+import type { Host, Peer, Verdict, Write, WriteLog } from '../../core';
+import type { Admission } from './admission';
+
+/** A feature that lets a host take its children's writes. */
+export interface WriteReceiver {
+  readonly log: WriteLog;
+  merge(write: Write, peer: Peer): Verdict;
+}
+
+/** What features may ask of the host. */
+export interface HostSide {
+  readonly host: Host;
+  readonly admission: Pick<Admission, 'isTrusted' | 'allows' | 'passes'>;
+  /** These slices came from elsewhere, so they do not start again when their classes are loaded. */
+  hold(slices: Iterable<string>): void;
+}
+
+export const WRITE_RECEIVER = new InjectionToken<WriteReceiver>('WRITE_RECEIVER');
+
+/** A feature that the host is built from has to inject this lazily. */
+export const HOST_SIDE = new InjectionToken<HostSide>('HOST_SIDE');

@@ -1,0 +1,35 @@
+import type { State } from '../../core';
+import type { Handler, OwnedHandler, StoreRules, Write } from '../ngxs';
+
+/** Each write that is kept holds a whole state in memory. */
+const MAX_KEPT_WRITES = 100;
+
+/** Until the engine is here, the store works as with no plugin, and its writes are kept for the engine. */
+export class EarlyRules implements StoreRules {
+  private readonly writes: Write[] = [];
+
+  write(write: Write): State {
+    const last = this.writes.at(-1);
+    // A write counts whatever its action was: one of the `hostActions` runs here only in a lone tab.
+    const own = { ...write, cause: undefined };
+    if (last && this.isFoldable(last) && this.isFoldable(write)) {
+      this.writes[this.writes.length - 1] = { ...own, current: last.current };
+    } else {
+      this.writes.push(own);
+    }
+    return write.next;
+  }
+
+  handlers(handlers: readonly OwnedHandler[]): Handler[] {
+    return handlers.map(({ run }) => run);
+  }
+
+  takeWrites(): Write[] {
+    return this.writes.splice(0);
+  }
+
+  /** A write of the root may be a logout, which the engine has to see by itself. */
+  private isFoldable({ isInit, isOfRoot }: Write): boolean {
+    return !isInit && (!isOfRoot || this.writes.length >= MAX_KEPT_WRITES);
+  }
+}

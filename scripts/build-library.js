@@ -1,0 +1,102 @@
+// Builds dist/ngxs-message-plugin, with one module for each source file.
+//
+// Angular's own library builder joins an entry point into one file. An app's bundler splits its chunks
+// by file, so it would then put the engine that `withNgxsTabs` imports late into the initial bundle.
+import { execSync } from 'node:child_process';
+import { cp, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { build } from 'rolldown';
+import { dts } from 'rolldown-plugin-dts';
+
+const SOURCE = 'projects/ngxs-message-plugin';
+const COMPILED = 'dist/compiled-library';
+const PACKAGE = 'dist/ngxs-message-plugin';
+
+const manifest = JSON.parse(await readFile(`${SOURCE}/package.json`, 'utf8'));
+const entries = Object.entries(manifest.exports).map(([path, source]) => {
+  const name = manifest.name + path.slice(1).replace('/', '-');
+  const compiled = resolve(COMPILED, source.replace(/\.ts$/, ''));
+  return { path, name, compiled, types: `./types/${name}.d.ts`, code: `./fesm2022/${name}.mjs` };
+});
+
+/** Leads the source maps back to the TypeScript. */
+const compilerMaps = {
+  name: 'compiler-maps',
+  async load(path) {
+    if (!path.endsWith('.js') || !path.startsWith(resolve(COMPILED))) return undefined;
+    const code = await readFile(path, 'utf8');
+    return {
+      code: code.replace(/^\/\/# sourceMappingURL=.*/m, ''),
+      map: await readFile(`${path}.map`, 'utf8'),
+    };
+  },
+};
+
+function bundle(extension, options) {
+  const input = Object.fromEntries(
+    entries.map(({ name, compiled }) => [name, compiled + extension]),
+  );
+  return build({
+    input,
+    external: /^[^./]/,
+    tsconfig: false,
+    checks: { bundlerTimings: false },
+    ...options,
+  });
+}
+
+async function writeJson(path, value) {
+  await mkdir(dirname(path), { recursive: true });
+  await writeFile(path, `${JSON.stringify(value, null, 2)}\n`);
+}
+
+async function writeManifests() {
+  const [main, ...others] = entries;
+  const exports = Object.fromEntries(
+    entries.map(({ path, types, code }) => [path, { types, default: code }]),
+  );
+  await writeJson(`${PACKAGE}/package.json`, {
+    ...manifest,
+    type: 'module',
+    main: main.code,
+    module: main.code,
+    types: main.types,
+    exports: { ...exports, './package.json': { default: './package.json' } },
+  });
+  // For tools that do not read `exports`.
+  for (const { path, types, code } of others) {
+    await writeJson(join(PACKAGE, path, 'package.json'), {
+      module: `.${code}`,
+      types: `.${types}`,
+    });
+  }
+}
+
+for (const folder of [COMPILED, PACKAGE]) await rm(folder, { recursive: true, force: true });
+execSync(`ngc -p ${SOURCE}/tsconfig.lib.json`, { stdio: 'inherit' });
+
+await bundle('.js', {
+  plugins: [compilerMaps],
+  treeshake: { moduleSideEffects: false },
+  optimization: { inlineConst: false },
+  experimental: { attachDebugInfo: 'none' },
+  output: {
+    dir: `${PACKAGE}/fesm2022`,
+    preserveModules: true,
+    preserveModulesRoot: resolve(COMPILED),
+    entryFileNames: '[name].mjs',
+    sourcemap: true,
+    comments: { jsdoc: false },
+  },
+});
+await bundle('.d.ts', {
+  plugins: [dts({ dtsInput: true })],
+  output: {
+    dir: `${PACKAGE}/types`,
+    entryFileNames: '[name].d.ts',
+    chunkFileNames: '[name]-[hash].d.ts',
+  },
+});
+await writeManifests();
+for (const file of ['README.md', 'LICENSE']) await cp(file, `${PACKAGE}/${file}`);
+await rm(COMPILED, { recursive: true });
