@@ -43,6 +43,8 @@ export {
   TIMEOUT,
   VALUE_TYPES,
 } from './options';
+export { backoff } from './backoff';
+export { SilenceTimer } from './silence';
 export { SyncWaiters } from './sync-waiters';
 export { randomId } from './random-id';
 export { SyncError, type SyncErrorCode, toSyncError } from './sync-error';

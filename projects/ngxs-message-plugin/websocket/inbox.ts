@@ -1,4 +1,4 @@
-import { BEAT_MS, type Clock, Job } from '../core';
+import { BEAT_MS, type Clock, SilenceTimer } from '../core';
 import { Download } from './download';
 import { typeOf } from './frames';
 import { BEATS_UNTIL_LOST } from './relay-protocol';
@@ -27,9 +27,8 @@ export class Inbox {
   private entries: Entry[] = [];
   private readonly downloads = new Map<number, Download>();
   private held = 0;
-  private silence = 0;
   private reportedAt = 0;
-  private readonly beat: Job;
+  private readonly silence: SilenceTimer;
 
   /** @param capacity how many characters may wait. A message past that is lost. */
   constructor(
@@ -37,9 +36,8 @@ export class Inbox {
     private readonly capacity: number,
     private readonly listener: InboxListener,
   ) {
-    this.beat = new Job(clock, () => {
-      this.beat.within(BEAT_MS);
-      if (++this.silence >= BEATS_UNTIL_LOST) this.giveUp();
+    this.silence = new SilenceTimer(clock, () => {
+      if (this.silence.beats >= BEATS_UNTIL_LOST) this.giveUp();
     });
   }
 
@@ -56,9 +54,9 @@ export class Inbox {
   begin(stream: number, size: number, envelope: string): void {
     const { listener } = this;
     if (!this.isBusy) {
-      this.silence = 0;
+      this.silence.reset();
       this.reportedAt = this.clock.now();
-      this.beat.within(BEAT_MS);
+      this.silence.start();
     }
     const download =
       this.downloads.get(stream) ??
@@ -95,7 +93,7 @@ export class Inbox {
   discard(): void {
     this.entries = [];
     this.downloads.clear();
-    this.beat.cancel();
+    this.silence.stop();
   }
 
   private get isBusy(): boolean {
@@ -104,7 +102,7 @@ export class Inbox {
 
   private noteProgress(stream: number): void {
     const now = this.clock.now();
-    this.silence = 0;
+    this.silence.reset();
     if (now - this.reportedAt < BEAT_MS) return;
     this.reportedAt = now;
     this.listener.arriving(stream);
@@ -127,6 +125,6 @@ export class Inbox {
       if (download) this.downloads.delete(download.stream);
       deliver();
     }
-    this.beat.cancel();
+    this.silence.stop();
   }
 }

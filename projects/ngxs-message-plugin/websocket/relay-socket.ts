@@ -1,4 +1,4 @@
-import { BEAT_MS, type Clock, Job, SyncError, toSyncError } from '../core';
+import { backoff, type Clock, Job, SilenceTimer, SyncError, toSyncError } from '../core';
 import { closeError, isFinal } from './close-error';
 import { canCompress } from './compression';
 import { fromFrame, toFrame } from './frames';
@@ -27,12 +27,12 @@ export interface SocketListener {
 
 const BEATS_UNTIL_PING = 2;
 
-/** One large frame looks like silence, so each socket that is given up doubles the patience. */
-const LEAST_PATIENCE = 4;
-const MOST_PATIENCE = 64;
+/** A socket is given up after this many silent beats. One large frame looks like silence, so the timeout backs off. */
+const FIRST_TIMEOUT_BEATS = 4;
+const LONGEST_TIMEOUT_BEATS = 64;
 
 /** Nothing is downloading yet, and a fresh attempt finds a healed network sooner than an old one. */
-const MOST_CONNECT_PATIENCE = 8;
+const LONGEST_CONNECT_TIMEOUT_BEATS = 8;
 
 /** Beats after which a connection counts as sound, and its predecessors' failures are forgotten. */
 const BEATS_UNTIL_STEADY = 10;
@@ -52,7 +52,7 @@ export class RelaySocket {
   private socket?: WebSocket;
   private readonly secret: SeatSecret;
   private readonly retry: Job;
-  private readonly beat: Job;
+  private readonly silence: SilenceTimer;
   private readonly probe = new RelayProbe();
   /** Stands for the one attempt that is waiting for the probe. */
   private probing?: object;
@@ -62,10 +62,9 @@ export class RelaySocket {
   private tokenAt = 0;
   private tokenLasts = Infinity;
   private failures = 0;
-  private patience = LEAST_PATIENCE;
-  /** Beats since the relay last spoke, and beats in which it has. */
-  private silence = 0;
-  private age = 0;
+  private timeoutBeats = FIRST_TIMEOUT_BEATS;
+  /** Beats in which the relay has spoken on this socket. */
+  private activeBeats = 0;
 
   constructor(
     private readonly options: WebSocketOptions,
@@ -75,7 +74,7 @@ export class RelaySocket {
   ) {
     this.secret = new SeatSecret(options, role);
     this.retry = new Job(clock, () => void this.reconnect());
-    this.beat = new Job(clock, () => this.checkOnRelay());
+    this.silence = new SilenceTimer(clock, () => this.checkOnRelay());
   }
 
   get isJoined(): boolean {
@@ -101,8 +100,9 @@ export class RelaySocket {
     }
     socket.binaryType = 'arraybuffer';
     this.phase = 'connecting';
-    this.silence = this.age = 0;
-    this.beat.within(BEAT_MS);
+    this.activeBeats = 0;
+    this.silence.reset();
+    this.silence.start();
     // Some versions of Node fire no `close` for a socket that never opened. The handler stays for
     // good, since the WebSocket of `ws` throws an error that nobody hears.
     socket.onerror = () =>
@@ -130,7 +130,7 @@ export class RelaySocket {
     this.phase = 'down';
     this.socket = this.probing = undefined;
     this.retry.cancel();
-    this.beat.cancel();
+    this.silence.stop();
     if (!socket) return;
     socket.onopen = socket.onmessage = socket.onclose = null;
     socket.close(code, reason);
@@ -203,7 +203,7 @@ export class RelaySocket {
     } catch {
       return this.lose(new SyncError('malformed', 'The server at "url" is not a relay.'));
     }
-    this.silence = 0;
+    this.silence.reset();
     if (this.role === 'host') this.tenure = this.clock.now();
     if (header.op === 'lasts') this.tokenLasts = header.ms;
     const isOverdue = header.op === 'part' && this.clock.now() - this.tokenAt > this.tokenLasts;
@@ -212,27 +212,35 @@ export class RelaySocket {
   }
 
   private checkOnRelay(): void {
-    this.beat.within(BEAT_MS);
-    if (this.silence === 0 && ++this.age === BEATS_UNTIL_STEADY) {
-      this.failures = 0;
-      this.patience = LEAST_PATIENCE;
-    }
-    const most = this.phase === 'connecting' ? MOST_CONNECT_PATIENCE : MOST_PATIENCE;
-    if (++this.silence >= Math.min(this.patience, most)) {
-      this.patience = Math.min(2 * this.patience, most);
+    const { beats } = this.silence;
+    const spokeInLastBeat = beats === 1;
+    if (spokeInLastBeat) this.countActiveBeat();
+
+    const longest =
+      this.phase === 'connecting' ? LONGEST_CONNECT_TIMEOUT_BEATS : LONGEST_TIMEOUT_BEATS;
+    if (beats >= Math.min(this.timeoutBeats, longest)) {
+      this.timeoutBeats = backoff(1, this.timeoutBeats, longest);
       const culprit = this.phase === 'awaiting token' ? 'The "token" function' : 'The relay';
       this.lose(new SyncError('transport', `${culprit} does not answer. Connecting again.`));
-    } else if (this.silence >= BEATS_UNTIL_PING) {
+    } else if (beats >= BEATS_UNTIL_PING) {
       this.send(toFrame({ op: 'ping' }));
     }
+  }
+
+  private countActiveBeat(): void {
+    this.activeBeats++;
+    if (this.activeBeats !== BEATS_UNTIL_STEADY) return;
+    this.failures = 0;
+    this.timeoutBeats = FIRST_TIMEOUT_BEATS;
   }
 
   private lose(error?: SyncError): void {
     this.close(CLOSE.reconnecting);
     const isRefusal = error && isFinal(error);
-    // At random, so that the peers of a restarted relay do not all return at once.
-    const longest = Math.min(FIRST_DELAY_MS * 2 ** this.failures++, LONGEST_DELAY_MS);
-    if (!isRefusal) this.retry.within((longest * (1 + 3 * Math.random())) / 4);
+    const delay = backoff(this.failures, FIRST_DELAY_MS, LONGEST_DELAY_MS);
+    this.failures++;
+    // The jitter keeps the peers of a restarted relay from all returning at once.
+    if (!isRefusal) this.retry.within(delay * (0.25 + 0.75 * Math.random()));
     this.listener.down();
     if (isRefusal) this.listener.refused(error);
     else if (error) this.listener.error(error);

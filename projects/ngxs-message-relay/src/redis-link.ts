@@ -1,17 +1,25 @@
 import { randomUUID } from 'node:crypto';
 import { ErrorReply } from '@redis/client';
+import { backoff } from '../../ngxs-message-plugin/core/backoff';
+import { SilenceCounter } from '../../ngxs-message-plugin/core/silence';
 import type { Logger } from './log';
 import { createRedis, type Redis } from './redis-client';
 import type { RedisAddress } from './redis-url';
 
 const BEAT_MS = 1000;
 
-/** Beats, not time: a relay that was itself held up must not blame Redis. */
-const BEATS_UNTIL_SILENT = 5;
-const BEATS_UNTIL_FORGIVEN = 3;
+/** A connection is replaced after more silent beats than this. */
+const MAX_SILENT_BEATS = 5;
+
+/** A refused command counts as a problem until more beats than this pass with no further refusal. */
+const REFUSAL_BEATS = 3;
+
+const FIRST_DELAY_MS = 50;
+const LONGEST_DELAY_MS = 500;
+const JITTER_MS = 50;
 
 /** A replica or a full Redis still passes messages, so only a write shows that it is well. */
-const WRITE = `redis.call('SET', KEYS[1], '', 'PX', ${BEATS_UNTIL_SILENT * BEAT_MS})`;
+const WRITE = `redis.call('SET', KEYS[1], '', 'PX', ${MAX_SILENT_BEATS * BEAT_MS})`;
 
 export interface LinkListener {
   /** @param isAgain it may be another Redis than before, or one that has forgotten all */
@@ -26,9 +34,11 @@ export class RedisLink {
   private redis?: Redis;
   private isConnected = false;
   private outage? = 'not connected yet';
-  private refusal?: { readonly text: string; age: number };
-  /** Beats since a command was answered, and since a channel delivered. */
-  private silence = { commands: 0, channels: 0 };
+  /** The first of the recent errors that Redis has answered with. */
+  private refusal?: string;
+  private readonly sinceRefusal = new SilenceCounter();
+  private readonly commandSilence = new SilenceCounter();
+  private readonly channelSilence = new SilenceCounter();
   private attempts = 0;
   private failures = 0;
   private retry?: NodeJS.Timeout;
@@ -49,7 +59,7 @@ export class RedisLink {
   }
 
   get problem(): string | undefined {
-    const text = this.outage ?? this.refusal?.text;
+    const text = this.outage ?? this.refusal;
     return text && `Redis: ${text}`;
   }
 
@@ -59,7 +69,7 @@ export class RedisLink {
     if (!redis || !this.isConnected) return undefined;
     try {
       const reply = await command(redis);
-      this.silence.commands = 0;
+      this.commandSilence.reset();
       return reply ?? null;
     } catch (error) {
       if (error instanceof ErrorReply) this.refused(redis, error.message);
@@ -88,7 +98,8 @@ export class RedisLink {
     const fail = (error: unknown): void => this.fail(redis, describe(error));
     const redis: Redis = createRedis(this.address, this.attempts++, fail);
     this.redis = redis;
-    this.silence = { commands: 0, channels: 0 };
+    this.commandSilence.reset();
+    this.channelSilence.reset();
     await redis.connect().catch(fail);
     if (redis !== this.redis) return;
     this.isConnected = true;
@@ -108,7 +119,7 @@ export class RedisLink {
   }
 
   private readonly hear = (message: Buffer, channel: Buffer): void => {
-    this.silence.channels = 0;
+    this.channelSilence.reset();
     const name = channel.toString();
     if (name !== this.probe) this.listener.message(name, message);
   };
@@ -118,14 +129,17 @@ export class RedisLink {
   }
 
   private check(): void {
-    const { redis, silence } = this;
-    if (this.refusal && ++this.refusal.age > BEATS_UNTIL_FORGIVEN) {
+    const { redis, sinceRefusal, commandSilence, channelSilence } = this;
+    sinceRefusal.countBeat();
+    if (this.refusal !== undefined && sinceRefusal.beats > REFUSAL_BEATS) {
       this.refusal = undefined;
       if (!this.outage) this.log.info({}, 'redis refuses nothing any more');
     }
     if (!redis) return;
-    if (Math.max(++silence.commands, ++silence.channels) > BEATS_UNTIL_SILENT) {
-      return this.fail(redis, `no answer for ${BEATS_UNTIL_SILENT} s`);
+    commandSilence.countBeat();
+    channelSilence.countBeat();
+    if (Math.max(commandSilence.beats, channelSilence.beats) > MAX_SILENT_BEATS) {
+      return this.fail(redis, `no answer for ${MAX_SILENT_BEATS} s`);
     }
     void this.write();
     void this.run(() => redis.publish(this.probe, Buffer.alloc(0)));
@@ -136,11 +150,12 @@ export class RedisLink {
     // The name may lead to the new primary by now.
     if (text.startsWith('READONLY')) return this.fail(redis, text);
     this.listener.failed();
-    this.silence.commands = 0;
+    this.commandSilence.reset();
     // A probe that may not be published is not heard either.
-    if (text.startsWith('NOPERM')) this.silence.channels = 0;
-    if (!this.refusal) this.log.error({ reason: text }, 'redis refused a command');
-    this.refusal = { text: this.refusal?.text ?? text, age: 0 };
+    if (text.startsWith('NOPERM')) this.channelSilence.reset();
+    if (this.refusal === undefined) this.log.error({ reason: text }, 'redis refused a command');
+    this.refusal ??= text;
+    this.sinceRefusal.reset();
   }
 
   private fail(redis: Redis, reason: string): void {
@@ -151,7 +166,9 @@ export class RedisLink {
     }
     this.outage = reason;
     this.drop();
-    const delay = Math.min(50 * 2 ** this.failures++, 500) + 50 * Math.random();
+    const delay =
+      backoff(this.failures, FIRST_DELAY_MS, LONGEST_DELAY_MS) + JITTER_MS * Math.random();
+    this.failures++;
     this.retry = setTimeout(() => void this.connect(), delay);
   }
 

@@ -1,8 +1,8 @@
+import { backoff } from '../backoff';
 import { Job } from '../job';
 import type { EndpointOptions } from '../protocol/endpoint';
 import type { FromChild } from '../protocol/messages';
 import type { Address, Wire } from '../protocol/wire';
-import { backoff } from './backoff';
 import { Liveness } from './liveness';
 
 export interface FollowedHost extends Address {

@@ -1,60 +1,38 @@
-import type { Clock } from '../clock';
-import { Job } from '../job';
 import { BEAT_MS, BEATS_UNTIL_ABSENT } from '../protocol/endpoint';
+import { SilenceTimer } from '../silence';
 
 const BEATS_UNTIL_PING = 2;
 const BEATS_UNTIL_SEEK = 3;
 
-/** How long a child's host has been silent, and what that means. */
-export class Liveness {
-  private readonly beat: Job;
-  /** Beats since the host last spoke, or since the child began to look for one. */
-  private silence = 0;
+/**
+ * What the silence of its host means to a child. A child with no host counts from when it began to
+ * look for one.
+ */
+export class Liveness extends SilenceTimer {
   private pongDueAt = 0;
 
-  constructor(
-    private readonly clock: Clock,
-    onBeat: () => void,
-  ) {
-    this.beat = new Job(clock, () => {
-      this.start();
-      this.silence++;
-      onBeat();
-    });
-  }
-
-  /** It is time to ask the host for a word. */
+  /** The child should ping the host. */
   get isQuiet(): boolean {
-    return this.silence >= BEATS_UNTIL_PING;
+    return this.beats >= BEATS_UNTIL_PING;
   }
 
-  /** It is time to hold actions back, and to look for another host. */
+  /** The child should hold its actions back, and look for another host. */
   get isDoubtful(): boolean {
-    return this.silence >= BEATS_UNTIL_SEEK;
+    return this.beats >= BEATS_UNTIL_SEEK;
   }
 
+  /** The child should report that it is disconnected. */
   get isAbsent(): boolean {
-    return this.silence >= BEATS_UNTIL_ABSENT;
+    return this.beats >= BEATS_UNTIL_ABSENT;
   }
 
+  /** The child should answer the next patch, so that the host knows that it is still there. */
   get owesPong(): boolean {
     return this.clock.now() >= this.pongDueAt;
   }
 
-  start(): void {
-    this.beat.within(BEAT_MS);
-  }
-
-  stop(): void {
-    this.beat.cancel();
-  }
-
-  reset(): void {
-    this.silence = 0;
-  }
-
   markAbsent(): void {
-    this.silence = BEATS_UNTIL_ABSENT;
+    this.beats = BEATS_UNTIL_ABSENT;
   }
 
   /** Each session has a pace of its own, so that not all children answer the same patch. */

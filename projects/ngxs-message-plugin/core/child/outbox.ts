@@ -6,7 +6,7 @@ import type { BodyOf, WireAction } from '../protocol/messages';
 import { SyncError, type SyncErrorCode } from '../sync-error';
 import type { Codec } from '../values/codec';
 import { exceeds } from '../values/payload';
-import { backoff } from './backoff';
+import { backoff } from '../backoff';
 import { type Dispatch, SentActions, type Moment } from './sent-actions';
 
 export interface OutboxLine {

@@ -4,6 +4,7 @@ import type { BodyOf, WireAction, WireResult } from '../protocol/messages';
 import { payloadsOfResult } from '../protocol/payloads';
 import type { Peer } from '../protocol/transport';
 import type { Address } from '../protocol/wire';
+import { SilenceCounter } from '../silence';
 import { sizeOf } from '../values/payload';
 import type { Feed } from './feed';
 
@@ -12,8 +13,7 @@ const MAX_OPEN_ACTIONS = 2 * MAX_PENDING_ACTIONS;
 
 /** What the host remembers of one child, so that each action runs once and each result arrives. */
 export class Session {
-  /** Beats since the child last spoke. */
-  silence = 0;
+  readonly silence = new SilenceCounter();
   lastSnapshotAt = -Infinity;
   /** What its last snapshot said. */
   mayWrite?: boolean;

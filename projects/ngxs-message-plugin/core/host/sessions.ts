@@ -57,7 +57,7 @@ export class Sessions {
   }
 
   heardFrom(session: Session): void {
-    session.silence = 0;
+    session.silence.reset();
     if (this.present.has(session)) return;
     this.present.add(session);
     this.publisher.follow(session.feed, session.address);
@@ -66,9 +66,9 @@ export class Sessions {
 
   beat(): void {
     for (const session of this.known.values()) {
-      session.silence++;
-      if (session.silence > BEATS_UNTIL_FORGOTTEN) this.close(session);
-      else if (session.silence > BEATS_UNTIL_ABSENT) this.markAbsent(session);
+      session.silence.countBeat();
+      if (session.silence.beats > BEATS_UNTIL_FORGOTTEN) this.close(session);
+      else if (session.silence.beats > BEATS_UNTIL_ABSENT) this.markAbsent(session);
     }
   }
 
