@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { pino } from 'pino';
-import { type Command, parseCommand } from './command-line';
-import { mainPages, metricsPage } from './pages';
+import { type Command, parseCommand } from './command/command-line';
+import { mainPages, metricsPage } from './command/http-routes';
 import { createRelay } from './relay';
 
 /** Node's default would turn away most of a crowd that reconnects at once. */

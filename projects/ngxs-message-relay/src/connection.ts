@@ -1,14 +1,14 @@
 import type { IncomingMessage } from 'node:http';
 import type { WebSocket } from 'ws';
-import { type Grant, grantFor, idOf } from './authorize';
-import type { Bans } from './bans';
-import type { RoomEvent } from './cluster';
-import { Expiry, LEAST_PAUSE_MS } from './expiry';
-import { checkHeader, malformed, splitFrame, toFrame } from './frames';
-import { Line, type LineListener } from './line';
-import type { MemoryBudget } from './memory-budget';
-import type { Metrics } from './metrics';
+import { type Grant, grantFor, idOf } from './access/authorize';
+import type { Bans } from './access/bans';
+import { Expiry, LEAST_PAUSE_MS } from './access/token-expiry';
+import type { RoomEvent } from './cluster/cluster';
+import type { MemoryBudget } from './limits/memory-budget';
+import { Quota } from './limits/quota';
+import type { Metrics } from './monitoring/metrics';
 import type { Settings } from './options';
+import { checkHeader, malformed, splitFrame, toFrame } from './protocol/frames';
 import {
   CLOSE,
   type FromRelay,
@@ -17,11 +17,11 @@ import {
   Refusal,
   TOO_SLOW,
   type ToRelay,
-} from './protocol';
-import { Quota } from './quota';
-import type { Identity, Occupant, Seat } from './room';
-import type { Rooms } from './rooms';
-import { type Frame, frameOf } from './send-queue';
+} from './protocol/messages';
+import type { Identity, Occupant, Seat } from './rooms/room';
+import type { Rooms } from './rooms/rooms';
+import { Line, type LineListener } from './sockets/buffered-socket';
+import { type Frame, frameOf } from './sockets/send-queue';
 
 /** What the connections of one relay share. */
 export interface Shared {

@@ -1,7 +1,7 @@
-export type { Authorize, Grant, JoinRequest } from './authorize';
-export type { Disconnect } from './cluster';
-export type { Limits } from './limits';
-export type { Logger } from './log';
+export type { Authorize, Grant, JoinRequest } from './access/authorize';
+export type { Disconnect } from './access/bans';
+export { type TokenOptions, verifyTokens } from './access/verify-tokens';
+export type { Limits } from './limits/limits';
+export type { Logger } from './monitoring/log';
 export type { RelayOptions } from './options';
 export { createRelay, type Health, type ManagedRelay, type Relay } from './relay';
-export { type TokenOptions, verifyTokens } from './verify-tokens';

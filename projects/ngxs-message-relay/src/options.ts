@@ -2,10 +2,11 @@ import type { Server as HttpServer } from 'node:http';
 import type { Server as HttpsServer } from 'node:https';
 import { pino } from 'pino';
 import proxyAddress from 'proxy-addr';
-import type { Authorize } from './authorize';
-import { type Limits, resolveLimits } from './limits';
-import type { Logger } from './log';
-import { parseRedisUrl, type RedisAddress } from './redis-url';
+import type { Authorize } from './access/authorize';
+import { parseRedisUrl, type RedisAddress } from './cluster/redis/redis-url';
+import type { IsProxy } from './limits/addresses';
+import { type Limits, resolveLimits } from './limits/limits';
+import type { Logger } from './monitoring/log';
 
 export interface RelayOptions {
   /** The relay answers this server's WebSocket upgrades. Listening and closing it stay with you. */
@@ -27,7 +28,7 @@ export interface RelayOptions {
 
 export interface Settings extends Omit<RelayOptions, 'redis' | 'trustedProxies'> {
   readonly redis?: RedisAddress;
-  readonly isProxy: (address: string, hop: number) => boolean;
+  readonly isProxy: IsProxy;
   readonly limits: Required<Limits>;
   readonly log: Logger;
 }
@@ -74,7 +75,7 @@ function parseOrigin(text: string): string {
   return `${url.protocol}//${url.host}`;
 }
 
-function parseProxies(proxies: readonly string[] = []): Settings['isProxy'] {
+function parseProxies(proxies: readonly string[] = []): IsProxy {
   ensure(Array.isArray(proxies), '"trustedProxies" must be an array.');
   try {
     return proxyAddress.compile([...(proxies as string[])]);

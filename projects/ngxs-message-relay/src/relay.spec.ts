@@ -7,7 +7,7 @@ import { eventually, metric, startRelay } from '../test/relays';
 import { answerTo, connect, idOf, join, refusal } from '../test/sockets';
 import { SECRET } from '../test/tokens';
 import { createRelay } from '.';
-import { parseCommand } from './command-line';
+import { parseCommand } from './command/command-line';
 
 describe('createRelay', () => {
   it('shares a server with other WebSocket paths', async () => {

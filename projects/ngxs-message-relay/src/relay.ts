@@ -1,20 +1,20 @@
 import type { IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket, WebSocketServer } from 'ws';
-import { AddressCounts, addressOf } from './addresses';
-import { Bans, checkOrder, concerns, DISCONNECTED } from './bans';
-import type { Cluster, Disconnect } from './cluster';
+import { Bans, checkOrder, concerns, type Disconnect, DISCONNECTED } from './access/bans';
+import { checkRequest } from './access/check-request';
+import type { Cluster } from './cluster/cluster';
+import { LoneRelay } from './cluster/in-memory-cluster';
+import { RedisCluster } from './cluster/redis/redis-cluster';
 import { Connection } from './connection';
-import { checkRequest } from './gate';
-import { CLOSE_MS, SLOW_CLOSE_MS } from './line';
-import { LoneRelay } from './lone-relay';
-import { MemoryBudget } from './memory-budget';
-import { Metrics } from './metrics';
+import { AddressCounts, addressOf } from './limits/addresses';
+import { MemoryBudget } from './limits/memory-budget';
+import { Metrics } from './monitoring/metrics';
 import { type RelayOptions, resolveSettings } from './options';
-import { CLOSE, Refusal } from './protocol';
-import { RedisCluster } from './redis-cluster';
-import { Rooms } from './rooms';
-import { takeUpgrades } from './upgrades';
+import { CLOSE, Refusal } from './protocol/messages';
+import { Rooms } from './rooms/rooms';
+import { CLOSE_MS, SLOW_CLOSE_MS } from './sockets/buffered-socket';
+import { takeUpgrades } from './sockets/upgrades';
 
 export interface Health {
   /** False while Redis is out of reach or refuses commands, and once the relay is closing. */
@@ -65,7 +65,7 @@ export function createRelay(options: RelayOptions): ManagedRelay {
   const budget = new MemoryBudget(limits.maxMemoryBytes);
   const metrics = new Metrics(limits.maxMemoryBytes);
   const cluster: Cluster = redis
-    ? new RedisCluster(redis, { settings, budget, metrics, obey })
+    ? new RedisCluster(redis, { limits, log, budget, metrics, obey })
     : new LoneRelay(limits.hostGrace);
   const rooms = new Rooms(cluster, limits, budget, metrics);
   const bans = new Bans();
@@ -91,7 +91,7 @@ export function createRelay(options: RelayOptions): ManagedRelay {
 
   /** Even a refusal is upgraded first: a page can read a close reason, but no HTTP status. */
   function accept(socket: WebSocket, request: IncomingMessage): void {
-    const address = addressOf(request, settings);
+    const address = addressOf(request, settings.isProxy);
     const connection = new Connection(socket, request, address, shared);
     try {
       checkRequest(request, settings);

@@ -1,0 +1,107 @@
+import { randomUUID } from 'node:crypto';
+import { CLOSE, Refusal, ROOM_HAS_HOST } from '../../protocol/messages';
+import type { Release } from '../cluster';
+import type { RedisLink } from './redis-link';
+
+/*
+ * The one-host rule across relays. A host holds a key in Redis, which its relay renews.
+ *
+ * - A key outlives its host's socket, or its relay, by the grace. The same host may take it over.
+ * - A relay that cannot renew a key cuts its host off before another could be let in.
+ * - A Redis that restarts has forgotten its keys. Each relay puts its own back, those of the hosts
+ *   that it had to cut off too, and for a moment serves no new host.
+ */
+
+const LEAST_LEASE_MS = 6000;
+const RENEW_MS = 1000;
+const RESTORE_MS = 1500;
+
+/** Sets the key unless its value starts with anything but ARGV[2]. A full Redis can still extend it. */
+const ACQUIRE = `
+  local holder = redis.call('GET', KEYS[1])
+  if holder == ARGV[1] and redis.pcall('PEXPIRE', KEYS[1], ARGV[3]) == 1 then return 1 end
+  if holder and string.sub(holder, 1, #ARGV[2]) ~= ARGV[2] then return 0 end
+  redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[3])
+  return 1`;
+
+const RELEASE = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end`;
+
+const UNSURE = new Refusal(CLOSE.unavailable, 'It can no longer tell that this is the only host.');
+
+interface Lease {
+  readonly key: string;
+  /** The host's id, and then what tells this socket from its others. */
+  readonly value: string;
+  readonly lost: (refusal: Refusal) => void;
+  renewedAt: number;
+}
+
+export class HostLeases {
+  private readonly held = new Set<Lease>();
+  /** Of hosts that have dropped out, until Redis has been told to keep their rooms. */
+  private readonly toKeep = new Set<Lease>();
+  private readonly timer = setInterval(() => this.renewAll(), RENEW_MS).unref();
+  private readonly leaseMs: number;
+  private restoringUntil = 0;
+
+  constructor(
+    private readonly link: RedisLink,
+    private readonly grace: number,
+  ) {
+    this.leaseMs = Math.max(grace + RENEW_MS, LEAST_LEASE_MS);
+  }
+
+  /** Throws a `Refusal` unless the key is free, or that host's. */
+  async take(key: string, id: string, lost: Lease['lost']): Promise<Release> {
+    const lease = { key, value: `${id} ${randomUUID()}`, lost, renewedAt: performance.now() };
+    const isRestoring = lease.renewedAt < this.restoringUntil;
+    const acquired = isRestoring ? undefined : await this.acquire(lease, id, this.leaseMs);
+    if (acquired === undefined) throw new Refusal(CLOSE.unavailable, 'It is waiting for Redis.');
+    if (!acquired) throw ROOM_HAS_HOST;
+    this.held.add(lease);
+    return (forGood) => {
+      this.held.delete(lease);
+      if (!forGood) return void this.keep(lease);
+      // If this fails, the key runs out by itself.
+      void this.link.run((redis) => redis.eval(RELEASE, { keys: [key], arguments: [lease.value] }));
+    };
+  }
+
+  restore(): void {
+    this.restoringUntil = performance.now() + RESTORE_MS;
+    this.renewAll();
+  }
+
+  stop(): void {
+    clearInterval(this.timer);
+  }
+
+  private renewAll(): void {
+    for (const lease of this.held) void this.renew(lease);
+    for (const lease of this.toKeep) void this.keep(lease);
+  }
+
+  private async renew(lease: Lease): Promise<void> {
+    const askedAt = performance.now();
+    const isLapsing = askedAt - lease.renewedAt > LEAST_LEASE_MS - 1.5 * RENEW_MS;
+    const acquired = isLapsing ? false : await this.acquire(lease, lease.value, this.leaseMs);
+    if (acquired) lease.renewedAt = askedAt;
+    else if (acquired === false && this.held.has(lease)) lease.lost(UNSURE);
+  }
+
+  private async keep(lease: Lease): Promise<void> {
+    this.toKeep.delete(lease);
+    if ((await this.acquire(lease, lease.value, this.grace)) === undefined) this.toKeep.add(lease);
+  }
+
+  /** Nothing, when Redis gives no answer. */
+  private async acquire(
+    { key, value }: Lease,
+    holder: string,
+    ms: number,
+  ): Promise<boolean | undefined> {
+    const input = { keys: [key], arguments: [value, holder, String(ms)] };
+    const reply = await this.link.run((redis) => redis.eval(ACQUIRE, input));
+    return reply === undefined ? undefined : reply === 1;
+  }
+}

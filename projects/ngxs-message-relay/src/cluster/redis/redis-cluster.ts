@@ -1,0 +1,140 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Disconnect } from '../../access/bans';
+import type { Limits } from '../../limits/limits';
+import type { MemoryBudget } from '../../limits/memory-budget';
+import type { Logger } from '../../monitoring/log';
+import type { Metrics } from '../../monitoring/metrics';
+import { splitFrame, toFrame } from '../../protocol/frames';
+import type { Refusal } from '../../protocol/messages';
+import type { Applicant, Cluster, Notice, NoticeListener, Release } from '../cluster';
+import { HostLeases } from './host-leases';
+import { RedisLink } from './redis-link';
+import type { RedisAddress } from './redis-url';
+
+const GOODBYE_MS = 1000;
+
+/** The share of the memory budget that may be on its way to a Redis that has stalled. */
+const UNCONFIRMED_SHARE = 1 / 4;
+
+/** A relay of release 1.0 passes on whatever it hears, so all else has a channel of its own. */
+const BASIC_EVENTS = new Set(['joined', 'left', 'message']);
+
+export interface RedisClusterOptions {
+  readonly limits: Required<Limits>;
+  readonly log: Logger;
+  readonly budget: MemoryBudget;
+  readonly metrics: Metrics;
+  readonly obey: (order: Disconnect) => void;
+}
+
+/** Shares rooms with other relays: channels for each room's notices, and one key for its host. */
+export class RedisCluster implements Cluster {
+  private readonly self = randomUUID();
+  private readonly link: RedisLink;
+  private readonly leases: HostLeases;
+  private readonly prefix: string;
+  private readonly listeners = new Map<string, (header: never, body?: Buffer) => void>();
+  private unconfirmed = 0;
+
+  constructor(
+    address: RedisAddress,
+    private readonly options: RedisClusterOptions,
+  ) {
+    const { limits, log, metrics, obey } = options;
+    // Keys belong to one database and channels to none, so the number keeps deployments apart.
+    this.prefix = `ngxs-message-relay:${address.database}`;
+    this.link = new RedisLink(address, this.prefix, log, {
+      ready: (isAgain) => isAgain && this.leases.restore(),
+      message: (channel, frame) => this.hear(channel, frame),
+      failed: () => metrics.redisErrors.inc(),
+    });
+    this.leases = new HostLeases(this.link, limits.hostGrace);
+    this.listen(`${this.prefix}:orders`, obey);
+  }
+
+  get problem(): string | undefined {
+    return this.link.problem;
+  }
+
+  get knowsSince(): number {
+    return this.link.connectedAt;
+  }
+
+  follow(room: string, listener: NoticeListener): () => void {
+    const channels = [this.nameOf('room', room), this.nameOf('streams', room)];
+    for (const channel of channels) this.listen(channel, listener);
+    return () => {
+      for (const channel of channels) {
+        this.listeners.delete(channel);
+        this.link.unsubscribe(channel);
+      }
+    };
+  }
+
+  publish(room: string, notice: Notice, body?: Buffer): void {
+    const { limits, metrics } = this.options;
+    if (this.unconfirmed > limits.maxMemoryBytes * UNCONFIRMED_SHARE) {
+      return metrics.droppedFrames.inc();
+    }
+    void this.send(
+      this.nameOf(BASIC_EVENTS.has(notice.op) ? 'room' : 'streams', room),
+      notice,
+      body,
+    );
+  }
+
+  async order(disconnect: Disconnect): Promise<void> {
+    if (await this.send(`${this.prefix}:orders`, disconnect)) return;
+    throw new Error(`Only this relay has disconnected them. ${this.problem ?? 'Redis failed.'}`);
+  }
+
+  reserve({ room, id }: Applicant, lost: (refusal: Refusal) => void): Promise<Release> {
+    return this.leases.take(this.nameOf('host', room), id, lost);
+  }
+
+  /** Redis knows better than a child. */
+  recall = (): void => undefined;
+
+  /** Gives the last notices and leases a moment to arrive. */
+  async close(): Promise<void> {
+    this.leases.stop();
+    const flushed = this.link.run((redis) => redis.eval('return 1', { keys: [], arguments: [] }));
+    await Promise.race([flushed, sleep(GOODBYE_MS, undefined, { ref: false })]);
+    this.link.close();
+  }
+
+  /** As JSON, two names never become the same bytes, not even ones that are not valid Unicode. */
+  private nameOf(kind: 'room' | 'streams' | 'host', room: string): string {
+    return `${this.prefix}:${kind}:${JSON.stringify(room)}`;
+  }
+
+  private listen(channel: string, listener: (header: never, body?: Buffer) => void): void {
+    this.listeners.set(channel, listener);
+    this.link.subscribe(channel);
+  }
+
+  /** Returns whether Redis took it. */
+  private async send(channel: string, header: object, body?: Buffer): Promise<boolean> {
+    const { budget } = this.options;
+    const frame = toFrame({ ...header, relay: this.self }, body);
+    this.unconfirmed += frame.length;
+    budget.add(frame.length);
+    const reply = await this.link.run((redis) => redis.publish(channel, frame));
+    this.unconfirmed -= frame.length;
+    budget.add(-frame.length);
+    return reply !== undefined;
+  }
+
+  private hear(channel: string, frame: Buffer): void {
+    const listener = this.listeners.get(channel);
+    if (!listener) return this.link.unsubscribe(channel);
+    try {
+      const [header, body] = splitFrame(frame) as [{ relay: string }, Buffer?];
+      if (header.relay !== this.self) listener(header as never, body);
+    } catch (error) {
+      const reason = (error as Error).message;
+      this.options.log.warn({ reason }, 'dropped a foreign message from redis');
+    }
+  }
+}
