@@ -1,5 +1,6 @@
 import { BEAT_MS, type Clock, exceeds, type Message, SyncError } from '../core';
 import { toBody, toFrame } from './frames';
+import { idsThatNeedAFrame } from './older-peers';
 import { BEATS_UNTIL_LOST } from './relay-protocol';
 import type { RelaySocket } from './relay-socket';
 import type { Remote, RoomPeers } from './room-peers';
@@ -40,8 +41,7 @@ export class MessageSender {
     const audience = isLarge ? (to?.flatMap((id) => peers.get(id) ?? []) ?? peers.all) : [];
     if (audience.some(({ takesStreams }) => takesStreams)) {
       this.stream(type, envelope, payloads, audience, to);
-      // The relay keeps a stream from those who would not understand it.
-      to = audience.filter((one) => one.isHere && !one.takesStreams).map(({ peer }) => peer.id);
+      to = idsThatNeedAFrame(audience);
       if (to.length === 0) return;
     }
     if (this.isClogged(type)) return;

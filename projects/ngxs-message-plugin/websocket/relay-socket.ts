@@ -2,6 +2,7 @@ import { backoff, type Clock, Job, SilenceTimer, SyncError, toSyncError } from '
 import { closeError, isFinal } from './close-error';
 import { canCompress } from './compression';
 import { fromFrame, toFrame } from './frames';
+import { maxStreamBytesOf } from './older-peers';
 import { RelayProbe } from './relay-probe';
 import {
   CLOSE,
@@ -197,7 +198,7 @@ export class RelaySocket {
         this.phase = 'joined';
         this.tokenLasts = Infinity;
         this.maxFrameBytes = header.maxFrameBytes;
-        this.maxStreamBytes = header.maxStreamBytes ?? 0;
+        this.maxStreamBytes = maxStreamBytesOf(header);
         void this.probe.learn(socket.url);
       }
     } catch {

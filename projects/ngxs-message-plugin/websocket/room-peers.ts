@@ -9,7 +9,7 @@ const FORGOTTEN_AFTER_MS = 600_000;
 export interface Remote {
   readonly peer: { readonly id: string; claims?: Claims };
   heardAt: number;
-  isHere: boolean;
+  isConnected: boolean;
   takesStreams?: boolean;
   /** There from its first stream on. */
   inbox?: Inbox;
@@ -45,7 +45,7 @@ export class RoomPeers {
   heardFrom(id: string, claims?: Claims): Remote {
     const remote = this.remotes.get(id) ?? this.add(id, claims);
     remote.heardAt = this.clock.now();
-    remote.isHere = true;
+    remote.isConnected = true;
     if (claims && JSON.stringify(claims) !== JSON.stringify(remote.peer.claims)) {
       remote.peer.claims = claims;
       this.listener.changed(remote.peer);
@@ -54,7 +54,7 @@ export class RoomPeers {
   }
 
   left(remote: Remote, forGood: boolean): void {
-    remote.isHere = false;
+    remote.isConnected = false;
     this.cutOff(remote, () => (forGood ? this.forget(remote) : this.listener.paused(remote.peer)));
   }
 
@@ -88,7 +88,7 @@ export class RoomPeers {
         if (now - remote.heardAt > FORGOTTEN_AFTER_MS) this.forget(remote);
       }
     }
-    const remote = { peer: { id, ...(claims && { claims }) }, heardAt: now, isHere: true };
+    const remote = { peer: { id, ...(claims && { claims }) }, heardAt: now, isConnected: true };
     this.remotes.set(id, remote);
     return remote;
   }

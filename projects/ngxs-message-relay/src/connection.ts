@@ -7,6 +7,7 @@ import type { RoomEvent } from './cluster/cluster';
 import type { MemoryBudget } from './limits/memory-budget';
 import { Quota } from './limits/quota';
 import type { Metrics } from './monitoring/metrics';
+import { isOlderPeerLeaving } from './older-peers';
 import type { Settings } from './options';
 import { checkHeader, malformed, splitFrame, toFrame } from './protocol/frames';
 import {
@@ -94,7 +95,8 @@ export class Connection implements Occupant, LineListener {
   }
 
   closed(code: number, reason: string): void {
-    this.end(code === CLOSE.done && (reason === LEAVING || !this.identity?.streams), { code });
+    const isLeaving = code === CLOSE.done && reason === LEAVING;
+    this.end(isLeaving || isOlderPeerLeaving(this.identity, code), { code });
   }
 
   arriving(bytes: number): void {

@@ -1,13 +1,12 @@
 import type { Disconnect } from '../access/bans';
 import type { Claims, Memory, Refusal, Role, StreamFrame } from '../protocol/messages';
 
-/** What relays of every release understand. */
-export type BasicEvent =
+export type RoomEvent =
   | { readonly op: 'joined' }
   | { readonly op: 'left'; readonly forGood: boolean }
-  | { readonly op: 'message' };
-
-export type RoomEvent = BasicEvent | StreamFrame | { readonly op: 'claims' };
+  | { readonly op: 'message' }
+  | { readonly op: 'claims' }
+  | StreamFrame;
 
 /** Something that a member did in a room. */
 export type Notice = RoomEvent & {

@@ -1,5 +1,6 @@
 import type { Cluster, Notice, RoomEvent } from '../cluster/cluster';
 import type { Metrics } from '../monitoring/metrics';
+import { understands } from '../older-peers';
 import { toFrame } from '../protocol/frames';
 import {
   type Claims,
@@ -114,7 +115,7 @@ export class Room {
     const { op, id } = notice;
     if (!host || op === 'joined') return false;
     if (op === 'left') this.introduced.delete(id);
-    if (!understands(host, notice)) return true;
+    if (!understands(host, op)) return true;
     // Children send again what is dropped here. Cutting off the host would let one child stop all.
     if (host.occupant.isSlow) this.metrics.droppedFrames.inc();
     else {
@@ -140,7 +141,7 @@ export class Room {
     const [addressees, isAll] = this.addresseesOf(notice);
     let frame: Frame | undefined;
     for (const child of addressees) {
-      if (!understands(child, notice)) continue;
+      if (!understands(child, notice.op)) continue;
       if (child.occupant.isSlow) child.occupant.close(TOO_SLOW);
       else child.occupant.send((frame ??= frameFor(notice, body)));
     }
@@ -165,10 +166,6 @@ export class Room {
     if (notice.op === 'begin') audiences.add(notice.stream, named ?? children.values(), !isAll);
     return [named ?? children.values(), isAll];
   }
-}
-
-function understands({ streams }: Member, { op }: Notice): boolean {
-  return streams || op === 'message' || op === 'joined' || op === 'left';
 }
 
 function frameFor(notice: Notice, body?: Buffer, claims?: Claims): Frame {

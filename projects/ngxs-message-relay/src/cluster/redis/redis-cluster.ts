@@ -5,6 +5,7 @@ import type { Limits } from '../../limits/limits';
 import type { MemoryBudget } from '../../limits/memory-budget';
 import type { Logger } from '../../monitoring/log';
 import type { Metrics } from '../../monitoring/metrics';
+import { channelKindFor } from '../../older-peers';
 import { splitFrame, toFrame } from '../../protocol/frames';
 import type { Refusal } from '../../protocol/messages';
 import type { Applicant, Cluster, Notice, NoticeListener, Release } from '../cluster';
@@ -16,9 +17,6 @@ const GOODBYE_MS = 1000;
 
 /** The share of the memory budget that may be on its way to a Redis that has stalled. */
 const UNCONFIRMED_SHARE = 1 / 4;
-
-/** A relay of release 1.0 passes on whatever it hears, so all else has a channel of its own. */
-const BASIC_EVENTS = new Set(['joined', 'left', 'message']);
 
 export interface RedisClusterOptions {
   readonly limits: Required<Limits>;
@@ -77,11 +75,7 @@ export class RedisCluster implements Cluster {
     if (this.unconfirmed > limits.maxMemoryBytes * UNCONFIRMED_SHARE) {
       return metrics.droppedFrames.inc();
     }
-    void this.send(
-      this.nameOf(BASIC_EVENTS.has(notice.op) ? 'room' : 'streams', room),
-      notice,
-      body,
-    );
+    void this.send(this.nameOf(channelKindFor(notice.op), room), notice, body);
   }
 
   async order(disconnect: Disconnect): Promise<void> {
