@@ -24,7 +24,7 @@ export type Claims = Readonly<Record<string, unknown>>;
  * The first frame. The relay makes the sender's id from `secret`, so a peer that reconnects has the
  * same id on any relay, and nobody who merely knows the id can take it.
  */
-export interface Join extends Memory {
+export interface Join extends HostHistory {
   readonly op: 'join';
   readonly version: number;
   readonly room: string;
@@ -38,7 +38,7 @@ export interface Join extends Memory {
 }
 
 /** What a peer remembers of its room, for a relay that has restarted and remembers nothing. */
-export interface Memory {
+export interface HostHistory {
   /** Who was the host, and how many ms ago. A host that speaks of itself gives no id. */
   readonly lastHost?: { readonly id?: string; readonly ago: number };
   /** This host has been told that the room is another's. */

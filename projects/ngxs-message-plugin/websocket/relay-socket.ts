@@ -8,7 +8,7 @@ import {
   CLOSE,
   type FromRelay,
   LEAVING,
-  type Memory,
+  type HostHistory,
   RELAY_VERSION,
   type Role,
 } from './relay-protocol';
@@ -17,7 +17,7 @@ import type { WebSocketOptions } from './web-socket-options';
 
 export interface SocketListener {
   /** What a child remembers of its host. */
-  readonly lastHost: Memory['lastHost'];
+  readonly lastHost: HostHistory['lastHost'];
   /** The first header after each connect is `welcome`. */
   frame(header: FromRelay, body: string | Uint8Array): void;
   down(): void;
@@ -183,7 +183,7 @@ export class RelaySocket {
     }
   }
 
-  private get memory(): Memory {
+  private get memory(): HostHistory {
     const { tenure } = this;
     if (this.role === 'child' || tenure === undefined) return { lastHost: this.listener.lastHost };
     if (tenure === 'standby') return { standby: true };

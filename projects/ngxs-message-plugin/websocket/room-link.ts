@@ -10,7 +10,7 @@ import { fromBody, toFrame } from './frames';
 import { Gathering } from './gathering';
 import { Inbox } from './inbox';
 import { isAwaited, isRequest, MessageSender } from './message-sender';
-import type { FromRelay, Memory, Role, Sender, StreamFrame } from './relay-protocol';
+import type { FromRelay, HostHistory, Role, Sender, StreamFrame } from './relay-protocol';
 import { RelaySocket, type SocketListener } from './relay-socket';
 import { type Remote, RoomPeers } from './room-peers';
 import { Uploader } from './uploader';
@@ -39,7 +39,7 @@ export class RoomLink implements SocketListener {
     this.sender = new MessageSender(this.socket, this.uploader, this.peers, clock);
   }
 
-  get lastHost(): Memory['lastHost'] {
+  get lastHost(): HostHistory['lastHost'] {
     return this.peers.lastHost;
   }
 

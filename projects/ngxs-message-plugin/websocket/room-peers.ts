@@ -1,6 +1,6 @@
 import type { Clock, TransportListener } from '../core';
 import type { Inbox } from './inbox';
-import type { Claims, Memory, Role } from './relay-protocol';
+import type { Claims, HostHistory, Role } from './relay-protocol';
 
 /** As long as a host remembers a silent child. */
 const FORGOTTEN_AFTER_MS = 600_000;
@@ -33,7 +33,7 @@ export class RoomPeers {
     return [...this.remotes.values()];
   }
 
-  get lastHost(): Memory['lastHost'] {
+  get lastHost(): HostHistory['lastHost'] {
     const [host] = this.role === 'child' ? this.all : [];
     return host && { id: host.peer.id, ago: Math.round(this.clock.now() - host.heardAt) };
   }

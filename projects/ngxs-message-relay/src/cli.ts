@@ -4,7 +4,7 @@ import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { pino } from 'pino';
 import { type Command, parseCommand } from './command/command-line';
-import { mainPages, metricsPage } from './command/http-routes';
+import { mainRoutes, metricsRoute } from './command/http-routes';
 import { createRelay } from './relay';
 
 /** Node's default would turn away most of a crowd that reconnects at once. */
@@ -18,18 +18,17 @@ async function serve(command: Command): Promise<void> {
   const relay = createRelay({ ...options, server, log });
   const listen = async (one: Server, wanted: number): Promise<number> => {
     await once(one.listen({ port: wanted, host, backlog: BACKLOG }), 'listening');
-    // Such as running out of file descriptors, which passes.
+    // An error such as running out of file descriptors passes, so the server goes on.
     one.on('error', (err) => log.error({ err }, 'cannot accept a connection'));
     return (one.address() as AddressInfo).port;
   };
   const stopped = Promise.race([nextSignal(), endOfNpx()]);
+  server.on('request', mainRoutes(relay, adminToken));
+  if (metricsPort !== undefined) metricsServer.on('request', metricsRoute(relay));
   try {
     const ports = {
-      port: await listen(server.on('request', mainPages(relay, adminToken)), port),
-      metricsPort:
-        metricsPort === undefined
-          ? undefined
-          : await listen(metricsServer.on('request', metricsPage(relay)), metricsPort),
+      port: await listen(server, port),
+      metricsPort: metricsPort === undefined ? undefined : await listen(metricsServer, metricsPort),
     };
     log.info({ host, ...ports }, 'listening');
     await stopped;
@@ -54,7 +53,9 @@ function endOfNpx(): Promise<void> {
   return new Promise((resolve) => {
     if (env['npm_command'] !== 'exec') return;
     if (!env['npm_lifecycle_script']?.includes('ngxs-message-relay')) return;
-    setInterval(() => process.ppid !== ppid && resolve(), PARENT_CHECK_MS).unref();
+    setInterval(() => {
+      if (process.ppid !== ppid) resolve();
+    }, PARENT_CHECK_MS).unref();
   });
 }
 

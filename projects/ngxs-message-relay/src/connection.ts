@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { WebSocket } from 'ws';
 import { type Grant, grantFor, idOf } from './access/authorize';
 import type { Bans } from './access/bans';
-import { Expiry, LEAST_PAUSE_MS } from './access/token-expiry';
+import { TokenExpiry, MIN_RENEWAL_INTERVAL_MS } from './access/token-expiry';
 import type { RoomEvent } from './cluster/cluster';
 import type { MemoryBudget } from './limits/memory-budget';
 import { Quota } from './limits/quota';
@@ -19,13 +19,13 @@ import {
   TOO_SLOW,
   type ToRelay,
 } from './protocol/messages';
-import type { Identity, Occupant, Seat } from './rooms/room';
+import type { Identity, MemberConnection, Membership } from './rooms/room';
 import type { Rooms } from './rooms/rooms';
-import { Line, type LineListener } from './sockets/buffered-socket';
+import { BufferedSocket, type SocketListener } from './sockets/buffered-socket';
 import { type Frame, frameOf } from './sockets/send-queue';
 
 /** What the connections of one relay share. */
-export interface Shared {
+export interface RelayContext {
   readonly settings: Settings;
   readonly rooms: Rooms;
   readonly bans: Bans;
@@ -33,35 +33,44 @@ export interface Shared {
   readonly metrics: Metrics;
 }
 
-interface Member {
+/** What a connection has from its `welcome` on. */
+interface JoinedPeer {
   readonly join: Join;
-  readonly seat: Seat;
+  readonly membership: Membership;
   readonly quota: Quota;
-  readonly expiry: Expiry;
+  readonly expiry: TokenExpiry;
 }
 
 /** Whoever has not joined yet may be anyone, and gets no more memory than a large token needs. */
 const MAX_JOIN_BYTES = 2 ** 16;
 
-const ROUTINE = new Set<number>([CLOSE.goingAway, CLOSE.tokenExpired, CLOSE.replaced]);
+const ROUTINE_CLOSE_CODES = new Set<number>([CLOSE.goingAway, CLOSE.tokenExpired, CLOSE.replaced]);
 
-/** One peer, from its `join` to its close, held to the limits. */
-export class Connection implements Occupant, LineListener {
-  /** Known from when `authorize` has answered. */
+/**
+ * One peer's connection, from its first frame to its close. It ties the relay's parts together:
+ *
+ * 1. The peer sends `join`. `access/` checks its token, and `rooms/` makes it a member.
+ * 2. The relay answers `welcome`.
+ * 3. Each further frame is checked, charged to the peer's quota, and published in its room.
+ *
+ * Whatever goes wrong is thrown as a `Refusal`, which closes this connection and no other.
+ */
+export class Connection implements MemberConnection, SocketListener {
+  /** The identity is known from when `authorize` has answered. */
   identity?: Identity;
   private phase: 'new' | 'joining' | 'joined' | 'closed' = 'new';
-  private member?: Member;
+  private joined?: JoinedPeer;
   private mayRenewAt = 0;
   private activeAt = performance.now();
-  private readonly line: Line;
+  private readonly socket: BufferedSocket;
 
   constructor(
     socket: WebSocket,
     private readonly request: IncomingMessage,
     private readonly address: string,
-    private readonly shared: Shared,
+    private readonly context: RelayContext,
   ) {
-    this.line = new Line(socket, request.socket, shared, this);
+    this.socket = new BufferedSocket(socket, request.socket, context, this);
     // `ws` has closed the socket already, with the code that fits.
     socket.on('error', ({ message }) => this.end(false, { reason: message }, 'warn'));
   }
@@ -71,19 +80,18 @@ export class Connection implements Occupant, LineListener {
   }
 
   get isSlow(): boolean {
-    return this.line.backlog > this.shared.settings.limits.maxBufferedBytes;
+    return this.socket.backlog > this.context.settings.limits.maxBufferedBytes;
   }
 
   send(frame: Frame): void {
-    this.line.send(frame);
+    this.socket.send(frame);
   }
 
-  /** @param forGood it will not be back, so its room need not wait for it */
+  /** @param forGood the peer will not be back, so its room need not wait for it */
   close(refusal: Refusal, forGood = false): void {
     const { code, message: reason, cause } = refusal;
-    const level = cause ? 'error' : ROUTINE.has(code) ? 'info' : 'warn';
-    this.line.close(refusal);
-    this.end(forGood, { code, reason, detail: refusal.detail, err: cause }, level);
+    this.socket.close(refusal);
+    this.end(forGood, { code, reason, detail: refusal.detail, err: cause }, logLevelOf(refusal));
   }
 
   failed(cause: unknown): void {
@@ -100,9 +108,9 @@ export class Connection implements Occupant, LineListener {
   }
 
   arriving(bytes: number): void {
-    if (this.member || bytes <= MAX_JOIN_BYTES) return;
+    if (this.joined || bytes <= MAX_JOIN_BYTES) return;
     this.close(new Refusal(CLOSE.tooLarge, `A join may have ${MAX_JOIN_BYTES} bytes at most.`));
-    this.line.mute();
+    this.socket.stopReading();
   }
 
   frame(frame: Buffer, isBinary: boolean): void {
@@ -123,83 +131,87 @@ export class Connection implements Occupant, LineListener {
 
   checkAlive(): void {
     const now = performance.now();
-    if (this.member && this.line.checkAlive()) this.activeAt = now;
-    if (!this.isOpen || now - this.activeAt <= this.shared.settings.limits.silenceTimeout) return;
-    const reason = this.member ? 'The peer showed no sign of life.' : 'Joining took too long.';
-    this.close(this.line.backlog > 0 ? TOO_SLOW : new Refusal(CLOSE.silent, reason));
+    // Before the join, traffic is no reason to wait any longer.
+    if (this.joined) {
+      if (this.socket.takeActivity()) this.activeAt = now;
+      else this.socket.ping();
+    }
+    if (!this.isOpen || now - this.activeAt <= this.context.settings.limits.silenceTimeout) return;
+    const reason = this.joined ? 'The peer showed no sign of life.' : 'Joining took too long.';
+    this.close(this.socket.backlog > 0 ? TOO_SLOW : new Refusal(CLOSE.silent, reason));
   }
 
   private receive(header: Exclude<ToRelay, Join>, body: Buffer | undefined, size: number): void {
-    const { member } = this;
-    if (!member) throw malformed('Send "join" first, and wait for "welcome".');
-    member.quota.charge(header, size);
-    if (header.op === 'ping') return this.line.pong();
-    if (header.op === 'renew') return void this.renew(member, header.token);
+    const { joined } = this;
+    if (!joined) throw malformed('Send "join" first, and wait for "welcome".');
+    joined.quota.charge(header, size);
+    if (header.op === 'ping') return this.socket.pong();
+    if (header.op === 'renew') return void this.renew(joined, header.token);
     if (!body && (header.op === 'send' || header.op === 'begin')) {
       throw malformed(`"${header.op}" needs a body.`);
     }
-    member.seat.tell(eventOf(header), body, header.to);
-    if (header.op === 'part' && body) this.say({ op: 'taken', bytes: body.length });
+    joined.membership.publish(eventOf(header), body, header.to);
+    if (header.op === 'part' && body) this.sendHeader({ op: 'taken', bytes: body.length });
   }
 
   private async join(join: Join): Promise<void> {
-    const { settings, rooms, metrics } = this.shared;
+    const { settings, rooms, metrics } = this.context;
     const { limits, log } = settings;
     const { room, role, token, streams, renews } = join;
-    const grant = await this.ask(join, token);
+    const grant = await this.authorize(join, token);
     const id = idOf(join);
     this.identity = { id, room, role, claims: grant.claims, streams: streams === true };
-    const seat = await rooms.seat(this.identity, join, this);
-    if (!this.isOpen) return seat.leave(false);
+    const membership = await rooms.join(this.identity, join, this);
+    if (!this.isOpen) return membership.leave(false);
 
-    const expiry = new Expiry(
+    const expiry = new TokenExpiry(
       () => this.close(new Refusal(CLOSE.tokenExpired, 'The token has expired.')),
-      renews === true ? () => this.say({ op: 'renew' }) : undefined,
+      renews === true ? () => this.sendHeader({ op: 'renew' }) : undefined,
     );
     const quota = new Quota(role, limits);
-    this.member = { join, seat, quota, expiry };
+    this.joined = { join, membership, quota, expiry };
     this.phase = 'joined';
     const maxStreamBytes = streams ? quota.maxStreamBytes : undefined;
-    this.say({ op: 'welcome', maxFrameBytes: limits.maxFrameBytes, maxStreamBytes });
-    this.follow(this.member, grant);
+    this.sendHeader({ op: 'welcome', maxFrameBytes: limits.maxFrameBytes, maxStreamBytes });
+    this.scheduleExpiry(this.joined, grant);
     metrics.joins.inc({ role });
     log.info({ room, role, id }, 'joined');
   }
 
-  private follow({ join, expiry }: Member, grant: Grant): void {
-    const ms = expiry.set(grant);
-    if (ms !== undefined && join.renews === true) this.say({ op: 'lasts', ms });
+  private scheduleExpiry({ join, expiry }: JoinedPeer, grant: Grant): void {
+    const ms = expiry.schedule(grant);
+    if (ms !== undefined && join.renews === true) this.sendHeader({ op: 'lasts', ms });
   }
 
   /** A token that is refused changes nothing: the old one holds until it expires. */
-  private async renew(member: Member, token: string): Promise<void> {
-    const { join, seat } = member;
+  private async renew(joined: JoinedPeer, token: string): Promise<void> {
+    const { join, membership } = joined;
     // A peer cannot make work for `authorize` at will.
     if (performance.now() < this.mayRenewAt) return;
     this.mayRenewAt = Infinity;
-    const { settings, metrics } = this.shared;
+    const { settings, metrics } = this.context;
     try {
-      const grant = await this.ask(join, token);
+      const grant = await this.authorize(join, token);
       if (!this.isOpen) return;
-      seat.renew(grant.claims);
-      this.follow(member, grant);
+      membership.updateClaims(grant.claims);
+      this.scheduleExpiry(joined, grant);
       metrics.renewals.inc({ result: 'accepted' });
     } catch (error) {
       const { message: reason, detail, cause } = error as Refusal;
       metrics.renewals.inc({ result: 'refused' });
       settings.log.warn({ ...this.logFields, reason, detail, err: cause }, 'renewal refused');
     }
-    this.mayRenewAt = performance.now() + LEAST_PAUSE_MS / 2;
+    this.mayRenewAt = performance.now() + MIN_RENEWAL_INTERVAL_MS / 2;
   }
 
-  private async ask({ room, role }: Join, token?: string): Promise<Grant> {
-    const { authorize, log } = this.shared.settings;
+  private async authorize({ room, role }: Join, token?: string): Promise<Grant> {
+    const { authorize, log } = this.context.settings;
     const grant = await grantFor({ room, role, token, request: this.request, log }, authorize);
-    this.shared.bans.check({ room, claims: grant.claims });
+    this.context.bans.check({ room, claims: grant.claims });
     return grant;
   }
 
-  private say(header: FromRelay): void {
+  private sendHeader(header: FromRelay): void {
     this.send(frameOf(toFrame(header)));
   }
 
@@ -215,14 +227,19 @@ export class Connection implements Occupant, LineListener {
   ): void {
     if (!this.isOpen) return;
     this.phase = 'closed';
-    this.member?.expiry.stop();
-    this.member?.seat.leave(forGood);
-    this.shared.metrics.closed(details.code);
-    this.shared.settings.log[level]({ ...this.logFields, ...details }, 'closed');
+    this.joined?.expiry.stop();
+    this.joined?.membership.leave(forGood);
+    this.context.metrics.closed(details.code);
+    this.context.settings.log[level]({ ...this.logFields, ...details }, 'closed');
   }
 }
 
-/** Only the fields that are checked, so that a peer can put nothing else into another's header. */
+function logLevelOf({ code, cause }: Refusal): keyof Settings['log'] {
+  if (cause) return 'error';
+  return ROUTINE_CLOSE_CODES.has(code) ? 'info' : 'warn';
+}
+
+/** Copies only the fields that are checked, so that a peer can put nothing else into another's header. */
 function eventOf(
   header: Extract<ToRelay, { to?: unknown; op: 'send' | 'begin' | 'part' | 'got' }>,
 ): RoomEvent {

@@ -1,10 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket, WebSocketServer } from 'ws';
-import { Bans, checkOrder, concerns, type Disconnect, DISCONNECTED } from './access/bans';
+import { Bans, checkDisconnect, appliesTo, type Disconnect, DISCONNECTED } from './access/bans';
 import { checkRequest } from './access/check-request';
 import type { Cluster } from './cluster/cluster';
-import { LoneRelay } from './cluster/in-memory-cluster';
+import { InMemoryCluster } from './cluster/in-memory-cluster';
 import { RedisCluster } from './cluster/redis/redis-cluster';
 import { Connection } from './connection';
 import { AddressCounts, addressOf } from './limits/addresses';
@@ -65,11 +65,11 @@ export function createRelay(options: RelayOptions): ManagedRelay {
   const budget = new MemoryBudget(limits.maxMemoryBytes);
   const metrics = new Metrics(limits.maxMemoryBytes);
   const cluster: Cluster = redis
-    ? new RedisCluster(redis, { limits, log, budget, metrics, obey })
-    : new LoneRelay(limits.hostGrace);
+    ? new RedisCluster(redis, { limits, log, budget, metrics, applyDisconnect })
+    : new InMemoryCluster(limits.hostGrace);
   const rooms = new Rooms(cluster, limits, budget, metrics);
   const bans = new Bans();
-  const shared = { settings, rooms, bans, budget, metrics };
+  const context = { settings, rooms, bans, budget, metrics };
   const connections = new Set<Connection>();
   const addresses = new AddressCounts();
   const socketOptions = {
@@ -83,19 +83,19 @@ export function createRelay(options: RelayOptions): ManagedRelay {
   const leaveServer = takeUpgrades(settings, (request, socket, head) =>
     sockets.handleUpgrade(request, socket, head, accept),
   );
-  const checks = setInterval(() => {
+  const livenessChecks = setInterval(() => {
     for (const connection of connections) connection.checkAlive();
   }, limits.silenceTimeout / CHECKS_PER_TIMEOUT).unref();
-  let isLeaving = false;
+  let isShuttingDown = false;
   let closing: Promise<void> | undefined;
 
   /** Even a refusal is upgraded first: a page can read a close reason, but no HTTP status. */
   function accept(socket: WebSocket, request: IncomingMessage): void {
     const address = addressOf(request, settings.isProxy);
-    const connection = new Connection(socket, request, address, shared);
+    const connection = new Connection(socket, request, address, context);
     try {
       checkRequest(request, settings);
-      if (isLeaving) throw SHUTTING_DOWN;
+      if (isShuttingDown) throw SHUTTING_DOWN;
       if (connections.size >= limits.maxConnections) {
         throw new Refusal(CLOSE.full, 'It has too many connections.');
       }
@@ -113,30 +113,30 @@ export function createRelay(options: RelayOptions): ManagedRelay {
     });
   }
 
-  function obey(order: Disconnect): void {
+  function applyDisconnect(order: Disconnect): void {
     const { user, room, banFor } = order;
     log.warn({ user, room, banFor }, 'disconnecting');
     bans.add(order);
     for (const connection of connections) {
       const { identity } = connection;
-      if (identity && concerns(order, identity)) connection.close(DISCONNECTED, true);
+      if (identity && appliesTo(order, identity)) connection.close(DISCONNECTED, true);
     }
   }
 
   function health(): Health {
-    const problem = isLeaving ? SHUTTING_DOWN.message : cluster.problem;
+    const problem = isShuttingDown ? SHUTTING_DOWN.message : cluster.problem;
     const counts = { connections: connections.size, rooms: rooms.size };
     return problem ? { ok: false, problem, ...counts } : { ok: true, ...counts };
   }
 
   async function drain(ms = DRAIN_MS): Promise<void> {
-    isLeaving = true;
+    isShuttingDown = true;
     // Hosts go last, so that their children are served for as long as they stay.
     const isHost = ({ identity }: Connection): number => Number(identity?.role === 'host');
-    const inTurn = [...connections].sort((a, b) => isHost(a) - isHost(b));
-    const gap = Math.min(ms / inTurn.length, LONGEST_DRAIN_GAP_MS);
+    const hostsLast = [...connections].sort((a, b) => isHost(a) - isHost(b));
+    const gap = Math.min(ms / hostsLast.length, LONGEST_DRAIN_GAP_MS);
     const startedAt = performance.now();
-    for (const [turn, connection] of inTurn.entries()) {
+    for (const [turn, connection] of hostsLast.entries()) {
       const wait = startedAt + turn * gap - performance.now();
       if (wait > 0 && connection.isOpen) await sleep(wait);
       connection.close(SHUTTING_DOWN);
@@ -145,13 +145,14 @@ export function createRelay(options: RelayOptions): ManagedRelay {
   }
 
   function close(): Promise<void> {
-    return (closing ??= closeNow());
+    closing ??= closeNow();
+    return closing;
   }
 
   async function closeNow(): Promise<void> {
-    isLeaving = true;
+    isShuttingDown = true;
     leaveServer();
-    clearInterval(checks);
+    clearInterval(livenessChecks);
     for (const connection of connections) connection.close(SHUTTING_DOWN);
     const deadline = setTimeout(() => sockets.clients.forEach((one) => one.terminate()), CLOSE_MS);
     await Promise.all([new Promise((resolve) => sockets.close(resolve)), cluster.close()]);
@@ -164,9 +165,9 @@ export function createRelay(options: RelayOptions): ManagedRelay {
     drain,
     metrics: () => metrics.report({ ...health(), memory: budget.used }),
     async disconnect(given) {
-      const order = checkOrder(given);
-      obey(order);
-      await cluster.order(order);
+      const order = checkDisconnect(given);
+      applyDisconnect(order);
+      await cluster.publishDisconnect(order);
     },
   };
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
-import { type Logger, textOf } from '../monitoring/log';
+import { type Logger, toLoggable } from '../monitoring/log';
 import { type Claims, CLOSE, type Join, Refusal } from '../protocol/messages';
 
 export interface JoinRequest {
@@ -45,9 +45,9 @@ export async function grantFor(
   try {
     const answer: unknown = await authorize(join);
     if (answer === true) return {};
-    const misfit = misfitOf(answer);
-    if (misfit) {
-      const detail = hide(`"authorize" gave ${misfit}.`);
+    const nonGrant = describeNonGrant(answer);
+    if (nonGrant) {
+      const detail = hide(`"authorize" gave ${nonGrant}.`);
       throw new Refusal(CLOSE.forbidden, 'Access is denied.', { detail });
     }
     const { claims, expiresAt } = answer as Grant;
@@ -58,17 +58,17 @@ export async function grantFor(
     return { claims: claims && (JSON.parse(JSON.stringify(claims)) as Claims), expiresAt };
   } catch (error) {
     if (error instanceof Refusal) throw error;
-    const cause = textOf(error, hide);
+    const cause = toLoggable(error, hide);
     throw new Refusal(CLOSE.unavailable, 'It cannot check access at the moment.', { cause });
   }
 }
 
-/** What an answer is, if it is no grant. Its values may be secret, so only its shape is told. */
-function misfitOf(answer: unknown): string | undefined {
+/** Describes an answer that is no grant. Its values may be secret, so only its shape is told. */
+function describeNonGrant(answer: unknown): string | undefined {
   if (answer === false || answer === null || answer === undefined) return String(answer);
   if (typeof answer !== 'object') return `a ${typeof answer}, where true or { claims } is needed`;
   const prototype = Object.getPrototypeOf(answer) as object | null;
-  // Two steps, so that an object of another realm, as under Jest, is plain too.
+  // The check goes two steps up, so that an object of another realm, as under Jest, is plain too.
   if (prototype && Object.getPrototypeOf(prototype)) {
     return `an instance of ${prototype.constructor.name}, where a plain object is needed`;
   }

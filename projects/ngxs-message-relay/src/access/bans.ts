@@ -10,7 +10,7 @@ export interface Disconnect {
   readonly banFor?: number;
 }
 
-interface Target {
+interface PeerInRoom {
   readonly room: string;
   readonly claims?: Claims;
 }
@@ -21,30 +21,31 @@ const keyOf = (user?: string, room?: string): string => JSON.stringify([user, ro
 
 /** Who is refused for now, whatever their token. */
 export class Bans {
-  private readonly until = new Map<string, number>();
+  private readonly bannedUntil = new Map<string, number>();
 
   add({ user, room, banFor = 0 }: Disconnect): void {
     const now = performance.now();
-    for (const [key, time] of this.until) if (time <= now) this.until.delete(key);
+    for (const [key, time] of this.bannedUntil) if (time <= now) this.bannedUntil.delete(key);
     const key = keyOf(user, room);
-    this.until.set(key, Math.max(this.until.get(key) ?? 0, now + banFor));
+    this.bannedUntil.set(key, Math.max(this.bannedUntil.get(key) ?? 0, now + banFor));
   }
 
   /** Throws a `Refusal` for a peer that is banned. */
-  check(peer: Target): void {
-    if (this.until.size === 0) return;
+  check(peer: PeerInRoom): void {
+    if (this.bannedUntil.size === 0) return;
     const user = userOf(peer);
     const keys = [keyOf(user), keyOf(undefined, peer.room), keyOf(user, peer.room)];
-    if (keys.some((key) => (this.until.get(key) ?? 0) > performance.now())) throw DISCONNECTED;
+    if (keys.some((key) => (this.bannedUntil.get(key) ?? 0) > performance.now()))
+      throw DISCONNECTED;
   }
 }
 
-export function concerns({ user, room }: Disconnect, peer: Target): boolean {
+export function appliesTo({ user, room }: Disconnect, peer: PeerInRoom): boolean {
   return (room ?? peer.room) === peer.room && (user === undefined || user === userOf(peer));
 }
 
 /** An order may come from untyped code, and a slip must not disconnect everyone. */
-export function checkOrder(order: unknown): Disconnect {
+export function checkDisconnect(order: unknown): Disconnect {
   const { user, room, banFor = 0, ...rest } = Object(order) as Record<string, unknown>;
   const names = [user, room].filter((name) => name !== undefined);
   if (names.length === 0 || !names.every((name) => typeof name === 'string' && name)) {
@@ -59,7 +60,7 @@ export function checkOrder(order: unknown): Disconnect {
 }
 
 /** A hook may well give a database's number as `sub`. */
-function userOf({ claims }: Target): string | undefined {
+function userOf({ claims }: PeerInRoom): string | undefined {
   const user = claims?.['sub'];
   return typeof user === 'string' || typeof user === 'number' ? String(user) : undefined;
 }

@@ -1,5 +1,5 @@
 import { createRemoteJWKSet, customFetch, type JWTVerifyGetKey } from 'jose';
-import { type Logger, textOf } from '../monitoring/log';
+import { type Logger, toLoggable } from '../monitoring/log';
 
 /** After this the set is fetched again, which is how a withdrawn key stops working. */
 const FRESH_MS = 600_000;
@@ -32,7 +32,7 @@ export class KeySet {
     });
   }
 
-  /** Throws when there are none to trust. */
+  /** Throws when there are no keys to trust. */
   async current(log?: Logger): Promise<JWTVerifyGetKey> {
     if (this.age > FRESH_MS) {
       const fetching = this.fetch(log);
@@ -43,7 +43,7 @@ export class KeySet {
     return this.remote;
   }
 
-  /** For a token that no key fits. Returns whether the set is now the key server's latest. */
+  /** Call it for a token that no key fits. Returns whether the set is now the key server's latest. */
   async refresh(log?: Logger): Promise<boolean> {
     const askedAt = performance.now();
     await this.fetch(log);
@@ -58,7 +58,9 @@ export class KeySet {
     // With no keys at all, every peer is waiting for the key server's return.
     const cooldown = this.age > USABLE_MS ? COOLDOWN_MS / 5 : COOLDOWN_MS;
     if (!this.fetching && performance.now() - this.triedAt >= cooldown) {
-      this.fetching = this.reload(log).finally(() => (this.fetching = undefined));
+      this.fetching = this.reload(log).finally(() => {
+        this.fetching = undefined;
+      });
     }
     return this.fetching;
   }
@@ -71,7 +73,7 @@ export class KeySet {
     } catch (cause) {
       this.failure = new Error('The key server failed', { cause });
       const usableForMs = Math.round(Math.max(0, USABLE_MS - this.age));
-      log?.error({ reason: textOf(cause).message, usableForMs }, 'the key server failed');
+      log?.error({ reason: toLoggable(cause).message, usableForMs }, 'the key server failed');
     }
     this.triedAt = performance.now();
   }

@@ -1,6 +1,7 @@
 import type { Disconnect } from '../access/bans';
-import type { Claims, Memory, Refusal, Role, StreamFrame } from '../protocol/messages';
+import type { Claims, HostHistory, Refusal, Role, StreamFrame } from '../protocol/messages';
 
+/** Something that a member does in its room. */
 export type RoomEvent =
   | { readonly op: 'joined' }
   | { readonly op: 'left'; readonly forGood: boolean }
@@ -8,8 +9,8 @@ export type RoomEvent =
   | { readonly op: 'claims' }
   | StreamFrame;
 
-/** Something that a member did in a room. */
-export type Notice = RoomEvent & {
+/** An event together with the member that it comes from. Relays send these to each other. */
+export type MemberEvent = RoomEvent & {
   readonly id: string;
   readonly role: Role;
   readonly to?: readonly string[];
@@ -17,34 +18,36 @@ export type Notice = RoomEvent & {
   readonly streams?: boolean;
 };
 
-export type NoticeListener = (notice: Notice, body?: Buffer) => void;
+export type MemberEventListener = (event: MemberEvent, body?: Buffer) => void;
 
-/** A peer that asks for a seat. */
-export interface Applicant extends Memory {
+export interface JoiningPeer extends HostHistory {
   readonly id: string;
   readonly room: string;
 }
 
-/** Gives a room up: at once if `forGood`, and otherwise after the grace. */
-export type Release = (forGood: boolean) => void;
+/** Frees the room for another host: at once if `forGood`, and otherwise after `hostGrace`. */
+export type ReleaseLease = (forGood: boolean) => void;
 
-/** The other relays that serve the same rooms. A notice may be lost, which peers make up for. */
+/**
+ * All the relays that serve the same rooms. A cluster passes events between them, and gives each room
+ * to one host at a time, by a lease. An event may be lost, which peers make up for by sending again.
+ */
 export interface Cluster {
   /** Why rooms are not being shared, if they are not. */
   readonly problem?: string;
-  /** When it last began to know whose each room is, by `performance.now()`. */
-  readonly knowsSince: number;
+  /** When this relay last began to know which host has each room, by `performance.now()`. */
+  readonly leasesKnownSince: number;
   /** Hears what other relays publish, until the returned function is called. */
-  follow(room: string, listener: NoticeListener): () => void;
-  publish(room: string, notice: Notice, body?: Buffer): void;
-  /** Passes the order to the other relays, or rejects. */
-  order(disconnect: Disconnect): Promise<void>;
+  subscribe(room: string, listener: MemberEventListener): () => void;
+  publish(room: string, event: MemberEvent, body?: Buffer): void;
+  /** Passes an operator's order to the other relays, or rejects. */
+  publishDisconnect(order: Disconnect): Promise<void>;
   /**
    * Makes that host the room's only one, or throws a `Refusal`.
-   * @param lost called when this relay can no longer be sure that it is
+   * @param onLost is called when this relay can no longer be sure that the host is the only one
    */
-  reserve(host: Applicant, lost: (refusal: Refusal) => void): Promise<Release>;
-  /** Hears what a child remembers of its host. */
-  recall(child: Applicant): void;
+  acquireLease(host: JoiningPeer, onLost: (refusal: Refusal) => void): Promise<ReleaseLease>;
+  /** Takes into account which host a child says that it last had. */
+  noteLastHost(child: JoiningPeer): void;
   close(): Promise<void>;
 }

@@ -1,85 +1,103 @@
 import { type Refusal, ROOM_HAS_HOST } from '../protocol/messages';
-import type { Applicant, Cluster, Release } from './cluster';
+import type { Cluster, JoiningPeer, ReleaseLease } from './cluster';
 
-/** Whose a room is. */
-interface Tenancy {
-  readonly id: string;
-  /** When it is said to have last had the room, before this relay started. */
-  heldAt: number;
+/*
+ * A cluster of one relay, for a deployment with no Redis. There is nobody to publish to, and the hosts'
+ * leases live in memory.
+ *
+ * A restart forgets the leases. So for one grace period after the start, a room goes to the host that
+ * had it most recently, going by what peers say when they join. For example:
+ *
+ * 1. The relay restarts. Host B, which never had the room, connects first and gets the lease.
+ * 2. Host A connects, and says that it had the room 2 s ago. A gets the lease, and B is closed.
+ * 3. Once the grace period is over, what peers say no longer counts, and a lease stays with its host.
+ */
+
+interface HostLease {
+  readonly hostId: string;
+  /** When the host is said to have last had the room, before this relay started. */
+  lastHeldAt: number;
   /** Ends the host's connection, or the wait for its return. */
-  readonly end: (successor?: string) => void;
+  readonly end: (nextHostId?: string) => void;
 }
 
-const nothing = (): void => undefined;
+const doNothing = (): void => undefined;
 
-/**
- * With no other relay there is nobody to tell, and the one-host rule lives in memory. A restart
- * forgets it, so for one grace the room goes to whoever its peers remember as its latest host.
- */
-export class LoneRelay implements Cluster {
-  readonly knowsSince = performance.now();
-  private readonly tenancies = new Map<string, Tenancy>();
+export class InMemoryCluster implements Cluster {
+  readonly leasesKnownSince = performance.now();
+  private readonly leases = new Map<string, HostLease>();
 
-  constructor(private readonly grace: number) {}
+  constructor(private readonly graceMs: number) {}
 
-  follow = (): (() => void) => nothing;
-  publish = nothing;
-  order = (): Promise<void> => Promise.resolve();
+  readonly subscribe = (): (() => void) => doNothing;
+  readonly publish = doNothing;
+  readonly publishDisconnect = (): Promise<void> => Promise.resolve();
 
-  reserve({ id, room, lastHost }: Applicant, lost: (refusal: Refusal) => void): Promise<Release> {
-    const heldAt = this.claim(room, id, lastHost?.ago);
-    if (heldAt === undefined) return Promise.reject(ROOM_HAS_HOST);
-    const tenancy: Tenancy = {
-      id,
-      heldAt,
-      // The room itself swaps a host's old socket for its new one, and tells no child.
-      end: (next) => next === id || lost(ROOM_HAS_HOST),
+  acquireLease(
+    { id, room, lastHost }: JoiningPeer,
+    onLost: (refusal: Refusal) => void,
+  ): Promise<ReleaseLease> {
+    const lastHeldAt = this.weighClaim(room, id, lastHost?.ago);
+    if (lastHeldAt === undefined) return Promise.reject(ROOM_HAS_HOST);
+    const lease: HostLease = {
+      hostId: id,
+      lastHeldAt,
+      end(nextHostId) {
+        // The room itself swaps a host's old socket for its new one, and tells no child.
+        if (nextHostId !== id) onLost(ROOM_HAS_HOST);
+      },
     };
-    this.replace(room, tenancy);
+    this.replaceLease(room, lease);
     return Promise.resolve((forGood) => {
-      if (this.tenancies.get(room) !== tenancy) return;
-      this.tenancies.delete(room);
-      if (!forGood) this.keep(room, id, tenancy.heldAt, performance.now());
+      if (this.leases.get(room) !== lease) return;
+      this.leases.delete(room);
+      if (!forGood) this.keepForAbsentHost(room, id, lease.lastHeldAt, performance.now());
     });
   }
 
-  recall({ room, lastHost }: Applicant): void {
-    if (lastHost?.id === undefined || !this.isNew) return;
-    // A child is trusted less than a host, so its word has to be fresher by a whole grace.
-    const heldAt = this.claim(room, lastHost.id, lastHost.ago + this.grace);
-    if (heldAt === undefined) return;
-    const tenancy = this.tenancies.get(room);
-    if (tenancy?.id === lastHost.id) tenancy.heldAt = heldAt;
-    else this.keep(room, lastHost.id, heldAt, this.knowsSince);
+  noteLastHost({ room, lastHost }: JoiningPeer): void {
+    if (lastHost?.id === undefined || !this.hasJustStarted) return;
+    // A child is trusted less than a host, so its word has to be fresher by a whole grace period.
+    const lastHeldAt = this.weighClaim(room, lastHost.id, lastHost.ago + this.graceMs);
+    if (lastHeldAt === undefined) return;
+    const lease = this.leases.get(room);
+    if (lease?.hostId === lastHost.id) lease.lastHeldAt = lastHeldAt;
+    else this.keepForAbsentHost(room, lastHost.id, lastHeldAt, this.leasesKnownSince);
   }
 
   close(): Promise<void> {
-    for (const room of this.tenancies.keys()) this.replace(room);
+    for (const room of this.leases.keys()) this.replaceLease(room);
     return Promise.resolve();
   }
 
-  private get isNew(): boolean {
-    return performance.now() - this.knowsSince < this.grace;
+  private get hasJustStarted(): boolean {
+    return performance.now() - this.leasesKnownSince < this.graceMs;
   }
 
-  /** The best that can be said for that host, or nothing if the room is another's. */
-  private claim(room: string, id: string, ago = Infinity): number | undefined {
-    const heldAt = performance.now() - ago;
-    const tenancy = this.tenancies.get(room);
-    if (tenancy?.id === id) return Math.max(heldAt, tenancy.heldAt);
-    return !tenancy || (this.isNew && heldAt > tenancy.heldAt) ? heldAt : undefined;
+  /** Returns the latest time at which the host is said to have had the room, or nothing if it may not have it. */
+  private weighClaim(room: string, hostId: string, msAgo = Infinity): number | undefined {
+    const lastHeldAt = performance.now() - msAgo;
+    const lease = this.leases.get(room);
+    if (!lease) return lastHeldAt;
+    if (lease.hostId === hostId) return Math.max(lastHeldAt, lease.lastHeldAt);
+    return this.hasJustStarted && lastHeldAt > lease.lastHeldAt ? lastHeldAt : undefined;
   }
 
-  private keep(room: string, id: string, heldAt: number, since: number): void {
-    const left = Math.max(0, since + this.grace - performance.now());
-    const timer = setTimeout(() => this.replace(room), left).unref();
-    this.replace(room, { id, heldAt, end: () => clearTimeout(timer) });
+  private keepForAbsentHost(
+    room: string,
+    hostId: string,
+    lastHeldAt: number,
+    absentSince: number,
+  ): void {
+    const remainingMs = Math.max(0, absentSince + this.graceMs - performance.now());
+    const timer = setTimeout(() => this.replaceLease(room), remainingMs).unref();
+    this.replaceLease(room, { hostId, lastHeldAt, end: () => clearTimeout(timer) });
   }
 
-  private replace(room: string, tenancy?: Tenancy): void {
-    const earlier = this.tenancies.get(room);
-    if (tenancy) this.tenancies.set(room, tenancy);
-    else this.tenancies.delete(room);
-    earlier?.end(tenancy?.id);
+  private replaceLease(room: string, lease?: HostLease): void {
+    const earlier = this.leases.get(room);
+    if (lease) this.leases.set(room, lease);
+    else this.leases.delete(room);
+    earlier?.end(lease?.hostId);
   }
 }

@@ -1,13 +1,13 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { collectDefaultMetrics, Registry } from 'prom-client';
-import { checkOrder, type Disconnect } from '../access/bans';
+import { checkDisconnect, type Disconnect } from '../access/bans';
 import type { ManagedRelay } from '../relay';
 
 type Answer = [status: number, body: object];
 
 /** What the command answers on its main port, besides WebSockets. */
-export function mainPages(relay: ManagedRelay, adminToken?: string): RequestListener {
+export function mainRoutes(relay: ManagedRelay, adminToken?: string): RequestListener {
   async function answer(request: IncomingMessage): Promise<Answer> {
     const [path, query] = split(request);
     if (path === '/health') {
@@ -34,7 +34,7 @@ export function mainPages(relay: ManagedRelay, adminToken?: string): RequestList
 }
 
 /** The relay's metrics, and those of the process. */
-export function metricsPage(relay: ManagedRelay): RequestListener {
+export function metricsRoute(relay: ManagedRelay): RequestListener {
   const register = new Registry();
   collectDefaultMetrics({ register });
   return (request, response) => {
@@ -50,7 +50,7 @@ export function metricsPage(relay: ManagedRelay): RequestListener {
 async function disconnect(relay: ManagedRelay, query: URLSearchParams): Promise<Answer> {
   let order: Disconnect | undefined;
   try {
-    order = checkOrder({ ...Object.fromEntries(query), banFor: Number(query.get('banFor')) });
+    order = checkDisconnect({ ...Object.fromEntries(query), banFor: Number(query.get('banFor')) });
     await relay.disconnect(order);
     return [200, { ok: true }];
   } catch (error) {

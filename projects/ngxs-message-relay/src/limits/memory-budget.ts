@@ -1,16 +1,17 @@
 /** A socket with bytes waiting, on their way in or out. */
-export interface Holder {
-  /** How long it looks like needing for them, in ms. */
+export interface BudgetedSocket {
+  /** An estimate of how long the socket needs for its waiting bytes, in ms. */
   lag(): number;
+  /** Closes the socket, which frees its bytes. */
   shed(): void;
 }
 
 /** Shedding goes on to below the limit, so that the next frame does not start it again. */
-const RELIEF = 0.9;
+const SHED_DOWN_TO = 0.9;
 
 /** All that a relay holds on its peers' behalf. Past the limit, the slowest peers go first. */
 export class MemoryBudget {
-  readonly holders = new Set<Holder>();
+  readonly sockets = new Set<BudgetedSocket>();
   private bytes = 0;
 
   constructor(private readonly limit: number) {}
@@ -23,13 +24,13 @@ export class MemoryBudget {
     this.bytes += bytes;
   }
 
-  /** Is called between frames, where a socket can be closed without harm to a loop over sockets. */
+  /** Sheds sockets if need be. Call it between frames, where a socket can be closed without harm to a loop over sockets. */
   enforce(): void {
     if (this.bytes <= this.limit) return;
-    const slowestFirst = Array.from(this.holders, (holder) => ({ holder, lag: holder.lag() }));
+    const slowestFirst = Array.from(this.sockets, (socket) => ({ socket, lag: socket.lag() }));
     slowestFirst.sort((a, b) => b.lag - a.lag);
-    for (const { holder } of slowestFirst) {
-      if (this.bytes > this.limit * RELIEF) holder.shed();
+    for (const { socket } of slowestFirst) {
+      if (this.bytes > this.limit * SHED_DOWN_TO) socket.shed();
     }
   }
 }

@@ -6,8 +6,8 @@ const BURST_SECONDS = 2;
 /** A child's large frame counts as several, or a few a second could crowd out the other children. */
 const BYTES_PER_FRAME = 2 ** 13;
 
-/** So that neither tiny parts nor streams that never end come free. */
-const LEAST_PART_BYTES = 2 ** 8;
+/** These two see to it that neither tiny parts nor streams that never end come free. */
+const MIN_PART_COST_BYTES = 2 ** 8;
 const MAX_OPEN_STREAMS = 1000;
 
 /** What one peer may send: a token bucket of frames, and a bound on each stream. */
@@ -18,8 +18,8 @@ export class Quota {
   private tokens: number;
   private countedAt = performance.now();
   /** A child's stream is paid for as it ends, like the one frame that it stands for. */
-  private readonly announced: number[] = [];
-  private unpaid = 0;
+  private readonly announcedSizes: number[] = [];
+  private unpaidBytes = 0;
 
   constructor(
     private readonly role: Role,
@@ -39,19 +39,19 @@ export class Quota {
     }
     if (this.role === 'host') return this.spend(1);
     if (header.op === 'part' && (header.index !== undefined || header.last)) {
-      this.unpaid += Math.max(bytes, LEAST_PART_BYTES);
-      if (header.last || this.unpaid > 2 * this.limits.maxFrameBytes) this.settleStream();
+      this.unpaidBytes += Math.max(bytes, MIN_PART_COST_BYTES);
+      if (header.last || this.unpaidBytes > 2 * this.limits.maxFrameBytes) this.settleStream();
       return;
     }
     this.spend(Math.ceil(bytes / BYTES_PER_FRAME));
-    if (header.op === 'begin' && this.announced.push(inflated) > MAX_OPEN_STREAMS) {
-      this.settleStream();
-    }
+    if (header.op !== 'begin') return;
+    this.announcedSizes.push(inflated);
+    if (this.announcedSizes.length > MAX_OPEN_STREAMS) this.settleStream();
   }
 
   private settleStream(): void {
-    const bytes = Math.max(this.unpaid, this.announced.shift() ?? 0);
-    this.unpaid = 0;
+    const bytes = Math.max(this.unpaidBytes, this.announcedSizes.shift() ?? 0);
+    this.unpaidBytes = 0;
     this.spend(Math.ceil(bytes / BYTES_PER_FRAME));
   }
 

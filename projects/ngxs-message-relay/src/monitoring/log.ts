@@ -5,10 +5,11 @@ export type Logger = Record<'info' | 'warn' | 'error', (fields: object, message:
 
 const MAX_CAUSES = 5;
 
-/** For the log. An HTTP client's error holds its whole request, so only text is kept. */
-export function textOf(error: unknown, hide = (text: string) => text): Error {
+/** Keeps only the text of an error and its causes, since an HTTP client's error holds its whole request. */
+export function toLoggable(error: unknown, hide = (text: string) => text): Error {
   const messages: string[] = [];
-  for (let next = error; next !== undefined && messages.length < MAX_CAUSES;) {
+  let next = error;
+  while (next !== undefined && messages.length < MAX_CAUSES) {
     messages.push(next instanceof Error ? next.message : inspect(next, { depth: -1 }));
     next = next instanceof AggregateError ? next.errors[0] : (next as Error | null)?.cause;
   }

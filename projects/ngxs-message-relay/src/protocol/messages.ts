@@ -4,7 +4,7 @@ export * from '../../../ngxs-message-plugin/websocket/relay-protocol';
 
 /** Ends one connection. The message is the close reason, so it holds nothing that a peer sent. */
 export class Refusal extends Error {
-  /** For the log alone. */
+  /** The detail goes to the log, and never to the peer. */
   readonly detail?: string;
 
   constructor(

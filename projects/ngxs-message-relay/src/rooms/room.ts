@@ -1,4 +1,4 @@
-import type { Cluster, Notice, RoomEvent } from '../cluster/cluster';
+import type { Cluster, MemberEvent, RoomEvent } from '../cluster/cluster';
 import type { Metrics } from '../monitoring/metrics';
 import { understands } from '../older-peers';
 import { toFrame } from '../protocol/frames';
@@ -11,7 +11,7 @@ import {
   TOO_SLOW,
 } from '../protocol/messages';
 import { type Frame, frameOf } from '../sockets/send-queue';
-import { Audiences } from './stream-recipients';
+import { StreamRecipients } from './stream-recipients';
 
 /** Who is on a socket, as the relay has verified it. */
 export interface Identity {
@@ -23,7 +23,7 @@ export interface Identity {
 }
 
 /** A member's connection, as a room needs it. */
-export interface Occupant {
+export interface MemberConnection {
   readonly isOpen: boolean;
   /** Too much is waiting to be sent already. */
   readonly isSlow: boolean;
@@ -32,31 +32,37 @@ export interface Occupant {
 }
 
 /** What a member can do in its room. */
-export interface Seat {
-  tell(event: RoomEvent, body?: Buffer, to?: readonly string[]): void;
-  renew(claims?: Claims): void;
+export interface Membership {
+  publish(event: RoomEvent, body?: Buffer, to?: readonly string[]): void;
+  updateClaims(claims?: Claims): void;
   leave(forGood: boolean): void;
 }
 
 interface Member {
   readonly id: string;
   readonly streams: boolean;
-  readonly occupant: Occupant;
+  readonly connection: MemberConnection;
 }
 
-/** Far sooner than a host forgets a silent child, and with it that child's claims. */
-const REINTRODUCE_MS = 60_000;
+/** Claims are sent again far sooner than a host forgets a silent child, and with it that child's claims. */
+const RESEND_CLAIMS_MS = 60_000;
 
-/** The members of one room that are on this relay. A child reaches the host alone. */
+/**
+ * The members of one room that are on this relay, and the routing between them. A child's frame goes to
+ * the host alone. A host's frame goes to the children that it names, or to all.
+ *
+ * For example, the host sends to the children `a` and `b`, and only `a` is on this relay. The room gives
+ * the frame to `a` and publishes it to the cluster, where the room on the relay of `b` delivers it.
+ */
 export class Room {
   private host?: Member;
   private readonly children = new Map<string, Member>();
-  private readonly audiences = new Audiences<Member>();
-  /** The host whose streams those are. */
-  private streamer?: string;
+  private readonly recipients = new StreamRecipients<Member>();
+  /** The host whose streams `recipients` is about. */
+  private streamingHostId?: string;
   /** The claims that the host's socket was last sent for each child, as JSON. */
-  private readonly introduced = new Map<string, string>();
-  private introducedSince = 0;
+  private readonly sentClaims = new Map<string, string>();
+  private sentClaimsSince = 0;
 
   constructor(
     private readonly name: string,
@@ -64,136 +70,154 @@ export class Room {
     private readonly metrics: Metrics,
   ) {}
 
-  /** Whether there is no place for that peer. One that is here already can always return. */
+  /** A peer that is a member already can always return, even to a full room. */
   isFullFor({ id, role }: Identity, maxChildren: number): boolean {
     if (role === 'host') return this.host !== undefined && this.host.id !== id;
     return this.children.size >= maxChildren && !this.children.has(id);
   }
 
-  add(identity: Identity, occupant: Occupant): Seat {
+  add(identity: Identity, connection: MemberConnection): Membership {
     const { id, role, streams } = identity;
-    const member = { id, streams, occupant };
-    const tell: Seat['tell'] = (event, body, to) => {
-      const sender = role === 'host' ? { to } : { claims: identity.claims };
-      const notice = { ...event, id, role, streams: streams || undefined, ...sender };
-      if (!this.deliver(notice, body)) this.cluster.publish(this.name, notice, body);
+    const member = { id, streams, connection };
+    const publish: Membership['publish'] = (roomEvent, body, to) => {
+      const fieldsOfRole = role === 'host' ? { to } : { claims: identity.claims };
+      const event = { ...roomEvent, id, role, streams: streams || undefined, ...fieldsOfRole };
+      const areAllHere = this.deliver(event, body);
+      if (!areAllHere) this.cluster.publish(this.name, event, body);
     };
-    tell({ op: 'joined' });
+    publish({ op: 'joined' });
     if (role === 'host') this.host = member;
     else this.children.set(id, member);
     return {
-      tell,
-      renew(claims) {
+      publish,
+      updateClaims(claims) {
         identity.claims = claims;
-        if (role === 'child') tell({ op: 'claims' });
+        if (role === 'child') publish({ op: 'claims' });
       },
-      leave: (forGood) => this.remove(member) && tell({ op: 'left', forGood }),
+      leave: (forGood) => {
+        if (!this.has(member)) return;
+        this.remove(member);
+        publish({ op: 'left', forGood });
+      },
     };
   }
 
-  /** Acts on a notice from any relay. Returns whether all that it concerns are on this one. */
-  deliver(notice: Notice, body?: Buffer): boolean {
-    const { op, id } = notice;
+  /** Acts on an event from any relay. Returns whether all its recipients are on this relay. */
+  deliver(event: MemberEvent, body?: Buffer): boolean {
+    const { op, id } = event;
     if (op === 'joined') {
       const earlier = this.host?.id === id ? this.host : this.children.get(id);
-      if (earlier && this.remove(earlier)) earlier.occupant.close(REPLACED);
+      if (earlier) {
+        this.remove(earlier);
+        earlier.connection.close(REPLACED);
+      }
     }
-    return notice.role === 'child' ? this.tellHost(notice, body) : this.tellChildren(notice, body);
+    return event.role === 'child' ? this.sendToHost(event, body) : this.sendToChildren(event, body);
   }
 
-  private remove(member: Member): boolean {
-    if (member !== this.host) {
-      return this.children.get(member.id) === member && this.children.delete(member.id);
-    }
-    this.host = undefined;
-    this.introduced.clear();
-    return true;
+  private has(member: Member): boolean {
+    return member === this.host || this.children.get(member.id) === member;
   }
 
-  private tellHost(notice: Notice, body?: Buffer): boolean {
+  private remove(member: Member): void {
+    if (member === this.host) {
+      this.host = undefined;
+      this.sentClaims.clear();
+    } else {
+      this.children.delete(member.id);
+    }
+  }
+
+  private sendToHost(event: MemberEvent, body?: Buffer): boolean {
     const { host } = this;
-    const { op, id } = notice;
+    const { op, id } = event;
     if (!host || op === 'joined') return false;
-    if (op === 'left') this.introduced.delete(id);
+    if (op === 'left') this.sentClaims.delete(id);
     if (!understands(host, op)) return true;
     // Children send again what is dropped here. Cutting off the host would let one child stop all.
-    if (host.occupant.isSlow) this.metrics.droppedFrames.inc();
-    else {
-      host.occupant.send(frameFor(notice, body, op === 'left' ? undefined : this.ifNews(notice)));
+    if (host.connection.isSlow) {
+      this.metrics.droppedFrames.inc();
+    } else {
+      const claims = op === 'left' ? undefined : this.claimsIfChanged(event);
+      host.connection.send(frameFor(event, body, claims));
     }
     return true;
   }
 
-  private ifNews({ id, claims = {} }: Notice): Claims | undefined {
+  private claimsIfChanged({ id, claims = {} }: MemberEvent): Claims | undefined {
     const now = performance.now();
-    if (now - this.introducedSince > REINTRODUCE_MS) {
-      this.introduced.clear();
-      this.introducedSince = now;
+    if (now - this.sentClaimsSince > RESEND_CLAIMS_MS) {
+      this.sentClaims.clear();
+      this.sentClaimsSince = now;
     }
     const text = JSON.stringify(claims);
-    if (this.introduced.get(id) === text) return undefined;
-    this.introduced.set(id, text);
+    if (this.sentClaims.get(id) === text) return undefined;
+    this.sentClaims.set(id, text);
     return claims;
   }
 
   /** The frame is built once, and every socket is handed the same bytes. */
-  private tellChildren(notice: Notice, body?: Buffer): boolean {
-    const [addressees, isAll] = this.addresseesOf(notice);
+  private sendToChildren(event: MemberEvent, body?: Buffer): boolean {
+    const [children, areAllHere] = this.recipientsOf(event);
     let frame: Frame | undefined;
-    for (const child of addressees) {
-      if (!understands(child, notice.op)) continue;
-      if (child.occupant.isSlow) child.occupant.close(TOO_SLOW);
-      else child.occupant.send((frame ??= frameFor(notice, body)));
+    for (const child of children) {
+      if (!understands(child, event.op)) continue;
+      if (child.connection.isSlow) {
+        child.connection.close(TOO_SLOW);
+      } else {
+        frame ??= frameFor(event, body);
+        child.connection.send(frame);
+      }
     }
-    return isAll;
+    return areAllHere;
   }
 
-  private addresseesOf(notice: Notice): [here: Iterable<Member>, isAll: boolean] {
-    const { audiences, children } = this;
-    // Each host numbers its streams afresh, and the notice of a new one can be lost.
-    if (notice.op === 'joined' || notice.op === 'left' || notice.id !== this.streamer) {
-      audiences.clear();
-      this.streamer = notice.id;
+  private recipientsOf(event: MemberEvent): [here: Iterable<Member>, areAllHere: boolean] {
+    const { recipients, children } = this;
+    // Each host numbers its streams afresh, and the `joined` of a new host can be lost.
+    if (event.op === 'joined' || event.op === 'left' || event.id !== this.streamingHostId) {
+      recipients.clear();
+      this.streamingHostId = event.id;
     }
-    if (notice.op === 'part') {
-      const audience = audiences.get(notice.stream);
-      if (notice.last) audiences.end(notice.stream);
-      return [audience?.members ?? [], !audience?.isElsewhere];
+    if (event.op === 'part') {
+      const ofStream = recipients.get(event.stream);
+      if (event.last) recipients.end(event.stream);
+      return [ofStream?.members ?? [], !ofStream?.hasMoreElsewhere];
     }
-    const ids = notice.to && [...new Set(notice.to)];
+    const ids = event.to && [...new Set(event.to)];
     const named = ids?.flatMap((id) => children.get(id) ?? []);
-    const isAll = !!named && named.length === ids?.length;
-    if (notice.op === 'begin') audiences.add(notice.stream, named ?? children.values(), !isAll);
-    return [named ?? children.values(), isAll];
+    const areAllHere = !!named && named.length === ids?.length;
+    if (event.op === 'begin') recipients.add(event.stream, named ?? children.values(), !areAllHere);
+    return [named ?? children.values(), areAllHere];
   }
 }
 
-function frameFor(notice: Notice, body?: Buffer, claims?: Claims): Frame {
-  const isBinary = notice.op === 'part' && notice.index !== undefined;
-  return frameOf(toFrame(headerOf(notice, claims), body), isBinary);
+function frameFor(event: MemberEvent, body?: Buffer, claims?: Claims): Frame {
+  const isBinary = event.op === 'part' && event.index !== undefined;
+  return frameOf(toFrame(headerOf(event, claims), body), isBinary);
 }
 
-function headerOf(notice: Notice, claims?: Claims): FromRelay {
-  const { id } = notice;
-  const sender = { from: id, claims, streams: notice.streams };
-  switch (notice.op) {
+function headerOf(event: MemberEvent, claims?: Claims): FromRelay {
+  const { id } = event;
+  const sender = { from: id, claims, streams: event.streams };
+  switch (event.op) {
     case 'joined':
       return { op: 'joined', id };
     case 'left':
-      return { op: 'left', id, forGood: notice.forGood };
+      return { op: 'left', id, forGood: event.forGood };
     case 'begin':
-      return { op: 'begin', ...sender, stream: notice.stream, size: notice.size };
+      return { op: 'begin', ...sender, stream: event.stream, size: event.size };
     case 'part':
       return {
         op: 'part',
         ...sender,
-        stream: notice.stream,
-        index: notice.index,
-        last: notice.last,
+        stream: event.stream,
+        index: event.index,
+        last: event.last,
       };
     case 'got':
-      return { op: 'got', ...sender, stream: notice.stream, done: notice.done };
+      return { op: 'got', ...sender, stream: event.stream, done: event.done };
     default:
-      return { op: notice.op, ...sender };
+      return { op: event.op, ...sender };
   }
 }

@@ -1,20 +1,20 @@
-import type { Applicant, Cluster, Release } from '../cluster/cluster';
-import type { Limits } from '../limits/limits';
+import type { JoiningPeer, Cluster, ReleaseLease } from '../cluster/cluster';
 import type { MemoryBudget } from '../limits/memory-budget';
+import type { Limits } from '../limits/limits';
 import type { Metrics } from '../monitoring/metrics';
-import { CLOSE, type Memory, Refusal, ROOM_HAS_HOST } from '../protocol/messages';
-import { type Identity, type Occupant, Room, type Seat } from './room';
+import { CLOSE, type HostHistory, Refusal, ROOM_HAS_HOST } from '../protocol/messages';
+import { type Identity, type MemberConnection, Room, type Membership } from './room';
 
 interface OpenRoom {
   readonly room: Room;
-  readonly unfollow: () => void;
-  seats: number;
+  readonly unsubscribe: () => void;
+  members: number;
 }
 
-/** Gives out seats. A room exists for as long as one is taken. */
+/** Lets peers into rooms. A room exists on this relay for as long as it has a member here. */
 export class Rooms {
   private readonly open = new Map<string, OpenRoom>();
-  /** The rooms whose host has left for good while this relay was unsure of the others. */
+  /** The rooms whose host has left for good during `mayHaveUnknownHosts`. These are known to be free. */
   private readonly vacated = new Set<string>();
 
   constructor(
@@ -29,63 +29,71 @@ export class Rooms {
   }
 
   /** Throws a `Refusal` when there is no place for that peer. */
-  async seat(identity: Identity, memory: Memory, occupant: Occupant): Promise<Seat> {
+  async join(
+    identity: Identity,
+    history: HostHistory,
+    connection: MemberConnection,
+  ): Promise<Membership> {
     const { room: name, role, id } = identity;
-    const applicant = { id, room: name, lastHost: memory.lastHost, standby: memory.standby };
-    checkOpen(occupant);
-    if (role === 'child' && !this.vacated.has(name)) this.cluster.recall(applicant);
-    const release = role === 'host' ? await this.reserve(applicant, occupant) : undefined;
+    const peer = { id, room: name, lastHost: history.lastHost, standby: history.standby };
+    checkOpen(connection);
+    if (role === 'child' && !this.vacated.has(name)) this.cluster.noteLastHost(peer);
+    const release = role === 'host' ? await this.acquireLease(peer, connection) : undefined;
     try {
       // Much can have happened while the cluster was asked.
-      checkOpen(occupant);
+      checkOpen(connection);
       if (this.open.get(name)?.room.isFullFor(identity, this.limits.maxRoomSize)) {
         throw release ? ROOM_HAS_HOST : new Refusal(CLOSE.full, 'The room is full.');
       }
     } catch (refusal) {
-      // One that has only dropped out again keeps its claim.
+      // A host that has only dropped out again keeps its lease for the grace period.
       release?.(refusal === ROOM_HAS_HOST);
       throw refusal;
     }
 
     const entry = this.open.get(name) ?? this.create(name);
-    entry.seats++;
-    const seat = entry.room.add(identity, occupant);
+    entry.members++;
+    const membership = entry.room.add(identity, connection);
     return {
-      ...seat,
+      ...membership,
       leave: (forGood) => {
-        seat.leave(forGood);
+        membership.leave(forGood);
         release?.(forGood);
-        if (release && forGood && this.isUnsure) this.vacated.add(name);
-        if (--entry.seats === 0 && this.open.delete(name)) entry.unfollow();
+        if (release && forGood && this.mayHaveUnknownHosts) this.vacated.add(name);
+        entry.members--;
+        if (entry.members > 0) return;
+        this.open.delete(name);
+        entry.unsubscribe();
       },
     };
   }
 
-  /** A room that looks free may have a host that is only not back yet. */
-  private get isUnsure(): boolean {
-    return performance.now() - this.cluster.knowsSince < this.limits.hostGrace;
+  /** Just after a start, or an outage of Redis, a room that looks free may have a host that is not back yet. */
+  private get mayHaveUnknownHosts(): boolean {
+    return performance.now() - this.cluster.leasesKnownSince < this.limits.hostGrace;
   }
 
-  private reserve(host: Applicant, occupant: Occupant): Promise<Release> {
-    const wasVacated = this.vacated.delete(host.room);
-    if (!this.isUnsure) this.vacated.clear();
+  private acquireLease(host: JoiningPeer, connection: MemberConnection): Promise<ReleaseLease> {
+    const wasVacated = this.vacated.has(host.room);
+    this.vacated.delete(host.room);
+    if (!this.mayHaveUnknownHosts) this.vacated.clear();
     else if (host.standby && !wasVacated) throw ROOM_HAS_HOST;
-    return this.cluster.reserve(host, (refusal) => occupant.close(refusal));
+    return this.cluster.acquireLease(host, (refusal) => connection.close(refusal));
   }
 
   private create(name: string): OpenRoom {
     const room = new Room(name, this.cluster, this.metrics);
-    const unfollow = this.cluster.follow(name, (notice, body) => {
-      room.deliver(notice, body);
+    const unsubscribe = this.cluster.subscribe(name, (event, body) => {
+      room.deliver(event, body);
       this.budget.enforce();
     });
-    const entry = { room, unfollow, seats: 0 };
+    const entry = { room, unsubscribe, members: 0 };
     this.open.set(name, entry);
     return entry;
   }
 }
 
 /** A socket that has closed must not replace the one that came after it. */
-function checkOpen({ isOpen }: Occupant): void {
+function checkOpen({ isOpen }: MemberConnection): void {
   if (!isOpen) throw new Refusal(CLOSE.goingAway, 'The peer has left.');
 }

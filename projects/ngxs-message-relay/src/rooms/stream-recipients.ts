@@ -1,40 +1,52 @@
-export interface Audience<Member> {
+export interface Recipients<Member> {
   readonly members: Set<Member>;
-  /** Some are on other relays. */
-  isElsewhere: boolean;
+  /** Further recipients are on other relays. */
+  hasMoreElsewhere: boolean;
 }
 
-/** Far more than an honest host has open. It keeps one that never ends its streams in bounds. */
+/** Far more than an honest host has open. It keeps a host that never ends its streams in bounds. */
 const MAX_ENTRIES = 100_000;
 
-/** Who gets the parts of each of a host's streams, so that it names them once and not in each part. */
-export class Audiences<Member> {
-  private readonly open = new Map<number, Audience<Member>>();
+/** Who gets each of a host's streams. The host names them in `begin`, and not again in each part. */
+export class StreamRecipients<Member> {
+  private readonly byStream = new Map<number, Recipients<Member>>();
+  /** One for each stream, and one for each of its recipients. */
   private entries = 0;
 
-  get(stream: number): Audience<Member> | undefined {
-    return this.open.get(stream);
+  get(stream: number): Recipients<Member> | undefined {
+    return this.byStream.get(stream);
   }
 
-  add(stream: number, members: Iterable<Member>, isElsewhere: boolean): void {
-    const known = this.open.get(stream);
-    const audience = known ?? { members: new Set<Member>(), isElsewhere };
-    this.entries -= known ? known.members.size : -1;
-    for (const member of members) audience.members.add(member);
-    audience.isElsewhere ||= isElsewhere;
-    this.entries += audience.members.size;
-    this.open.set(stream, audience);
+  add(stream: number, members: Iterable<Member>, hasMoreElsewhere: boolean): void {
+    const recipients = this.byStream.get(stream) ?? {
+      members: new Set<Member>(),
+      hasMoreElsewhere,
+    };
+    const entriesBefore = this.entriesOf(stream);
+    for (const member of members) recipients.members.add(member);
+    recipients.hasMoreElsewhere ||= hasMoreElsewhere;
+    this.byStream.set(stream, recipients);
+    this.entries += this.entriesOf(stream) - entriesBefore;
+
     if (this.entries <= MAX_ENTRIES) return;
-    for (const oldest of this.open.keys()) if (this.entries > MAX_ENTRIES) this.end(oldest);
+    for (const oldest of this.byStream.keys()) {
+      this.end(oldest);
+      if (this.entries <= MAX_ENTRIES) return;
+    }
   }
 
   end(stream: number): void {
-    this.entries -= (this.open.get(stream)?.members.size ?? -1) + 1;
-    this.open.delete(stream);
+    this.entries -= this.entriesOf(stream);
+    this.byStream.delete(stream);
   }
 
   clear(): void {
-    this.open.clear();
+    this.byStream.clear();
     this.entries = 0;
+  }
+
+  private entriesOf(stream: number): number {
+    const recipients = this.byStream.get(stream);
+    return recipients ? 1 + recipients.members.size : 0;
   }
 }

@@ -1,10 +1,10 @@
 import type { MemoryBudget } from '../limits/memory-budget';
 
-/** Built once and handed to many sockets, so it counts once however many wait for it. */
+/** A frame is built once and handed to many sockets, so it counts once however many wait for it. */
 export interface Frame {
   bytes: Buffer;
   readonly isBinary: boolean;
-  queues: number;
+  queueCount: number;
 }
 
 export interface Fragment {
@@ -26,7 +26,7 @@ const FRAME_OVERHEAD = 256;
 const ENTRY_OVERHEAD = 48;
 
 export function frameOf(bytes: Buffer, isBinary = false): Frame {
-  return { bytes, isBinary, queues: 0 };
+  return { bytes, isBinary, queueCount: 0 };
 }
 
 /** The frames that one socket is not ready for. What a socket has been given cannot be taken back. */
@@ -36,8 +36,9 @@ export class SendQueue {
   /** How much of the first frame has gone. */
   private offset = 0;
   private waiting = 0;
+  /** When the queue was last empty, and how much has been taken since. */
   private waitingSince = 0;
-  private goneSince = 0;
+  private bytesTaken = 0;
 
   constructor(private readonly budget: MemoryBudget) {}
 
@@ -48,11 +49,12 @@ export class SendQueue {
   /** How long the rest will take at the speed since the queue was last empty, in ms. */
   get lag(): number {
     const elapsed = performance.now() - this.waitingSince;
-    return (elapsed * this.waiting) / (this.goneSince + FRAGMENT_BYTES);
+    return (elapsed * this.waiting) / (this.bytesTaken + FRAGMENT_BYTES);
   }
 
   push(frame: Frame): void {
-    if (frame.queues++ === 0) {
+    frame.queueCount++;
+    if (frame.queueCount === 1) {
       // A small buffer is a slice of Node's pool, all of which it would keep alive.
       const { bytes } = frame;
       if (bytes.buffer.byteLength > bytes.length) frame.bytes = Buffer.alloc(bytes.length, bytes);
@@ -62,24 +64,25 @@ export class SendQueue {
     this.waiting += frame.bytes.length;
     const entry = { frame };
     if (this.last) {
-      this.last = this.last.next = entry;
+      this.last.next = entry;
     } else {
-      this.first = this.last = entry;
+      this.first = entry;
       this.waitingSince = performance.now();
-      this.goneSince = 0;
+      this.bytesTaken = 0;
     }
+    this.last = entry;
   }
 
   take(): Fragment | undefined {
     if (!this.first) return undefined;
     const { bytes: whole, isBinary } = this.first.frame;
     const end = Math.min(this.offset + FRAGMENT_BYTES, whole.length);
-    // A copy, since a slice that is stuck in a socket would keep the whole frame alive.
+    // The fragment is a copy, since a slice that is stuck in a socket would keep the whole frame alive.
     const bytes =
       whole.length > FRAGMENT_BYTES ? Buffer.from(whole.subarray(this.offset, end)) : whole;
     this.offset = end;
     this.waiting -= bytes.length;
-    this.goneSince += bytes.length;
+    this.bytesTaken += bytes.length;
     if (end === whole.length) this.shift(this.first);
     return { bytes, binary: isBinary, fin: end === whole.length };
   }
@@ -94,6 +97,7 @@ export class SendQueue {
     if (!next) this.last = undefined;
     this.offset = 0;
     this.budget.add(-ENTRY_OVERHEAD);
-    if (--frame.queues === 0) this.budget.add(-(frame.bytes.length + FRAME_OVERHEAD));
+    frame.queueCount--;
+    if (frame.queueCount === 0) this.budget.add(-(frame.bytes.length + FRAME_OVERHEAD));
   }
 }

@@ -10,16 +10,19 @@ interface UpgradeOptions {
   readonly limits: Limits;
 }
 
-type Take = (request: IncomingMessage, socket: Socket, head: Buffer) => void;
+type UpgradeListener = (request: IncomingMessage, socket: Socket, head: Buffer) => void;
 
-/** Its sender wants an answer more than an upgrade, so other listeners get only a moment for it. */
+/** The sender of an h2c offer wants an answer more than an upgrade, so other listeners get only a moment. */
 const H2C_MS = 50;
 
 const ignore = (): void => undefined;
 
 /** Gives `take` the server's WebSocket upgrades on the relay's path, until the result is called. */
-export function takeUpgrades({ server, path, limits }: UpgradeOptions, take: Take): () => void {
-  const upgrade: Take = (request, socket, head) => {
+export function takeUpgrades(
+  { server, path, limits }: UpgradeOptions,
+  take: UpgradeListener,
+): () => void {
+  const upgrade: UpgradeListener = (request, socket, head) => {
     // Node has taken its own listener off, and an error that nobody hears ends the process.
     socket.on('error', ignore);
     const offer = request.headers.upgrade?.toLowerCase();
@@ -42,12 +45,13 @@ export function takeUpgrades({ server, path, limits }: UpgradeOptions, take: Tak
   return () => server.off('upgrade', upgrade);
 }
 
-/** Each listener may leave it to the others, and then nothing else would ever see to it. */
+/** Each listener may leave an upgrade to the others, and then its socket would stay open for ever. */
 function ifUnanswered(socket: Socket, ms: number, act: () => void): void {
   const { bytesWritten } = socket;
   const forget = (): void => clearTimeout(timer);
   const timer = setTimeout(() => {
-    if (socket.off('close', forget).bytesWritten === bytesWritten) act();
+    socket.off('close', forget);
+    if (socket.bytesWritten === bytesWritten) act();
   }, ms).unref();
   socket.once('close', forget);
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { CLOSE, Refusal, ROOM_HAS_HOST } from '../../protocol/messages';
-import type { Release } from '../cluster';
+import type { ReleaseLease } from '../cluster';
 import type { RedisLink } from './redis-link';
 
 /*
@@ -12,58 +12,63 @@ import type { RedisLink } from './redis-link';
  *   that it had to cut off too, and for a moment serves no new host.
  */
 
-const LEAST_LEASE_MS = 6000;
+const MIN_LEASE_MS = 6000;
 const RENEW_MS = 1000;
 const RESTORE_MS = 1500;
 
 /** Sets the key unless its value starts with anything but ARGV[2]. A full Redis can still extend it. */
-const ACQUIRE = `
+const SET_KEY = `
   local holder = redis.call('GET', KEYS[1])
   if holder == ARGV[1] and redis.pcall('PEXPIRE', KEYS[1], ARGV[3]) == 1 then return 1 end
   if holder and string.sub(holder, 1, #ARGV[2]) ~= ARGV[2] then return 0 end
   redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[3])
   return 1`;
 
-const RELEASE = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end`;
+const DELETE_KEY = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end`;
 
-const UNSURE = new Refusal(CLOSE.unavailable, 'It can no longer tell that this is the only host.');
+const LEASE_LOST = new Refusal(
+  CLOSE.unavailable,
+  'It can no longer tell that this is the only host.',
+);
 
-interface Lease {
+interface HostLease {
   readonly key: string;
   /** The host's id, and then what tells this socket from its others. */
   readonly value: string;
-  readonly lost: (refusal: Refusal) => void;
+  readonly onLost: (refusal: Refusal) => void;
   renewedAt: number;
 }
 
 export class HostLeases {
-  private readonly held = new Set<Lease>();
-  /** Of hosts that have dropped out, until Redis has been told to keep their rooms. */
-  private readonly toKeep = new Set<Lease>();
+  private readonly held = new Set<HostLease>();
+  /** The leases of hosts that have dropped out, until Redis has been told to keep their rooms. */
+  private readonly ofAbsentHosts = new Set<HostLease>();
   private readonly timer = setInterval(() => this.renewAll(), RENEW_MS).unref();
   private readonly leaseMs: number;
   private restoringUntil = 0;
 
   constructor(
     private readonly link: RedisLink,
-    private readonly grace: number,
+    private readonly graceMs: number,
   ) {
-    this.leaseMs = Math.max(grace + RENEW_MS, LEAST_LEASE_MS);
+    this.leaseMs = Math.max(graceMs + RENEW_MS, MIN_LEASE_MS);
   }
 
   /** Throws a `Refusal` unless the key is free, or that host's. */
-  async take(key: string, id: string, lost: Lease['lost']): Promise<Release> {
-    const lease = { key, value: `${id} ${randomUUID()}`, lost, renewedAt: performance.now() };
+  async acquire(key: string, id: string, onLost: HostLease['onLost']): Promise<ReleaseLease> {
+    const lease = { key, value: `${id} ${randomUUID()}`, onLost, renewedAt: performance.now() };
     const isRestoring = lease.renewedAt < this.restoringUntil;
-    const acquired = isRestoring ? undefined : await this.acquire(lease, id, this.leaseMs);
+    const acquired = isRestoring ? undefined : await this.setKey(lease, id, this.leaseMs);
     if (acquired === undefined) throw new Refusal(CLOSE.unavailable, 'It is waiting for Redis.');
     if (!acquired) throw ROOM_HAS_HOST;
     this.held.add(lease);
     return (forGood) => {
       this.held.delete(lease);
-      if (!forGood) return void this.keep(lease);
+      if (!forGood) return void this.keepForAbsentHost(lease);
       // If this fails, the key runs out by itself.
-      void this.link.run((redis) => redis.eval(RELEASE, { keys: [key], arguments: [lease.value] }));
+      void this.link.run((redis) =>
+        redis.eval(DELETE_KEY, { keys: [key], arguments: [lease.value] }),
+      );
     };
   }
 
@@ -78,30 +83,31 @@ export class HostLeases {
 
   private renewAll(): void {
     for (const lease of this.held) void this.renew(lease);
-    for (const lease of this.toKeep) void this.keep(lease);
+    for (const lease of this.ofAbsentHosts) void this.keepForAbsentHost(lease);
   }
 
-  private async renew(lease: Lease): Promise<void> {
+  private async renew(lease: HostLease): Promise<void> {
     const askedAt = performance.now();
-    const isLapsing = askedAt - lease.renewedAt > LEAST_LEASE_MS - 1.5 * RENEW_MS;
-    const acquired = isLapsing ? false : await this.acquire(lease, lease.value, this.leaseMs);
+    const isLapsing = askedAt - lease.renewedAt > MIN_LEASE_MS - 1.5 * RENEW_MS;
+    const acquired = isLapsing ? false : await this.setKey(lease, lease.value, this.leaseMs);
     if (acquired) lease.renewedAt = askedAt;
-    else if (acquired === false && this.held.has(lease)) lease.lost(UNSURE);
+    else if (acquired === false && this.held.has(lease)) lease.onLost(LEASE_LOST);
   }
 
-  private async keep(lease: Lease): Promise<void> {
-    this.toKeep.delete(lease);
-    if ((await this.acquire(lease, lease.value, this.grace)) === undefined) this.toKeep.add(lease);
+  private async keepForAbsentHost(lease: HostLease): Promise<void> {
+    this.ofAbsentHosts.delete(lease);
+    const acquired = await this.setKey(lease, lease.value, this.graceMs);
+    if (acquired === undefined) this.ofAbsentHosts.add(lease);
   }
 
-  /** Nothing, when Redis gives no answer. */
-  private async acquire(
-    { key, value }: Lease,
+  /** Returns whether the key is now the lease's, or nothing when Redis gives no answer. */
+  private async setKey(
+    { key, value }: HostLease,
     holder: string,
     ms: number,
   ): Promise<boolean | undefined> {
     const input = { keys: [key], arguments: [value, holder, String(ms)] };
-    const reply = await this.link.run((redis) => redis.eval(ACQUIRE, input));
+    const reply = await this.link.run((redis) => redis.eval(SET_KEY, input));
     return reply === undefined ? undefined : reply === 1;
   }
 }

@@ -53,7 +53,7 @@ export function createRedis(
     };
   }
 
-  // Its `destroy` waits for a handshake that is under way, so each has to end by itself.
+  // The sentinel client's `destroy` waits for a handshake that is under way, so each has to end by itself.
   const bounded = { socket: { ...socket, socketTimeout: 2 * IDLE_MS }, pingInterval: IDLE_MS / 3 };
   const client = createSentinel({
     name: sentinel.name,
@@ -65,7 +65,9 @@ export function createRedis(
   });
   let lastError: unknown;
   // One sentinel that fails is no outage, as the client turns to the next.
-  client.on('error', (error: unknown) => (lastError = error));
+  client.on('error', (error: unknown) => {
+    lastError = error;
+  });
   client.on('client-error', ({ type, error }: { type: string; error: Error }) => {
     if (type === 'MASTER') failed(error);
   });

@@ -22,13 +22,20 @@ const JITTER_MS = 50;
 const WRITE = `redis.call('SET', KEYS[1], '', 'PX', ${MAX_SILENT_BEATS * BEAT_MS})`;
 
 export interface LinkListener {
-  /** @param isAgain it may be another Redis than before, or one that has forgotten all */
-  ready(isAgain: boolean): void;
+  /** @param isReconnect the server may be another than before, or may have forgotten its keys */
+  ready(isReconnect: boolean): void;
   message(channel: string, message: Buffer): void;
   failed(): void;
 }
 
-/** A connection to Redis that proves itself once a beat, and is replaced when it cannot. */
+/**
+ * A connection to Redis that is replaced when it fails or falls silent.
+ *
+ * Once a beat the link writes a probe key, and publishes to a probe channel that only it subscribes to.
+ * Commands and subscriptions use separate sockets, so each has its own count of silent beats. For
+ * example, if a proxy drops only the subscriber's socket, writes still succeed, but no probe comes back.
+ * After five such beats the link connects again, and subscribes again to every channel.
+ */
 export class RedisLink {
   connectedAt = performance.now();
   private redis?: Redis;
@@ -43,7 +50,7 @@ export class RedisLink {
   private failures = 0;
   private retry?: NodeJS.Timeout;
   private readonly beat = setInterval(() => this.check(), BEAT_MS).unref();
-  private readonly probe: string;
+  private readonly probeName: string;
   private readonly channels = new Set<string>();
   private readonly refusedChannels = new Set<string>();
 
@@ -53,8 +60,8 @@ export class RedisLink {
     private readonly log: Logger,
     private readonly listener: LinkListener,
   ) {
-    this.probe = `${prefix}:probe:${randomUUID()}`;
-    this.channels.add(this.probe);
+    this.probeName = `${prefix}:probe:${randomUUID()}`;
+    this.channels.add(this.probeName);
     void this.connect();
   }
 
@@ -96,7 +103,8 @@ export class RedisLink {
 
   private async connect(): Promise<void> {
     const fail = (error: unknown): void => this.fail(redis, describe(error));
-    const redis: Redis = createRedis(this.address, this.attempts++, fail);
+    const redis: Redis = createRedis(this.address, this.attempts, fail);
+    this.attempts++;
     this.redis = redis;
     this.commandSilence.reset();
     this.channelSilence.reset();
@@ -104,7 +112,7 @@ export class RedisLink {
     if (redis !== this.redis) return;
     this.isConnected = true;
     this.connectedAt = performance.now();
-    await Promise.all([this.write(), ...Array.from(this.channels, (one) => this.listen(one))]);
+    await Promise.all([this.writeProbe(), ...Array.from(this.channels, (one) => this.listen(one))]);
     if (redis !== this.redis) return;
     this.outage = undefined;
     this.failures = 0;
@@ -113,19 +121,19 @@ export class RedisLink {
   }
 
   private async listen(channel: string): Promise<void> {
-    const reply = await this.run((redis) => redis.subscribe(channel, this.hear));
+    const reply = await this.run((redis) => redis.subscribe(channel, this.receive));
     if (reply === undefined && this.channels.has(channel)) this.refusedChannels.add(channel);
     else this.refusedChannels.delete(channel);
   }
 
-  private readonly hear = (message: Buffer, channel: Buffer): void => {
+  private readonly receive = (message: Buffer, channel: Buffer): void => {
     this.channelSilence.reset();
     const name = channel.toString();
-    if (name !== this.probe) this.listener.message(name, message);
+    if (name !== this.probeName) this.listener.message(name, message);
   };
 
-  private write(): Promise<unknown> {
-    return this.run((redis) => redis.eval(WRITE, { keys: [this.probe], arguments: [] }));
+  private writeProbe(): Promise<unknown> {
+    return this.run((redis) => redis.eval(WRITE, { keys: [this.probeName], arguments: [] }));
   }
 
   private check(): void {
@@ -141,13 +149,13 @@ export class RedisLink {
     if (Math.max(commandSilence.beats, channelSilence.beats) > MAX_SILENT_BEATS) {
       return this.fail(redis, `no answer for ${MAX_SILENT_BEATS} s`);
     }
-    void this.write();
-    void this.run(() => redis.publish(this.probe, Buffer.alloc(0)));
+    void this.writeProbe();
+    void this.run(() => redis.publish(this.probeName, Buffer.alloc(0)));
     for (const channel of this.refusedChannels) void this.listen(channel);
   }
 
   private refused(redis: Redis, text: string): void {
-    // The name may lead to the new primary by now.
+    // The host name may lead to the new primary by now.
     if (text.startsWith('READONLY')) return this.fail(redis, text);
     this.listener.failed();
     this.commandSilence.reset();
@@ -161,9 +169,8 @@ export class RedisLink {
   private fail(redis: Redis, reason: string): void {
     if (redis !== this.redis) return;
     this.listener.failed();
-    if (this.outage?.split(' ', 1)[0] !== reason.split(' ', 1)[0]) {
-      this.log.error({ reason }, 'redis failed');
-    }
+    const isNewKindOfFailure = this.outage?.split(' ', 1)[0] !== reason.split(' ', 1)[0];
+    if (isNewKindOfFailure) this.log.error({ reason }, 'redis failed');
     this.outage = reason;
     this.drop();
     const delay =
