@@ -35,8 +35,9 @@ export class Bans {
     if (this.bannedUntil.size === 0) return;
     const user = userOf(peer);
     const keys = [keyOf(user), keyOf(undefined, peer.room), keyOf(user, peer.room)];
-    if (keys.some((key) => (this.bannedUntil.get(key) ?? 0) > performance.now()))
+    if (keys.some((key) => (this.bannedUntil.get(key) ?? 0) > performance.now())) {
       throw DISCONNECTED;
+    }
   }
 }
 
