@@ -21,7 +21,7 @@ export function closeError(code = 0, reason = ''): SyncError | undefined {
   return new SyncError(CODES.get(code) ?? 'transport', message);
 }
 
-/** The same request would get the same answer. */
+/** Whether connecting again would only get the same answer. */
 export function isFinal({ code }: SyncError): boolean {
   return code === 'forbidden' || code === 'version' || code === 'malformed';
 }

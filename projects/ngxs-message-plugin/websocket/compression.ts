@@ -35,14 +35,15 @@ export async function inflate(parts: readonly Uint8Array[], length: number): Pro
   const reader = pipe(parts, new DecompressionStream('deflate'));
   const decoder = new TextDecoder();
   let text = '';
-  for (let next; (next = (await reader.read()).value);) {
-    text += decoder.decode(next, { stream: true });
+  for (;;) {
+    const { value } = await reader.read();
+    if (!value) return text;
+    text += decoder.decode(value, { stream: true });
     if (text.length > length) {
       await reader.cancel();
       throw new RangeError(`it has more than the ${length} characters that were announced`);
     }
   }
-  return text;
 }
 
 export function concat(head: Uint8Array, tail: Uint8Array): Uint8Array<ArrayBuffer> {

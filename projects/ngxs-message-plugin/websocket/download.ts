@@ -2,23 +2,23 @@ import { inflate } from './compression';
 import { PART_BYTES } from './relay-protocol';
 
 /** What a part costs to keep, however little it has. */
-const LEAST_PART_BYTES = 128;
+const MIN_PART_COST_BYTES = 128;
 
 /** One stream, from its first `begin` until its text is there or is lost. */
 export class Download {
   phase: 'arriving' | 'inflating' | 'whole' | 'lost' = 'arriving';
   text = '';
   private readonly parts: Uint8Array[] = [];
-  /** Compression adds a few bytes at worst, and a character has three at most. */
-  private room: number;
+  /** How much more may arrive. A character has three bytes at most, and compression adds a few at worst. */
+  private bytesLeft: number;
 
-  /** @param inflated is called later than `take`, with the reason if there is no text */
+  /** @param onInflated is called later than `take`, with the reason if there is no text */
   constructor(
     readonly stream: number,
     readonly size: number,
-    private readonly inflated: (cause?: unknown) => void,
+    private readonly onInflated: (cause?: unknown) => void,
   ) {
-    this.room = 3 * size + PART_BYTES;
+    this.bytesLeft = 3 * size + PART_BYTES;
   }
 
   take(body: string | Uint8Array, index?: number, isLast?: boolean): void {
@@ -28,8 +28,8 @@ export class Download {
       this.phase = body.length > this.size ? 'lost' : 'whole';
       return;
     }
-    this.room -= Math.max(body.length, LEAST_PART_BYTES);
-    if (index !== this.parts.length || body.length > PART_BYTES || this.room < 0) {
+    this.bytesLeft -= Math.max(body.length, MIN_PART_COST_BYTES);
+    if (index !== this.parts.length || body.length > PART_BYTES || this.bytesLeft < 0) {
       return this.giveUp();
     }
     this.parts.push(body);
@@ -51,6 +51,6 @@ export class Download {
       failure = cause;
       this.phase = 'lost';
     }
-    this.inflated(failure);
+    this.onInflated(failure);
   }
 }

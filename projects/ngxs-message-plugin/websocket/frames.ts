@@ -5,15 +5,23 @@ import type { FromRelay, ToRelay } from './relay-protocol';
 /*
  * A body is the message's JSON, its envelope, and then each of its payloads on a line of its own.
  * Payloads are JSON text already, so inside the message every quote would be escaped and parsed twice.
+ *
+ * In the envelope, each `json` field holds the index of its line. A frame adds the relay's header:
+ *
+ *     {"op":"send"}
+ *     {"type":"snapshot",...,"state":{"json":0}}
+ *     {"cart":{"items":[]}}
  */
 
 const NEWLINE = 10;
 
 export function toBody(message: Message): [envelope: string, payloads: string] {
   const payloads: unknown[] = [];
-  const envelope = JSON.stringify(message, (key, value: unknown) =>
-    key === 'json' ? payloads.push(value) - 1 : value,
-  );
+  const envelope = JSON.stringify(message, (key, value: unknown) => {
+    if (key !== 'json') return value;
+    payloads.push(value);
+    return payloads.length - 1;
+  });
   return [envelope, payloads.join('\n')];
 }
 
@@ -27,7 +35,7 @@ export function fromBody(body: string): unknown {
   }
 }
 
-/** Without parsing it. Only addresses come before the type. */
+/** Reads a message's type without parsing the body. Only addresses come before the type. */
 export function typeOf(body: string): string | undefined {
   return /"type":"(\w+)"/.exec(body)?.[1];
 }
@@ -52,7 +60,7 @@ export function fromFrame(frame: string | ArrayBuffer): [FromRelay, string | Uin
   return [JSON.parse(header) as FromRelay, bytes.subarray(end + 1)];
 }
 
-/** In place, and several times faster than a reviver. */
+/** Puts the payloads back in place, which is several times faster than a reviver. */
 function withPayloads(node: unknown, payloads: readonly string[]): unknown {
   if (!isObject(node)) return node;
   if (typeof node['json'] === 'number') node['json'] = payloads[node['json']];

@@ -4,7 +4,7 @@ import { typeOf } from './frames';
 import { BEATS_UNTIL_LOST } from './relay-protocol';
 
 export interface InboxListener {
-  /** @param stream the one that it came in, if any */
+  /** @param stream the stream that the message came in, if any */
   message(body: string, stream?: number): void;
   /** Is called about once a beat, for a stream that takes longer than that. */
   arriving(stream: number): void;
@@ -22,11 +22,18 @@ interface Entry {
 /** What an entry costs to keep, besides its text. */
 const ENTRY_SIZE = 128;
 
-/** Puts one peer's streams together, and holds back what it sent after them, which overtakes them. */
+/**
+ * Puts one peer's streams together, and delivers its messages in the order in which they were sent.
+ *
+ * A small message overtakes a stream. For example, a host begins a snapshot of 40 parts and then sends
+ * a patch, which arrives after part 3. The inbox holds the patch until the snapshot is whole, and
+ * delivers the two in order. If no part comes for five beats, the snapshot is reported as lost and the
+ * patch is delivered.
+ */
 export class Inbox {
   private entries: Entry[] = [];
   private readonly downloads = new Map<number, Download>();
-  private held = 0;
+  private heldSize = 0;
   private reportedAt = 0;
   private readonly silence: SilenceTimer;
 
@@ -62,32 +69,36 @@ export class Inbox {
       this.downloads.get(stream) ??
       new Download(stream, size, (cause) => {
         if (cause) listener.unreadable(cause);
-        this.release();
+        this.deliverReady();
       });
     const deliver = (): void =>
       download.phase === 'whole'
         ? listener.message(`${envelope}\n${download.text}`, stream)
         : listener.lost(stream);
-    if (this.hold(envelope, deliver, download)) this.downloads.set(stream, download);
+    this.hold(envelope, deliver, download);
   }
 
-  /** Returns whether the stream is one that is awaited. */
-  part(stream: number, body: string | Uint8Array, index?: number, isLast?: boolean): boolean {
+  /** Whether that stream has begun, and has not been delivered or lost. */
+  expects(stream: number): boolean {
+    return this.downloads.has(stream);
+  }
+
+  part(stream: number, body: string | Uint8Array, index?: number, isLast?: boolean): void {
     const download = this.downloads.get(stream);
     if (download) this.noteProgress(stream);
-    if (body === '') return !!download;
+    const isKeepAlive = body === '';
+    if (isKeepAlive) return;
     // Streams send their parts in turn, so whatever an earlier one lacks has been lost.
     for (const earlier of this.downloads.values()) if (earlier.stream < stream) earlier.giveUp();
     download?.take(body, index, isLast);
-    this.release();
-    return !!download;
+    this.deliverReady();
   }
 
   /** No more parts will come. What is complete is delivered first, and `then` follows. */
   giveUp(then?: () => void): void {
     for (const download of this.downloads.values()) download.giveUp();
     if (then) this.entries.push({ size: 0, deliver: then });
-    this.release();
+    this.deliverReady();
   }
 
   discard(): void {
@@ -108,20 +119,20 @@ export class Inbox {
     this.listener.arriving(stream);
   }
 
-  private hold(body: string, deliver: () => void, download?: Download): boolean {
+  private hold(body: string, deliver: () => void, download?: Download): void {
     const size = body.length + (download?.size ?? 0) + ENTRY_SIZE;
-    if (this.isBusy && this.held + size > this.capacity) return false;
-    this.held += size;
+    if (this.isBusy && this.heldSize + size > this.capacity) return;
+    this.heldSize += size;
     this.entries.push({ type: typeOf(body), size, download, deliver });
-    return true;
+    if (download) this.downloads.set(download.stream, download);
   }
 
-  private release(): void {
+  private deliverReady(): void {
     while (this.isBusy) {
       const [{ size, download, deliver }] = this.entries;
       if (download?.phase === 'arriving' || download?.phase === 'inflating') return;
       this.entries.shift();
-      this.held -= size;
+      this.heldSize -= size;
       if (download) this.downloads.delete(download.stream);
       deliver();
     }

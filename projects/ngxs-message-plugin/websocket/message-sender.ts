@@ -3,22 +3,28 @@ import { toBody, toFrame } from './frames';
 import { idsThatNeedAFrame } from './older-peers';
 import { BEATS_UNTIL_LOST } from './relay-protocol';
 import type { RelaySocket } from './relay-socket';
-import type { Remote, RoomPeers } from './room-peers';
+import type { RemotePeer, RoomPeers } from './room-peers';
 import type { Uploader } from './uploader';
 
 /** Payloads of this many characters go as a stream. Children can share a snapshot's, so it pays sooner. */
-const LEAST_STREAM = 2 ** 14;
-const LEAST_SNAPSHOT_STREAM = 2 ** 10;
+const MIN_STREAM_LENGTH = 2 ** 14;
+const MIN_SNAPSHOT_STREAM_LENGTH = 2 ** 10;
 
 /** Past this backlog no snapshot is sent, and past four times as much nothing is. */
 const BUSY_BYTES = 16 * 2 ** 20;
 
-/** Sends a message as a frame or as a stream, or not at all if it would only clog the line. */
+/**
+ * Decides how a message is sent: a small one as a frame, and a large one as a compressed stream.
+ *
+ * A message is dropped if it would only clog a slow link. For example, a child asks for its snapshot
+ * again after 250 ms, while that snapshot is still downloading. Sending the request would start a
+ * second download, so it is not sent.
+ */
 export class MessageSender {
   /** The last snapshot was one that children could share. */
   isStateLarge = false;
-  /** This child has asked for a snapshot, and no frame has come since. It may be downloading. */
-  isAsking = false;
+  /** This child has asked for a snapshot, and no frame has come since. The snapshot may be downloading. */
+  private hasUnansweredRequest = false;
 
   constructor(
     private readonly socket: RelaySocket,
@@ -33,32 +39,36 @@ export class MessageSender {
     if (!socket.isJoined || this.isRepeat(message)) return;
     const { type } = message;
     const [envelope, payloads] = toBody(message);
-    const least = type === 'snapshot' ? LEAST_SNAPSHOT_STREAM : LEAST_STREAM;
+    const minLength = type === 'snapshot' ? MIN_SNAPSHOT_STREAM_LENGTH : MIN_STREAM_LENGTH;
     const isLarge =
-      socket.maxStreamBytes > 0 && payloads.length >= Math.min(least, socket.maxFrameBytes / 4);
+      socket.maxStreamBytes > 0 && payloads.length >= Math.min(minLength, socket.maxFrameBytes / 4);
     if (type === 'snapshot') this.isStateLarge = isLarge;
 
-    const audience = isLarge ? (to?.flatMap((id) => peers.get(id) ?? []) ?? peers.all) : [];
-    if (audience.some(({ takesStreams }) => takesStreams)) {
-      this.stream(type, envelope, payloads, audience, to);
-      to = idsThatNeedAFrame(audience);
+    const recipients = isLarge ? (to?.flatMap((id) => peers.get(id) ?? []) ?? peers.all) : [];
+    if (recipients.some(({ takesStreams }) => takesStreams)) {
+      this.stream(type, envelope, payloads, recipients, to);
+      to = idsThatNeedAFrame(recipients);
       if (to.length === 0) return;
     }
     if (this.isClogged(type)) return;
     this.post(type, toFrame({ op: 'send', to }, envelope, payloads));
-    this.isAsking ||= isRequest(message);
+    this.hasUnansweredRequest ||= isSnapshotRequest(message);
   }
 
-  /** Whether a snapshot or actions are on their way to that peer, as far as it has said. */
-  isSendingTo({ awaited }: Remote): boolean {
-    return !!awaited && this.clock.now() - awaited.newsAt < BEATS_UNTIL_LOST * BEAT_MS;
+  frameArrived(): void {
+    this.hasUnansweredRequest = false;
+  }
+
+  /** Whether a snapshot or actions are on their way to that peer, as far as the peer has said. */
+  isSendingTo({ inFlight }: RemotePeer): boolean {
+    return !!inFlight && this.clock.now() - inFlight.confirmedAt < BEATS_UNTIL_LOST * BEAT_MS;
   }
 
   private stream(
     type: string,
     envelope: string,
     payloads: string,
-    audience: readonly Remote[],
+    recipients: readonly RemotePeer[],
     to?: readonly string[],
   ): void {
     const { socket, uploader } = this;
@@ -69,8 +79,8 @@ export class MessageSender {
       stream = uploader.add(payloads);
     }
     this.post(type, toFrame({ op: 'begin', stream, size: payloads.length, to }, envelope));
-    if (!isAwaited(type)) return;
-    for (const remote of audience) remote.awaited = { stream, newsAt: this.clock.now() };
+    if (!needsReceipt(type)) return;
+    for (const remote of recipients) remote.inFlight = { stream, confirmedAt: this.clock.now() };
   }
 
   private post(type: string, frame: string): void {
@@ -78,13 +88,13 @@ export class MessageSender {
     this.socket.send(frame);
   }
 
-  /** A child repeats what goes unanswered. On a slow line the first try, or its answer, is under way. */
+  /** A child repeats what goes unanswered. On a slow link the first try, or its answer, is under way. */
   private isRepeat(message: Message): boolean {
     const isRetry = 'retry' in message && !!message.retry;
-    if (!isRetry && !isRequest(message)) return false;
+    if (!isRetry && !isSnapshotRequest(message)) return false;
     const host = this.peers.all.at(0);
     if (host?.inbox?.holds(isRetry ? 'results' : 'snapshot')) return true;
-    if (!isRetry) return this.isAsking;
+    if (!isRetry) return this.hasUnansweredRequest;
     return this.socket.backlog + this.uploader.backlog > 0 || (!!host && this.isSendingTo(host));
   }
 
@@ -93,12 +103,12 @@ export class MessageSender {
   }
 }
 
-export function isRequest({ type }: Message): boolean {
+export function isSnapshotRequest({ type }: Message): boolean {
   return type === 'hello' || type === 'resync';
 }
 
-/** Those that would be sent again if their sender did not know that they are arriving. */
-export function isAwaited(type: string): boolean {
+/** These messages would be sent again if their sender did not know that they are arriving. */
+export function needsReceipt(type: string): boolean {
   return type === 'snapshot' || type === 'actions';
 }
 

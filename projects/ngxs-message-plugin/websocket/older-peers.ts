@@ -1,5 +1,5 @@
 import type { FromRelay } from './relay-protocol';
-import type { Remote } from './room-peers';
+import type { RemotePeer } from './room-peers';
 
 /*
  * All that the WebSocket transport does for the sake of older releases.
@@ -19,7 +19,7 @@ export function maxStreamBytesOf(welcome: Extract<FromRelay, { op: 'welcome' }>)
 }
 
 /** The relay keeps a stream from the peers that cannot read it, so these need a frame as well. */
-export function idsThatNeedAFrame(recipients: readonly Remote[]): string[] {
+export function idsThatNeedAFrame(recipients: readonly RemotePeer[]): string[] {
   return recipients
     .filter(({ isConnected, takesStreams }) => isConnected && !takesStreams)
     .map(({ peer }) => peer.id);

@@ -4,7 +4,7 @@ const MODES = ['cors', 'no-cors'] as const;
 const TIMEOUT_MS = 2000;
 
 /** A probe can be wrong, as after a change to a proxy, so a socket is still tried now and then. */
-const MOST_VETOES = 10;
+const TRY_ANYWAY_EVERY = 10;
 
 /**
  * Firefox holds back a WebSocket to an address that has failed, longer with each failure and up to a
@@ -14,10 +14,12 @@ export class RelayProbe {
   /** How a request reached the relay while it was known to be there. A page's policy may allow none. */
   private working?: { readonly url: string; readonly mode: RequestMode };
   private isLearning = isFirefox();
-  private vetoes = 0;
+  /** Attempts to reconnect since the relay last said `welcome`. */
+  private attempts = 0;
 
+  /** Finds out, while the relay is known to be up, which kind of request reaches it. */
   async learn(socketUrl: string): Promise<void> {
-    this.vetoes = 0;
+    this.attempts = 0;
     if (!this.isLearning) return;
     this.isLearning = false;
     const url = socketUrl.replace(/^ws/, 'http');
@@ -26,10 +28,11 @@ export class RelayProbe {
     }
   }
 
-  /** Whether a socket would fail. */
-  async vetoesAttempt(): Promise<boolean> {
+  async predictsFailure(): Promise<boolean> {
     const { working } = this;
-    if (!working || ++this.vetoes % MOST_VETOES === 0) return false;
+    if (!working) return false;
+    this.attempts++;
+    if (this.attempts % TRY_ANYWAY_EVERY === 0) return false;
     return !(await answers(working.url, working.mode));
   }
 }

@@ -3,6 +3,7 @@ import { closeError, isFinal } from './close-error';
 import { canCompress } from './compression';
 import { fromFrame, toFrame } from './frames';
 import { maxStreamBytesOf } from './older-peers';
+import { PeerSecret } from './peer-secret';
 import { RelayProbe } from './relay-probe';
 import {
   CLOSE,
@@ -12,7 +13,6 @@ import {
   RELAY_VERSION,
   type Role,
 } from './relay-protocol';
-import { SeatSecret } from './seat-secret';
 import type { WebSocketOptions } from './web-socket-options';
 
 export interface SocketListener {
@@ -22,13 +22,16 @@ export interface SocketListener {
   frame(header: FromRelay, body: string | Uint8Array): void;
   down(): void;
   error(error: SyncError): void;
-  /** It will not try again until it is told to `connect`. */
+  /** The socket will not try again until it is told to `connect`. */
   refused(error: SyncError): void;
 }
 
 const BEATS_UNTIL_PING = 2;
 
-/** A socket is given up after this many silent beats. One large frame looks like silence, so the timeout backs off. */
+/**
+ * A socket is given up after this many silent beats. One large frame looks like silence, so each
+ * timeout doubles the next.
+ */
 const FIRST_TIMEOUT_BEATS = 4;
 const LONGEST_TIMEOUT_BEATS = 64;
 
@@ -43,25 +46,36 @@ const FIRST_DELAY_MS = 200;
 /** Short enough that a child recovers within five seconds of the relay's return. */
 const LONGEST_DELAY_MS = 3000;
 
-/** A seat in a relay's room, kept over as many sockets as that takes. */
+/**
+ * Keeps a peer joined to a relay's room, over as many WebSockets as that takes.
+ *
+ * Each attempt opens a socket, fetches a token, sends `join` and waits for `welcome`. A socket that
+ * closes or falls silent is replaced, unless the relay has refused the peer for good.
+ *
+ * For example, a laptop changes networks and its socket goes quiet. After 2 silent beats the peer pings
+ * the relay, and after 4 it gives the socket up. The next socket joins with the same secret, so the
+ * peer has the same id, and its session with the host goes on.
+ */
 export class RelaySocket {
   maxFrameBytes = Infinity;
-  /** 0 where this page or the relay knows no streams. */
+  /** This is 0 where the page or the relay knows no streams. */
   maxStreamBytes = 0;
 
   private phase: 'down' | 'connecting' | 'awaiting token' | 'joining' | 'joined' = 'down';
   private socket?: WebSocket;
-  private readonly secret: SeatSecret;
+  private readonly secret: PeerSecret;
   private readonly retry: Job;
   private readonly silence: SilenceTimer;
   private readonly probe = new RelayProbe();
   /** Stands for the one attempt that is waiting for the probe. */
   private probing?: object;
-  /** When a host last had its room, or that the room is another's. */
-  private tenure?: number | 'standby';
+  /** When the relay last spoke, which for a host is when it last had its room. */
+  private hadRoomAt?: number;
+  /** The relay's last word to this host was that the room has another. */
+  private isStandby = false;
   /** When a token was last fetched, and how long the relay lets one serve. */
-  private tokenAt = 0;
-  private tokenLasts = Infinity;
+  private tokenFetchedAt = 0;
+  private tokenLifetime = Infinity;
   private failures = 0;
   private timeoutBeats = FIRST_TIMEOUT_BEATS;
   /** Beats in which the relay has spoken on this socket. */
@@ -73,7 +87,7 @@ export class RelaySocket {
     private readonly clock: Clock,
     private readonly listener: SocketListener,
   ) {
-    this.secret = new SeatSecret(options, role);
+    this.secret = new PeerSecret(options, role);
     this.retry = new Job(clock, () => void this.reconnect());
     this.silence = new SilenceTimer(clock, () => this.checkOnRelay());
   }
@@ -93,12 +107,13 @@ export class RelaySocket {
     this.probing = undefined;
     let socket: WebSocket;
     try {
-      socket = this.socket = new WebSocket(this.options.url);
+      socket = new WebSocket(this.options.url);
     } catch (cause) {
       return this.listener.refused(
         toSyncError(cause, 'config', 'Cannot open a WebSocket to "url"'),
       );
     }
+    this.socket = socket;
     socket.binaryType = 'arraybuffer';
     this.phase = 'connecting';
     this.activeBeats = 0;
@@ -106,42 +121,47 @@ export class RelaySocket {
     this.silence.start();
     // Some versions of Node fire no `close` for a socket that never opened. The handler stays for
     // good, since the WebSocket of `ws` throws an error that nobody hears.
-    socket.onerror = () =>
-      socket === this.socket && this.phase === 'connecting' && this.lose(closeError());
+    socket.onerror = () => {
+      if (socket === this.socket && this.phase === 'connecting') this.dropSocket(closeError());
+    };
     socket.onopen = () => void this.join(socket);
     socket.onmessage = ({ data }) => this.receive(socket, data as string | ArrayBuffer);
     socket.onclose = ({ code, reason }) => {
-      if (code === CLOSE.roomHasHost) this.tenure = 'standby';
-      this.lose(closeError(code, reason));
+      if (code === CLOSE.roomHasHost) this.isStandby = true;
+      this.dropSocket(closeError(code, reason));
     };
   }
 
-  /** Without a seat the frame is lost, which the protocol makes up for. */
+  /** A frame is lost unless the socket has joined, which the protocol makes up for. */
   send(frame: string | Uint8Array<ArrayBuffer>): void {
     if (this.isJoined && this.socket?.readyState === WebSocket.OPEN) this.socket.send(frame);
   }
 
   leave(): void {
-    this.secret.passOn();
+    this.secret.saveForNextPage();
     this.close(CLOSE.done, LEAVING);
   }
 
   private close(code: number, reason?: string): void {
     const { socket } = this;
     this.phase = 'down';
-    this.socket = this.probing = undefined;
+    this.socket = undefined;
+    this.probing = undefined;
     this.retry.cancel();
     this.silence.stop();
     if (!socket) return;
-    socket.onopen = socket.onmessage = socket.onclose = null;
+    socket.onopen = null;
+    socket.onmessage = null;
+    socket.onclose = null;
     socket.close(code, reason);
   }
 
   private async reconnect(): Promise<void> {
-    const probing = (this.probing = {});
-    const wouldFail = await this.probe.vetoesAttempt();
+    const probing = {};
+    this.probing = probing;
+    const wouldFail = await this.probe.predictsFailure();
     if (probing !== this.probing) return;
-    if (wouldFail) this.lose(closeError());
+    if (wouldFail) this.dropSocket(closeError());
     else this.connect();
   }
 
@@ -153,11 +173,17 @@ export class RelaySocket {
       const token = await this.fetchToken();
       if (socket !== this.socket) return;
       this.phase = 'joining';
-      const seat = { room: options.room, role, secret: secret.value, token, ...this.memory };
-      const offers = { streams: canCompress(), renews: typeof options.token === 'function' };
-      socket.send(toFrame({ op: 'join', version: RELAY_VERSION, ...seat, ...offers }));
+      const identity = {
+        room: options.room,
+        role,
+        secret: secret.value,
+        token,
+        ...this.hostHistory,
+      };
+      const capabilities = { streams: canCompress(), renews: typeof options.token === 'function' };
+      socket.send(toFrame({ op: 'join', version: RELAY_VERSION, ...identity, ...capabilities }));
     } catch (error) {
-      if (socket === this.socket) this.lose(error as SyncError);
+      if (socket === this.socket) this.dropSocket(error as SyncError);
     }
   }
 
@@ -173,7 +199,7 @@ export class RelaySocket {
 
   private async fetchToken(): Promise<string | undefined> {
     const { token: source } = this.options;
-    this.tokenAt = this.clock.now();
+    this.tokenFetchedAt = this.clock.now();
     try {
       const token: unknown = typeof source === 'function' ? await source() : source;
       if (source !== undefined && typeof token !== 'string') throw new TypeError('not a string');
@@ -183,11 +209,12 @@ export class RelaySocket {
     }
   }
 
-  private get memory(): HostHistory {
-    const { tenure } = this;
-    if (this.role === 'child' || tenure === undefined) return { lastHost: this.listener.lastHost };
-    if (tenure === 'standby') return { standby: true };
-    return { lastHost: { ago: Math.round(this.clock.now() - tenure) } };
+  private get hostHistory(): HostHistory {
+    const { hadRoomAt } = this;
+    if (this.role === 'child') return { lastHost: this.listener.lastHost };
+    if (this.isStandby) return { standby: true };
+    if (hadRoomAt === undefined) return {};
+    return { lastHost: { ago: Math.round(this.clock.now() - hadRoomAt) } };
   }
 
   private receive(socket: WebSocket, data: string | ArrayBuffer): void {
@@ -196,18 +223,20 @@ export class RelaySocket {
       [header, body] = fromFrame(data);
       if (header.op === 'welcome') {
         this.phase = 'joined';
-        this.tokenLasts = Infinity;
+        this.tokenLifetime = Infinity;
         this.maxFrameBytes = header.maxFrameBytes;
         this.maxStreamBytes = maxStreamBytesOf(header);
         void this.probe.learn(socket.url);
       }
     } catch {
-      return this.lose(new SyncError('malformed', 'The server at "url" is not a relay.'));
+      return this.dropSocket(new SyncError('malformed', 'The server at "url" is not a relay.'));
     }
     this.silence.reset();
-    if (this.role === 'host') this.tenure = this.clock.now();
-    if (header.op === 'lasts') this.tokenLasts = header.ms;
-    const isOverdue = header.op === 'part' && this.clock.now() - this.tokenAt > this.tokenLasts;
+    this.hadRoomAt = this.clock.now();
+    this.isStandby = false;
+    if (header.op === 'lasts') this.tokenLifetime = header.ms;
+    const isOverdue =
+      header.op === 'part' && this.clock.now() - this.tokenFetchedAt > this.tokenLifetime;
     if (header.op === 'renew' || isOverdue) void this.renew(socket);
     this.listener.frame(header, body);
   }
@@ -222,7 +251,7 @@ export class RelaySocket {
     if (beats >= Math.min(this.timeoutBeats, longest)) {
       this.timeoutBeats = backoff(1, this.timeoutBeats, longest);
       const culprit = this.phase === 'awaiting token' ? 'The "token" function' : 'The relay';
-      this.lose(new SyncError('transport', `${culprit} does not answer. Connecting again.`));
+      this.dropSocket(new SyncError('transport', `${culprit} does not answer. Connecting again.`));
     } else if (beats >= BEATS_UNTIL_PING) {
       this.send(toFrame({ op: 'ping' }));
     }
@@ -235,7 +264,7 @@ export class RelaySocket {
     this.timeoutBeats = FIRST_TIMEOUT_BEATS;
   }
 
-  private lose(error?: SyncError): void {
+  private dropSocket(error?: SyncError): void {
     this.close(CLOSE.reconnecting);
     const isRefusal = error && isFinal(error);
     const delay = backoff(this.failures, FIRST_DELAY_MS, LONGEST_DELAY_MS);

@@ -19,7 +19,8 @@ export class RelayTransport implements Transport {
   }
 
   open(listener: TransportListener): Stop {
-    const room = (this.room = new RoomLink(this.options, this.role, this.clock, listener));
+    const room = new RoomLink(this.options, this.role, this.clock, listener);
+    this.room = room;
     this.clock.defer(() => this.revive());
     return () => {
       this.room = undefined;

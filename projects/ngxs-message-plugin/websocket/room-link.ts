@@ -7,22 +7,27 @@ import {
   type TransportListener,
 } from '../core';
 import { fromBody, toFrame } from './frames';
-import { Gathering } from './gathering';
 import { Inbox } from './inbox';
-import { isAwaited, isRequest, MessageSender } from './message-sender';
+import { needsReceipt, isSnapshotRequest, MessageSender } from './message-sender';
 import type { FromRelay, HostHistory, Role, Sender, StreamFrame } from './relay-protocol';
 import { RelaySocket, type SocketListener } from './relay-socket';
-import { type Remote, RoomPeers } from './room-peers';
+import { type RemotePeer, RoomPeers } from './room-peers';
+import { SnapshotBatcher } from './snapshot-batcher';
 import { Uploader } from './uploader';
 import type { WebSocketOptions } from './web-socket-options';
 
-/** One opening of the transport: turns what the relay says into what a host or a child hears. */
+/**
+ * Turns the relay's frames into calls of a `TransportListener`, for one opening of the transport.
+ *
+ *     in:   RelaySocket -> RoomLink -> Inbox, if the peer sends streams -> the host or child
+ *     out:  the host or child -> MessageSender -> Uploader, if the message is large -> RelaySocket
+ */
 export class RoomLink implements SocketListener {
   readonly socket: RelaySocket;
   readonly sender: MessageSender;
   private readonly peers: RoomPeers;
   private readonly uploader: Uploader;
-  private readonly gathering: Gathering;
+  private readonly snapshotBatcher: SnapshotBatcher;
 
   constructor(
     options: WebSocketOptions,
@@ -32,7 +37,7 @@ export class RoomLink implements SocketListener {
   ) {
     this.socket = new RelaySocket(options, role, clock, this);
     this.peers = new RoomPeers(role, clock, listener);
-    this.gathering = new Gathering(clock);
+    this.snapshotBatcher = new SnapshotBatcher(clock);
     this.uploader = new Uploader(this.socket, clock, (cause) =>
       this.error(toSyncError(cause, 'transport', 'A message could not be compressed')),
     );
@@ -45,13 +50,13 @@ export class RoomLink implements SocketListener {
 
   frame(header: FromRelay, body: string | Uint8Array): void {
     const { peers, listener } = this;
-    this.sender.isAsking = false;
+    this.sender.frameArrived();
     switch (header.op) {
       case 'welcome':
         return listener.linked();
       case 'joined':
         this.uploader.clear();
-        return peers.cutOff(peers.heardFrom(header.id), () => listener.linked());
+        return peers.abandonStreams(peers.heardFrom(header.id), () => listener.linked());
       case 'left':
         return this.left(header.id, header.forGood);
       case 'taken':
@@ -72,7 +77,7 @@ export class RoomLink implements SocketListener {
 
   down(): void {
     this.uploader.clear();
-    this.gathering.clear();
+    this.snapshotBatcher.clear();
     this.peers.ownSocketDown();
   }
 
@@ -85,14 +90,14 @@ export class RoomLink implements SocketListener {
   }
 
   close(): void {
-    this.uploader.sendAtOnce();
+    this.uploader.sendUncompressed();
     this.socket.leave();
     this.uploader.clear();
-    this.gathering.clear();
+    this.snapshotBatcher.clear();
     this.peers.close();
   }
 
-  private heardFrom({ from, claims, streams }: Sender): Remote {
+  private heardFrom({ from, claims, streams }: Sender): RemotePeer {
     const remote = this.peers.heardFrom(from, claims);
     remote.takesStreams = streams;
     return remote;
@@ -100,27 +105,30 @@ export class RoomLink implements SocketListener {
 
   private left(id: string, forGood: boolean): void {
     const remote = this.peers.get(id);
-    this.gathering.remove(id);
+    this.snapshotBatcher.remove(id);
     if (this.role === 'child') this.uploader.clear();
     if (remote) this.peers.left(remote, forGood);
   }
 
-  private streamFrame(remote: Remote, header: StreamFrame, body: string | Uint8Array): void {
+  private streamFrame(remote: RemotePeer, header: StreamFrame, body: string | Uint8Array): void {
     const { stream } = header;
     if (header.op === 'begin') {
-      (remote.inbox ??= this.inboxFor(remote)).begin(stream, header.size, body as string);
+      remote.inbox ??= this.inboxFor(remote);
+      remote.inbox.begin(stream, header.size, body as string);
     } else if (header.op === 'part') {
-      if (!remote.inbox?.part(stream, body, header.index, header.last)) return;
+      const isExpected = remote.inbox?.expects(stream);
+      remote.inbox?.part(stream, body, header.index, header.last);
+      if (!isExpected) return;
     } else if (header.done) {
-      if (remote.awaited?.stream === stream) remote.awaited = undefined;
+      if (remote.inFlight?.stream === stream) remote.inFlight = undefined;
       return;
-    } else if (remote.awaited) {
-      remote.awaited.newsAt = this.clock.now();
+    } else if (remote.inFlight) {
+      remote.inFlight.confirmedAt = this.clock.now();
     }
     this.listener.alive(remote.peer);
   }
 
-  private inboxFor(remote: Remote): Inbox {
+  private inboxFor(remote: RemotePeer): Inbox {
     const { maxFrameBytes, maxStreamBytes } = this.socket;
     const capacity = 2 * (this.role === 'host' ? maxFrameBytes : maxStreamBytes);
     return new Inbox(this.clock, capacity, {
@@ -132,26 +140,26 @@ export class RoomLink implements SocketListener {
     });
   }
 
-  private acknowledge({ peer }: Remote, stream: number, done: boolean): void {
+  private acknowledge({ peer }: RemotePeer, stream: number, done: boolean): void {
     const to = this.role === 'host' ? [peer.id] : undefined;
     this.socket.send(toFrame({ op: 'got', stream, done, to }));
   }
 
-  private deliver(remote: Remote, body: string, stream?: number): void {
+  private deliver(remote: RemotePeer, body: string, stream?: number): void {
     const { sender } = this;
     const message = fromBody(body);
-    const hand = (): void => this.listener.message(message, remote.peer);
-    if (!isMessage(message)) return hand();
+    const passOn = (): void => this.listener.message(message, remote.peer);
+    if (!isMessage(message)) return passOn();
     if (wantsSnapshot(message)) {
       // Such a request has crossed the snapshot that answers it.
       if (sender.isSendingTo(remote)) return;
       if (sender.isStateLarge && remote.takesStreams) {
-        return this.gathering.add(remote.peer.id, hand);
+        return this.snapshotBatcher.add(remote.peer.id, passOn);
       }
     }
-    hand();
-    // After the answer, which may take long, so that the sender does not repeat itself meanwhile.
-    if (stream !== undefined && isAwaited(message.type)) {
+    passOn();
+    // The receipt follows the answer, which may take long, so that the sender does not repeat itself meanwhile.
+    if (stream !== undefined && needsReceipt(message.type)) {
       this.clock.defer(() => this.acknowledge(remote, stream, true));
     }
   }
@@ -159,5 +167,5 @@ export class RoomLink implements SocketListener {
 
 /** A `hello` with `except` looks for some other host. */
 function wantsSnapshot(message: Message): boolean {
-  return isRequest(message) && !('except' in message);
+  return isSnapshotRequest(message) && !('except' in message);
 }

@@ -2,24 +2,24 @@ import type { Clock, TransportListener } from '../core';
 import type { Inbox } from './inbox';
 import type { Claims, HostHistory, Role } from './relay-protocol';
 
-/** As long as a host remembers a silent child. */
+/** A peer is kept for as long as a host remembers a silent child. */
 const FORGOTTEN_AFTER_MS = 600_000;
 
 /** One of the other ends in a room. */
-export interface Remote {
+export interface RemotePeer {
   readonly peer: { readonly id: string; claims?: Claims };
   heardAt: number;
   isConnected: boolean;
   takesStreams?: boolean;
-  /** There from its first stream on. */
+  /** The inbox is made when the peer's first stream begins. */
   inbox?: Inbox;
-  /** The snapshot or the actions on their way to it, and when it last said that they are. */
-  awaited?: { readonly stream: number; newsAt: number };
+  /** The snapshot or the actions on their way to the peer, and when the peer last confirmed that. */
+  inFlight?: { readonly stream: number; confirmedAt: number };
 }
 
 /** The other ends in a room. Each stays one `Peer` over reconnects, so its session lives on. */
 export class RoomPeers {
-  private readonly remotes = new Map<string, Remote>();
+  private readonly remotes = new Map<string, RemotePeer>();
   private sweptAt = 0;
 
   constructor(
@@ -28,8 +28,8 @@ export class RoomPeers {
     private readonly listener: TransportListener,
   ) {}
 
-  /** For a child, that is its host alone. */
-  get all(): Remote[] {
+  /** A child's only peer is its host. */
+  get all(): RemotePeer[] {
     return [...this.remotes.values()];
   }
 
@@ -38,11 +38,11 @@ export class RoomPeers {
     return host && { id: host.peer.id, ago: Math.round(this.clock.now() - host.heardAt) };
   }
 
-  get(id: string): Remote | undefined {
+  get(id: string): RemotePeer | undefined {
     return this.remotes.get(id);
   }
 
-  heardFrom(id: string, claims?: Claims): Remote {
+  heardFrom(id: string, claims?: Claims): RemotePeer {
     const remote = this.remotes.get(id) ?? this.add(id, claims);
     remote.heardAt = this.clock.now();
     remote.isConnected = true;
@@ -53,14 +53,16 @@ export class RoomPeers {
     return remote;
   }
 
-  left(remote: Remote, forGood: boolean): void {
+  left(remote: RemotePeer, forGood: boolean): void {
     remote.isConnected = false;
-    this.cutOff(remote, () => (forGood ? this.forget(remote) : this.listener.paused(remote.peer)));
+    this.abandonStreams(remote, () =>
+      forGood ? this.forget(remote) : this.listener.paused(remote.peer),
+    );
   }
 
   /** What was on its way from or to that peer is lost. `then` comes after all that has arrived. */
-  cutOff(remote: Remote, then?: () => void): void {
-    remote.awaited = undefined;
+  abandonStreams(remote: RemotePeer, then?: () => void): void {
+    remote.inFlight = undefined;
     if (remote.inbox) remote.inbox.giveUp(then);
     else then?.();
   }
@@ -69,7 +71,7 @@ export class RoomPeers {
   ownSocketDown(): void {
     for (const remote of this.all) {
       if (this.role === 'child') this.left(remote, false);
-      else this.cutOff(remote);
+      else this.abandonStreams(remote);
     }
   }
 
@@ -77,7 +79,7 @@ export class RoomPeers {
     for (const { inbox } of this.all) inbox?.discard();
   }
 
-  private add(id: string, claims?: Claims): Remote {
+  private add(id: string, claims?: Claims): RemotePeer {
     const now = this.clock.now();
     if (this.role === 'child') {
       // A room has one host, so the one before has gone.
@@ -93,7 +95,7 @@ export class RoomPeers {
     return remote;
   }
 
-  private forget({ peer, inbox }: Remote): void {
+  private forget({ peer, inbox }: RemotePeer): void {
     inbox?.discard();
     this.remotes.delete(peer.id);
     this.listener.unlinked(peer);

@@ -11,30 +11,34 @@ interface Upload {
   sent: number;
 }
 
-/** More than the header of a part has. */
+/** The header of a part is shorter than this. */
 const HEADER_BYTES = 100;
 
 /**
- * Sends streams, one after another. It keeps about a second's worth of parts on the line, so that
- * other frames do not wait long behind them.
+ * Sends streams, one after another. It keeps about a second's worth of parts on the link, so that other
+ * frames do not wait long behind them.
+ *
+ * The relay confirms each part with `taken`. For example, if it has taken 200 kB in the last second,
+ * the next part goes whenever less than 200 kB are unconfirmed. An upload starts with two parts, and
+ * so speeds up until it fills the link.
  */
 export class Uploader {
   private queue: Upload[] = [];
-  private streams = 0;
+  private lastStream = 0;
   /** Bytes that the relay has yet to take, and those that it took in about the last second. */
-  private unconfirmed = 0;
-  private recent = 0;
+  private unconfirmedBytes = 0;
+  private recentBytes = 0;
   private takenAt = 0;
-  private reassuredAt = 0;
-  private wake?: () => void;
-  private readonly reassurance: Job;
+  private keepAliveAt = 0;
+  private resumeUpload?: () => void;
+  private readonly keepAlive: Job;
 
   constructor(
     private readonly socket: RelaySocket,
     private readonly clock: Clock,
-    private readonly failed: (cause: unknown) => void,
+    private readonly onFailure: (cause: unknown) => void,
   ) {
-    this.reassurance = new Job(clock, () => this.reassure());
+    this.keepAlive = new Job(clock, () => this.sendKeepAlives());
   }
 
   /** Characters that have not all gone. */
@@ -49,26 +53,28 @@ export class Uploader {
 
   /** Returns the stream's number. No part goes within this call. */
   add(text: string): number {
-    if (this.queue.push({ stream: ++this.streams, text, sent: 0 }) === 1) {
-      this.reassuredAt = this.clock.now();
-      this.reassurance.within(BEAT_MS);
+    this.lastStream++;
+    this.queue.push({ stream: this.lastStream, text, sent: 0 });
+    if (this.queue.length === 1) {
+      this.keepAliveAt = this.clock.now();
+      this.keepAlive.within(BEAT_MS);
       this.startNext();
     }
-    return this.streams;
+    return this.lastStream;
   }
 
   taken(bytes: number): void {
     const now = this.clock.now();
-    this.unconfirmed -= bytes;
-    this.recent = this.recent * Math.exp((this.takenAt - now) / BEAT_MS) + bytes;
+    this.unconfirmedBytes -= bytes;
+    this.recentBytes = this.recentBytes * Math.exp((this.takenAt - now) / BEAT_MS) + bytes;
     this.takenAt = now;
     // The timers of a hidden tab can be a minute late.
-    if (now - this.reassuredAt > BEAT_MS) this.reassurance.now();
-    this.wake?.();
+    if (now - this.keepAliveAt > BEAT_MS) this.keepAlive.now();
+    this.resumeUpload?.();
   }
 
   /** A page that is closing cannot wait for a compressor. */
-  sendAtOnce(): void {
+  sendUncompressed(): void {
     const { socket } = this;
     for (const { stream, text } of this.queue) {
       if (exceeds(text, socket.maxFrameBytes - HEADER_BYTES)) continue;
@@ -78,16 +84,16 @@ export class Uploader {
 
   clear(): void {
     this.queue = [];
-    if (!this.socket.isJoined) this.unconfirmed = 0;
-    this.reassurance.cancel();
-    this.wake?.();
+    if (!this.socket.isJoined) this.unconfirmedBytes = 0;
+    this.keepAlive.cancel();
+    this.resumeUpload?.();
   }
 
   private startNext(): void {
-    if (this.queue.length === 0) return this.reassurance.cancel();
+    if (this.queue.length === 0) return this.keepAlive.cancel();
     this.upload(this.queue[0]).catch((cause: unknown) => {
       this.clear();
-      this.failed(cause);
+      this.onFailure(cause);
     });
   }
 
@@ -97,23 +103,34 @@ export class Uploader {
     const size = Math.min(PART_BYTES, socket.maxFrameBytes - HEADER_BYTES);
     for (;;) {
       const [part, last] = await deflater.next(size);
-      while (this.queue[0] === upload && this.unconfirmed >= Math.max(2 * size, this.recent)) {
-        await new Promise<void>((resolve) => (this.wake = resolve));
+      while (
+        this.queue[0] === upload &&
+        this.unconfirmedBytes >= Math.max(2 * size, this.recentBytes)
+      ) {
+        await this.nextConfirmation();
       }
       if (this.queue[0] !== upload) return;
       const { stream } = upload;
-      socket.send(toBinaryFrame({ op: 'part', stream, index: upload.sent++, last }, part));
-      this.unconfirmed += part.length;
+      socket.send(toBinaryFrame({ op: 'part', stream, index: upload.sent, last }, part));
+      upload.sent++;
+      this.unconfirmedBytes += part.length;
       if (last) break;
     }
     this.queue.shift();
     this.startNext();
   }
 
-  /** Those who wait for a stream would otherwise take it for lost. */
-  private reassure(): void {
-    this.reassuredAt = this.clock.now();
+  /** Resolves when the relay takes a part, or when the queue is cleared. */
+  private nextConfirmation(): Promise<void> {
+    return new Promise((resolve) => {
+      this.resumeUpload = resolve;
+    });
+  }
+
+  /** Peers that wait for a stream would otherwise take it for lost. */
+  private sendKeepAlives(): void {
+    this.keepAliveAt = this.clock.now();
     for (const { stream } of this.queue) this.socket.send(toFrame({ op: 'part', stream }));
-    if (this.queue.length > 0) this.reassurance.within(BEAT_MS);
+    if (this.queue.length > 0) this.keepAlive.within(BEAT_MS);
   }
 }
