@@ -2,7 +2,7 @@ import { envelop, randomId, type SyncError } from '../core';
 
 /** The tabs of a SharedWorker, from before its host can serve them. */
 export interface Tabs {
-  /** Hands over each port, those that have waited first. */
+  /** Hands over the ports that have waited, and then each new one. */
   serve(add: (port: MessagePort) => void): void;
   /** Tells each tab why there is no host. */
   refuse(error: SyncError): void;
@@ -12,7 +12,10 @@ export interface Tabs {
 export function acceptTabs(): Tabs {
   const waiting: MessagePort[] = [];
   let take = (port: MessagePort): unknown => waiting.push(port);
-  const serve: Tabs['serve'] = (add) => waiting.splice(0).forEach((take = add));
+  const serve: Tabs['serve'] = (add) => {
+    take = add;
+    for (const port of waiting.splice(0)) add(port);
+  };
 
   if ('onconnect' in globalThis) {
     const id = randomId();
@@ -39,7 +42,7 @@ export function acceptTabs(): Tabs {
 
 export const lockOfWorker = (id: string): string => `ngxs-message-plugin worker ${id}`;
 
-/** The browser frees it when the worker ends, which is all that tells a tab so at once. */
+/** The browser frees the lock when the worker ends. Nothing else tells a tab of that at once. */
 async function holdLock(id: string): Promise<void> {
   await new Promise((resolve, reject) => {
     navigator.locks.request(lockOfWorker(id), () => new Promise(() => resolve(true))).catch(reject);

@@ -13,10 +13,13 @@ export function acceptWindows(options: HandshakeOptions): Handshake {
 
     function answer(knock: string, source: Window, origin: string): void {
       const targetOrigin = origin === OPAQUE_ORIGIN || origin === FILE_ORIGIN ? '*' : origin;
-      const isHeld = source.parent === window || source.opener === window;
-      if (!isAllowed(origins, origin, isHeld)) {
+      // The child is an iframe or a popup of this very window.
+      const isOwnWindow = source.parent === window || source.opener === window;
+      if (!isAllowed(origins, origin, isOwnWindow)) {
         source.postMessage(envelop({ type: 'deny', channel }, id, knock), targetOrigin);
-        const fix = advice(origin === OPAQUE_ORIGIN && !isHeld ? 'opaque-child' : 'list-child');
+        const fix = advice(
+          origin === OPAQUE_ORIGIN && !isOwnWindow ? 'opaque-child' : 'list-child',
+        );
         return listener.error(new SyncError('forbidden', `Refused a child at ${origin}.${fix}`));
       }
 

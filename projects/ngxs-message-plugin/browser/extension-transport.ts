@@ -52,7 +52,7 @@ class ExtensionTransport implements Transport {
 
   private readonly runtime = runtimeOf(globalThis);
   private readonly ports = new Map<Peer, Port>();
-  /** The last word of each child that came while the host was starting. */
+  /** Each child's last message, of those that came while the host was starting. */
   private readonly early = new Map<Peer, unknown>();
   private listener?: TransportListener;
   private heardAt = 0;
@@ -61,7 +61,7 @@ class ExtensionTransport implements Transport {
     private readonly role: 'host' | 'child',
     private readonly clock: Clock,
   ) {
-    // At once: the connection that woke the worker goes only to those who listen as it starts.
+    // The connection that woke the worker goes only to listeners that are added as the worker starts.
     if (role === 'host') this.runtime?.onConnect?.addListener(this.accept);
   }
 

@@ -36,24 +36,32 @@ export interface LinkOptions {
 interface Link {
   readonly port: PortLike;
   readonly peer: Peer;
-  readonly onEvent: (event: Event) => void;
+  readonly receive: (event: Event) => void;
   connected: boolean;
   /** The other end takes a list of messages as JSON, which is several times quicker to clone. */
   takesText?: boolean;
+  /** Messages as JSON that have yet to be posted. */
+  readonly batch: string[];
 }
 
 const PORT_EVENTS = ['message', 'messageerror'];
 
-/** One port for each peer. Who is on the other end was settled when the port was added. */
+/**
+ * A transport with one port for each peer. Who is on the other end was settled when the port was added,
+ * by a handshake or by the app.
+ *
+ * Small messages travel as JSON, and those sent within `together` share one `postMessage`. For example,
+ * a host's patch and the result of the action that caused it arrive as one text, `[{...},{...}]`.
+ */
 export class PortTransport implements Transport {
   readonly linked = true;
   readonly clones = true;
 
   private readonly links = new Map<Peer, Link>();
   private listener?: TransportListener;
-  /** Within `together`, the texts that wait for its end. */
-  private held?: Map<Link, string[]>;
-  private meeting?: ReturnType<Handshake>;
+  private isBatching = false;
+  /** The handshake that is running while the transport is open. */
+  private running?: ReturnType<Handshake>;
 
   constructor(
     private readonly handshake?: Handshake,
@@ -72,11 +80,11 @@ export class PortTransport implements Transport {
 
   open(listener: TransportListener): Stop {
     this.listener = listener;
-    this.meeting = this.handshake?.(this, listener);
+    this.running = this.handshake?.(this, listener);
     return () => {
       this.listener = undefined;
-      this.meeting?.stop();
-      this.meeting = undefined;
+      this.running?.stop();
+      this.running = undefined;
     };
   }
 
@@ -88,41 +96,47 @@ export class PortTransport implements Transport {
       if (!link) continue;
       if (link.takesText) text ??= isSmall(message) ? JSON.stringify(message) : '';
       if (link.takesText && text) {
-        if (!this.held) this.post(link, `[${text}]`);
-        else if (!this.held.get(link)?.push(text)) this.held.set(link, [text]);
+        link.batch.push(text);
+        if (!this.isBatching) this.flush(link);
       } else {
-        this.release(link);
+        this.flush(link);
         this.post(link, message);
       }
     }
   }
 
   together(work: () => void): void {
-    const isOuter = !this.held;
-    const held = (this.held ??= new Map<Link, string[]>());
+    const wasBatching = this.isBatching;
+    this.isBatching = true;
     try {
       work();
     } finally {
-      for (const link of held.keys()) this.release(link);
-      if (isOuter) this.held = undefined;
+      this.isBatching = wasBatching;
+      for (const link of this.links.values()) this.flush(link);
     }
   }
 
   seek(): void {
     this.dropClosedWindows();
-    this.meeting?.seek?.();
+    this.running?.seek?.();
   }
 
   has(port: PortLike): boolean {
-    return this.linkOf(port) !== undefined;
+    return !!this.linkOf(port);
   }
 
   add(port: PortLike, { source, origin, tentative }: LinkOptions = {}): void {
     if (this.has(port)) return;
     const peer: Peer = { id: randomId(), ...(origin && { origin }), ...(source && { source }) };
-    const link: Link = { port, peer, connected: false, onEvent: (e) => this.receive(link, e) };
+    const link: Link = {
+      port,
+      peer,
+      connected: false,
+      batch: [],
+      receive: (event) => this.receive(link, event),
+    };
     this.links.set(peer, link);
-    for (const type of PORT_EVENTS) port.addEventListener(type, link.onEvent);
+    for (const type of PORT_EVENTS) port.addEventListener(type, link.receive);
     port.start?.();
     if (!tentative) this.connect(link);
     this.listener?.linked();
@@ -132,25 +146,25 @@ export class PortTransport implements Transport {
     const link = this.linkOf(port);
     if (!link) return;
     this.links.delete(link.peer);
-    for (const type of PORT_EVENTS) port.removeEventListener(type, link.onEvent);
-    this.release(link);
+    for (const type of PORT_EVENTS) port.removeEventListener(type, link.receive);
+    this.flush(link);
     hangUp(port);
     if (link.connected) this.onSourcesChange?.();
     this.listener?.unlinked(link.peer);
   }
 
   dispose(): void {
-    for (const { port } of this.links.values()) this.remove(port);
+    for (const link of this.links.values()) this.remove(link.port);
   }
 
-  private release(link: Link): void {
-    const texts = this.held?.get(link);
-    if (texts && this.held?.delete(link)) this.post(link, `[${texts.join()}]`);
+  private flush(link: Link): void {
+    const texts = link.batch.splice(0);
+    if (texts.length > 0) this.post(link, `[${texts.join()}]`);
   }
 
-  private post({ port }: Link, message: Message | string): void {
+  private post(link: Link, message: Message | string): void {
     try {
-      port.postMessage(message);
+      link.port.postMessage(message);
     } catch (cause) {
       // The other end reports an attachment that does not come, with its path.
       if ((message as Message).type === 'attachment') return;
@@ -160,14 +174,13 @@ export class PortTransport implements Transport {
 
   /** A window that crashed or was killed says no goodbye. */
   private dropClosedWindows(): void {
-    for (const { port, peer } of this.links.values()) {
-      if ((peer.source as Window | undefined)?.closed) this.remove(port);
+    for (const link of this.links.values()) {
+      if ((link.peer.source as Window | undefined)?.closed) this.remove(link.port);
     }
   }
 
   private linkOf(port: PortLike): Link | undefined {
-    for (const link of this.links.values()) if (link.port === port) return link;
-    return undefined;
+    return [...this.links.values()].find((link) => link.port === port);
   }
 
   private connect(link: Link): void {
@@ -177,12 +190,11 @@ export class PortTransport implements Transport {
   }
 
   private receive(link: Link, event: Event): void {
-    const { data } = event as MessageEvent<unknown>;
     if (event.type === 'messageerror') return this.listener?.unreadable();
-    for (const message of unpack(data)) {
+    for (const message of unpack((event as MessageEvent).data)) {
       const { type, compact } = Object(message) as { type?: unknown; compact?: unknown };
       if (type === 'close' && isMessage(message)) return this.remove(link.port);
-      // A port of the app's own may get another peer, which starts with one of these.
+      // A port of the app's own may get another peer, which starts with a `hello` or a `snapshot`.
       if (type === 'hello' || type === 'snapshot') link.takesText = compact === true;
       this.connect(link);
       if (this.links.has(link.peer)) this.listener?.message(message, link.peer);
@@ -190,15 +202,14 @@ export class PortTransport implements Transport {
   }
 }
 
-/** What is no list of messages comes back as it is, for the core to drop. */
+/** Data that is no list of messages comes back as it is, for the core to drop. */
 function unpack(data: unknown): unknown[] {
   try {
-    return typeof data === 'string' && data.startsWith('[')
-      ? (JSON.parse(data) as unknown[])
-      : [data];
+    if (typeof data === 'string' && data.startsWith('[')) return JSON.parse(data) as unknown[];
   } catch {
-    return [data];
+    // The text only looked like a list.
   }
+  return [data];
 }
 
 /** Ports have no `close` event in Chromium, so the other end has to be told. */

@@ -3,22 +3,29 @@ import { isAllowed, OPAQUE_ORIGIN, originOfSender } from './origins';
 import { type Handshake, hangUp } from './port-transport';
 import { type HandshakeOptions, listenForSignals } from './window-signals';
 
-/** The child's part of the handshake that window-signals.ts describes. */
+/**
+ * The child's part of the handshake that window-signals.ts describes. The child knocks at every window
+ * that led to it, and keeps the port of the nearest host.
+ *
+ * For example, a page has an iframe, which opens a popup. The popup knocks at both. If both are hosts,
+ * the popup ends up with the iframe's port, whichever offer comes first.
+ */
 export function seekWindow(options: HandshakeOptions): Handshake {
   const { window, origins, channel } = options;
 
   return (ports, listener) => {
     const knock = randomId();
-    let taken: { port: MessagePort; source: Window } | undefined;
+    let accepted: { port: MessagePort; source: Window } | undefined;
     // Refusals since the last knock, and from the round before it.
     let refusal: SyncError | undefined;
-    let overdue: SyncError | undefined;
+    let earlierRefusal: SyncError | undefined;
 
     // A window in between may go, as the iframe that opened a popup may, and the host still be there.
     const known = new Set<Window>();
-    const rankOf = (source: Window): number => [...known].indexOf(source);
+    const distanceOf = (source: Window): number => [...known].indexOf(source);
 
-    const current = (): typeof taken => (taken && ports.has(taken.port) ? taken : undefined);
+    const current = (): typeof accepted =>
+      accepted && ports.has(accepted.port) ? accepted : undefined;
 
     /**
      * A farther window's refusal counts only if no nearer one answers the next knock either. A nearer
@@ -27,25 +34,26 @@ export function seekWindow(options: HandshakeOptions): Handshake {
     function refuse(message: string, source: Window): void {
       if (current()) return;
       const error = new SyncError('forbidden', message);
-      if (rankOf(source) === 0) listener.blocked(error);
+      if (distanceOf(source) === 0) listener.blocked(error);
       else refusal = error;
     }
 
     function consider(port: MessagePort, source: Window, origin: string): void {
       const earlier = current();
       // Any site can embed or open a page on the web from an opaque frame. It cannot do so to a file.
-      const isHolder = source === window.parent || source === window.opener;
+      const isParentOrOpener = source === window.parent || source === window.opener;
       const isOffTheWeb = !window.location.protocol.startsWith('http');
-      if (!isAllowed(origins, origin, isHolder && isOffTheWeb)) {
+      if (!isAllowed(origins, origin, isParentOrOpener && isOffTheWeb)) {
         hangUp(port);
         const fix = advice(origin === OPAQUE_ORIGIN ? 'opaque-host' : 'list-host');
         refuse(`Refused a host at ${origin}.${fix}`, source);
-      } else if (earlier && rankOf(earlier.source) < rankOf(source)) {
+      } else if (earlier && distanceOf(earlier.source) < distanceOf(source)) {
         hangUp(port);
       } else {
         // The offer is from a nearer host, or from a new document in the old one's window.
-        taken = { port, source };
-        refusal = overdue = undefined;
+        accepted = { port, source };
+        refusal = undefined;
+        earlierRefusal = undefined;
         ports.add(port, { source, origin });
         if (earlier) ports.remove(earlier.port);
       }
@@ -65,12 +73,13 @@ export function seekWindow(options: HandshakeOptions): Handshake {
 
     return {
       seek() {
-        const hasPortByHand = ports.size > (current() ? 1 : 0);
-        if (hasPortByHand) return;
-        if (overdue && !current()) listener.blocked(overdue);
-        [overdue, refusal] = [refusal, undefined];
+        const hasPortFromApp = ports.size > (current() ? 1 : 0);
+        if (hasPortFromApp) return;
+        if (earlierRefusal && !current()) listener.blocked(earlierRefusal);
+        earlierRefusal = refusal;
+        refusal = undefined;
         for (const relative of relativesOf(window)) known.add(relative);
-        const relatives = [...known].filter(({ closed }) => !closed);
+        const relatives = [...known].filter((relative) => !relative.closed);
         for (const relative of relatives) {
           relative.postMessage(envelop({ type: 'knock', channel }, knock), '*');
         }
@@ -80,7 +89,7 @@ export function seekWindow(options: HandshakeOptions): Handshake {
       },
       stop() {
         stopListening();
-        if (taken) ports.remove(taken.port);
+        if (accepted) ports.remove(accepted.port);
       },
     };
   };

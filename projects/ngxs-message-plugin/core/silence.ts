@@ -16,7 +16,7 @@ export class SilenceCounter {
   /** Beats since the other end last spoke. */
   beats = 0;
 
-  countBeat(): void {
+  count(): void {
     this.beats++;
   }
 
@@ -27,7 +27,7 @@ export class SilenceCounter {
 
 /** A counter with a timer of its own. */
 export class SilenceTimer extends SilenceCounter {
-  private readonly nextBeat: Job;
+  private readonly beat: Job;
 
   /** @param onBeat is called after each beat has been counted */
   constructor(
@@ -35,18 +35,18 @@ export class SilenceTimer extends SilenceCounter {
     onBeat: () => void,
   ) {
     super();
-    this.nextBeat = new Job(clock, () => {
+    this.beat = new Job(clock, () => {
       this.start();
-      this.countBeat();
+      this.count();
       onBeat();
     });
   }
 
   start(): void {
-    this.nextBeat.within(BEAT_MS);
+    this.beat.within(BEAT_MS);
   }
 
   stop(): void {
-    this.nextBeat.cancel();
+    this.beat.cancel();
   }
 }

@@ -8,18 +8,25 @@ import { SilenceCounter } from '../silence';
 import { sizeOf } from '../values/payload';
 import type { Feed } from './feed';
 
-/** Twice a child's own limit, as it may have given up on actions that are still running. */
+/** This is twice a child's own limit, as the child may have given up on actions that are still running. */
 const MAX_OPEN_ACTIONS = 2 * MAX_PENDING_ACTIONS;
 
-/** What the host remembers of one child, so that each action runs once and each result arrives. */
+/**
+ * What the host remembers of one child, so that each action runs once and each result arrives.
+ *
+ * Actions and results are both numbered from 0. For example, a child sends actions 0 to 2, the results
+ * are lost, and the child sends 0 to 3. The session has `received` 3, so only action 3 runs. It still
+ * has the first three results, since the child has `seen` none, and sends those again.
+ */
 export class Session {
   readonly silence = new SilenceCounter();
   lastSnapshotAt = -Infinity;
-  /** What its last snapshot said. */
+  /** Whether the child's last snapshot allowed it to write. */
   mayWrite?: boolean;
-  /** A snapshot that tells only of those leaves no gap if it is lost. */
+  /** The child's rights have changed. It cannot tell if the snapshot that says so is lost. */
   hasNewRights = false;
 
+  /** The number of the next action to run. */
   private received = 0;
   private running = 0;
   /** Results that the child has not confirmed. The first of them is number `seen`. */
@@ -49,7 +56,8 @@ export class Session {
 
     while (this.received >= first && this.received < first + actions.length) {
       if (this.running + this.unseen.length >= MAX_OPEN_ACTIONS) return;
-      const id = this.received++;
+      const id = this.received;
+      this.received++;
       this.running++;
       yield [id, actions[id - first]];
     }
@@ -61,8 +69,8 @@ export class Session {
   }
 
   /**
-   * Takes in a pong. A result that was sent before the pong before it is no longer merely on its
-   * way, so it counts as not sent, with all that followed.
+   * Takes in a pong. A result that was sent before the previous pong has had time to arrive. If the
+   * child has not seen it, that result and all later ones count as not sent.
    */
   isMissingResults(seen: number): boolean {
     this.confirm(seen);
@@ -74,21 +82,22 @@ export class Session {
 
   /** The results not sent yet. With none, the one message still acknowledges what arrived. */
   takeReplies(): BodyOf<'results'>[] {
-    const { id: session, received, sent, feed } = this;
+    const { sent } = this;
     const fresh = this.unseen.slice(sent - this.seen);
     this.sent += fresh.length;
     return Array.from(batches(fresh, sizeOfResult), ([offset, results]) => ({
       type: 'results',
-      session,
+      session: this.id,
       first: sent + offset,
       results,
-      received,
-      seq: feed.seq,
+      received: this.received,
+      seq: this.feed.seq,
     }));
   }
 
   private confirm(seen: number): void {
-    this.seen += this.unseen.splice(0, seen - this.seen).length;
+    const confirmed = this.unseen.splice(0, seen - this.seen);
+    this.seen += confirmed.length;
     this.sent = Math.max(this.sent, this.seen);
   }
 }

@@ -13,7 +13,7 @@ const BEATS_UNTIL_FORGOTTEN = 600;
 export class Sessions {
   private readonly known = new Map<Peer | string, Session>();
   private readonly present = new Set<Session>();
-  private opened = 0;
+  private nextId = 0;
 
   constructor(
     private readonly publisher: Publisher,
@@ -32,9 +32,8 @@ export class Sessions {
     return [...this.known.values()];
   }
 
-  /** A link has one session, whatever address its messages claim. */
-  at({ id, link }: Address): Session | undefined {
-    return this.known.get(link ?? id);
+  at(address: Address): Session | undefined {
+    return this.known.get(keyOf(address));
   }
 
   has(session: Session): boolean {
@@ -44,15 +43,10 @@ export class Sessions {
   open(address: Address, peer: Peer, attempt: number): Session {
     const earlier = this.at(address);
     if (earlier) this.close(earlier);
-    if (this.known.size >= MAX_CHILDREN) this.makeRoom();
-    const session = new Session(
-      this.opened++,
-      attempt,
-      address,
-      peer,
-      this.publisher.feedFor(peer),
-    );
-    this.known.set(address.link ?? address.id, session);
+    if (this.size >= MAX_CHILDREN) this.makeRoom();
+    const session = new Session(this.nextId, attempt, address, peer, this.publisher.feedFor(peer));
+    this.nextId++;
+    this.known.set(keyOf(address), session);
     return session;
   }
 
@@ -66,17 +60,16 @@ export class Sessions {
 
   beat(): void {
     for (const session of this.known.values()) {
-      session.silence.countBeat();
+      session.silence.count();
       if (session.silence.beats > BEATS_UNTIL_FORGOTTEN) this.close(session);
       else if (session.silence.beats > BEATS_UNTIL_ABSENT) this.markAbsent(session);
     }
   }
 
   close(session: Session): void {
-    this.known.delete(session.address.link ?? session.address.id);
+    this.known.delete(keyOf(session.address));
     this.markAbsent(session);
-    const { publisher, known } = this;
-    if (!publisher.hasOneView || known.size === 0) publisher.release(session.feed);
+    if (!this.publisher.hasOneView || this.size === 0) this.publisher.release(session.feed);
   }
 
   clear(): void {
@@ -84,14 +77,15 @@ export class Sessions {
   }
 
   markAbsent(session: Session): void {
-    if (!this.present.delete(session)) return;
+    const wasPresent = this.present.delete(session);
+    if (!wasPresent) return;
     session.lastSnapshotAt = -Infinity;
     session.feed.readers.delete(session.address);
     this.changed();
   }
 
   changed(): void {
-    this.onChange(Array.from(this.present, (session) => session.peer));
+    this.onChange([...this.present].map((session) => session.peer));
   }
 
   private makeRoom(): void {
@@ -100,4 +94,9 @@ export class Sessions {
     }
     throw new SyncError('limit', `The host already has ${MAX_CHILDREN} children.`);
   }
+}
+
+/** A link has one session, whatever address its messages claim. */
+function keyOf({ id, link }: Address): Peer | string {
+  return link ?? id;
 }

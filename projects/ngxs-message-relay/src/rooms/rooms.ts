@@ -1,6 +1,6 @@
 import type { JoiningPeer, Cluster, ReleaseLease } from '../cluster/cluster';
-import type { MemoryBudget } from '../limits/memory-budget';
 import type { Limits } from '../limits/limits';
+import type { MemoryBudget } from '../limits/memory-budget';
 import type { Metrics } from '../monitoring/metrics';
 import { CLOSE, type HostHistory, Refusal, ROOM_HAS_HOST } from '../protocol/messages';
 import { type Identity, type MemberConnection, Room, type Membership } from './room';

@@ -138,14 +138,14 @@ export class RedisLink {
 
   private check(): void {
     const { redis, sinceRefusal, commandSilence, channelSilence } = this;
-    sinceRefusal.countBeat();
+    sinceRefusal.count();
     if (this.refusal !== undefined && sinceRefusal.beats > REFUSAL_BEATS) {
       this.refusal = undefined;
       if (!this.outage) this.log.info({}, 'redis refuses nothing any more');
     }
     if (!redis) return;
-    commandSilence.countBeat();
-    channelSilence.countBeat();
+    commandSilence.count();
+    channelSilence.count();
     if (Math.max(commandSilence.beats, channelSilence.beats) > MAX_SILENT_BEATS) {
       return this.fail(redis, `no answer for ${MAX_SILENT_BEATS} s`);
     }
