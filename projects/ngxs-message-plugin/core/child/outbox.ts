@@ -18,8 +18,8 @@ import type { BodyOf, WireAction } from '../protocol/messages';
 import { SyncError, type SyncErrorCode } from '../sync-error';
 import type { Codec } from '../values/codec';
 import { exceeds } from '../values/payload';
-import { backoff } from './backoff';
-import { type PendingRequest, SentRequests, type Moment } from './sent-requests';
+import { backoff } from '../backoff';
+import { type Moment, type PendingRequest, SentRequests } from './sent-requests';
 
 export interface OutboxConnection {
   readonly codec: Codec;

@@ -17,7 +17,7 @@ import {
   type OnDestroy,
   untracked,
 } from '@angular/core';
-import { BEAT_MS, Job, SyncError, toSyncError } from '../../core';
+import { backoff, BEAT_MS, Job, SyncError, toSyncError } from '../../core';
 import { ConnectionState, outsideAngularClock, SETTINGS, STATE_KEEPER } from '../context';
 import type { LocalWritesOptions } from '../features/local-writes';
 import { EarlyRules } from './early-rules';
@@ -32,6 +32,7 @@ export const IMPORT_ENGINE = new InjectionToken<() => Promise<{ startEngine: typ
 export const TABS_WRITES = new InjectionToken<LocalWritesOptions>('TABS_WRITES');
 
 const LONGEST_BOOTSTRAP_MS = 3 * BEAT_MS;
+const LONGEST_RETRY_MS = 30_000;
 const RUNS_ALONE = 'This tab works alone for now, as it cannot load the code that syncs it';
 
 @Injectable()
@@ -104,7 +105,7 @@ export class TabsLoader implements Engine, OnDestroy {
 
   private retryLater(cause: unknown): void {
     if (this.connection.isClosing) return;
-    this.loading.within(Math.min(BEAT_MS * 2 ** this.tries, 30 * BEAT_MS));
+    this.loading.within(backoff(this.tries, BEAT_MS, LONGEST_RETRY_MS));
     this.tries++;
     this.runAlone(toSyncError(cause, 'transport', RUNS_ALONE));
   }
