@@ -1,7 +1,8 @@
-// Builds dist/ngxs-message-plugin, with one module for each source file.
+// Builds dist/ngxs-message-plugin.
 //
 // Angular's own library builder joins an entry point into one file. An app's bundler splits its chunks
 // by file, so it would then put the engine that `withNgxsTabs` imports late into the initial bundle.
+// Here each of the `PARTS` is built as an entry of its own, so a file holds only code that is needed together.
 import { execSync } from 'node:child_process';
 import { cp, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
@@ -11,6 +12,22 @@ import { dts } from 'rolldown-plugin-dts';
 const SOURCE = 'projects/ngxs-message-plugin';
 const COMPILED = 'dist/compiled-library';
 const PACKAGE = 'dist/ngxs-message-plugin';
+
+/** What an app may take from the main entry without the rest. check-size.js notices one that is missing. */
+const PARTS = [
+  'src/setup/tabs',
+  'src/setup/host',
+  'src/setup/child',
+  'src/setup/any-role',
+  'src/setup/ngxs-message-plugin.module',
+  'src/setup/is-message-type',
+  'src/setup/message-port.service',
+  'src/features/local-writes/with-local-writes',
+  'src/features/persistence/index',
+  'src/features/value-types/index',
+  'browser/extension-transport',
+  'browser/shared-worker-transport',
+];
 
 const manifest = JSON.parse(await readFile(`${SOURCE}/package.json`, 'utf8'));
 const entries = Object.entries(manifest.exports).map(([path, source]) => {
@@ -32,12 +49,25 @@ const compilerMaps = {
   },
 };
 
-function bundle(extension, options) {
+/**
+ * The diff runs filters of its own on jsondiffpatch's pipeline, and clears the stock ones at once. They
+ * are most of that package, and none of its exports leaves them out. So it is built in, with each empty.
+ */
+const withoutStockFilters = {
+  name: 'without-stock-filters',
+  transform(code, path) {
+    if (!/jsondiffpatch[/\\]lib[/\\]filters/.test(path)) return undefined;
+    const names = Array.from(code.matchAll(/^export const (\w+)/gm), ([, name]) => name);
+    return { code: names.map((name) => `export const ${name} = undefined;`).join('\n'), map: null };
+  },
+};
+
+function bundle(extension, { input: more, ...options }) {
   const input = Object.fromEntries(
     entries.map(({ name, compiled }) => [name, compiled + extension]),
   );
   return build({
-    input,
+    input: { ...input, ...more },
     external: /^[^./]/,
     tsconfig: false,
     checks: { bundlerTimings: false },
@@ -76,21 +106,26 @@ for (const folder of [COMPILED, PACKAGE]) await rm(folder, { recursive: true, fo
 execSync(`ngc -p ${SOURCE}/tsconfig.lib.json`, { stdio: 'inherit' });
 
 await bundle('.js', {
-  plugins: [compilerMaps],
+  input: Object.fromEntries(
+    PARTS.map((path) => [`parts/${path.replace(/\W/g, '-')}`, resolve(COMPILED, `${path}.js`)]),
+  ),
+  preserveEntrySignatures: 'allow-extension',
+  external: /^(?!jsondiffpatch$)[^./]/,
+  plugins: [compilerMaps, withoutStockFilters],
   treeshake: { moduleSideEffects: false },
   optimization: { inlineConst: false },
   experimental: { attachDebugInfo: 'none' },
   output: {
     dir: `${PACKAGE}/fesm2022`,
-    preserveModules: true,
-    preserveModulesRoot: resolve(COMPILED),
+    chunkFileNames: 'chunks/[name]-[hash].mjs',
+    minifyInternalExports: false,
     entryFileNames: '[name].mjs',
     sourcemap: true,
     comments: { jsdoc: false },
   },
 });
 await bundle('.d.ts', {
-  plugins: [dts({ dtsInput: true })],
+  plugins: [dts({ dtsOnly: true })],
   output: {
     dir: `${PACKAGE}/types`,
     entryFileNames: '[name].d.ts',
@@ -99,4 +134,5 @@ await bundle('.d.ts', {
 });
 await writeManifests();
 for (const file of ['README.md', 'LICENSE']) await cp(file, `${PACKAGE}/${file}`);
+await cp(`${SOURCE}/LICENSE-jsondiffpatch`, `${PACKAGE}/LICENSE-jsondiffpatch`);
 await rm(COMPILED, { recursive: true });

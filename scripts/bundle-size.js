@@ -22,17 +22,13 @@ const link = {
 
 /**
  * Returns the code of the first load, and that of the chunks which are imported later.
- * @param options `external` has more packages to leave out. With `splitting`, each `import()` makes a chunk.
+ * @param options With `splitting`, each `import()` makes a chunk.
  */
 export async function bundle(contents, options = {}) {
-  const {
-    external = [],
-    define = PRODUCTION,
-    splitting = contents.includes('withNgxsTabs'),
-  } = options;
+  const { define = PRODUCTION, splitting = contents.includes('withNgxsTabs') } = options;
   const { outputFiles, metafile } = await build({
     stdin: { contents, resolveDir: '.' },
-    external: ['@angular/*', '@ngxs/*', 'rxjs', ...external],
+    external: ['@angular/*', '@ngxs/*', 'rxjs'],
     define,
     plugins: [link],
     bundle: true,
@@ -75,11 +71,11 @@ export function importOf(names, entry = '') {
 
 /** In bytes. Where a target is missed, a budget keeps the miss from growing. */
 export const SIZES = [
-  { name: 'withNgxsTabs', target: 48_000, budget: 55_000 },
+  { name: 'withNgxsTabs', target: 48_000, budget: 51_300 },
   { name: 'withNgxsMessagePlugin', target: 42_000 },
   { name: 'withNgxsHost', target: 31_000 },
-  { name: 'withNgxsChild', target: 25_000 },
-  { name: 'createClient', entry: '/client', target: 18_000 },
+  { name: 'withNgxsChild', target: 25_000, budget: 27_400 },
+  { name: 'createClient', entry: '/client', target: 18_000, budget: 18_200 },
 ];
 
 export const FIRST_LOAD_TARGET = 20_000;

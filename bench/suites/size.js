@@ -44,7 +44,6 @@ export async function run() {
   }
 
   const client = await bundleSize(importOf('createClient', '/client'), { define: {} });
-  const withoutDiff = await bundleSize(plugin, { external: ['jsondiffpatch'] });
   rows.push(
     [
       '`withNgxsTabs` and `withPersistence`, at first load',
@@ -53,7 +52,6 @@ export async function run() {
     ],
     ['`withNgxsChild`, with code splitting on', kB(await firstLoadOf('withNgxsChild')), ''],
     ['`createClient`, with `ngDevMode` not defined', kB(client), ''],
-    ['jsondiffpatch, within a host', kB(whole - withoutDiff), ''],
   );
   return { report: table(['Import', 'Minified and gzipped', 'Target'], rows) };
 }

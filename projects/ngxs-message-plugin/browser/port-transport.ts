@@ -1,4 +1,5 @@
 import {
+  readsCompactForms,
   envelop,
   isMessage,
   isSmall,
@@ -192,10 +193,12 @@ export class PortTransport implements Transport {
   private receive(link: Link, event: Event): void {
     if (event.type === 'messageerror') return this.listener?.unreadable();
     for (const message of unpack((event as MessageEvent).data)) {
-      const { type, compact } = Object(message) as { type?: unknown; compact?: unknown };
-      if (type === 'close' && isMessage(message)) return this.remove(link.port);
+      const body = Object(message) as { type?: unknown; compact?: unknown };
+      if (body.type === 'close' && isMessage(message)) return this.remove(link.port);
       // A port of the app's own may get another peer, which starts with a `hello` or a `snapshot`.
-      if (type === 'hello' || type === 'snapshot') link.takesText = compact === true;
+      if (body.type === 'hello' || body.type === 'snapshot') {
+        link.takesText = readsCompactForms(body);
+      }
       this.connect(link);
       if (this.links.has(link.peer)) this.listener?.message(message, link.peer);
     }

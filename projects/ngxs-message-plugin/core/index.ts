@@ -63,6 +63,7 @@ export type { WriteLog } from './host/publisher';
 export { encodeAction } from './protocol/action-codec';
 export type { StateHistory } from './protocol/history';
 export type { ChildRequest } from './protocol/requests';
+export { readsCompactForms } from './older-releases/messages';
 export { lineageOf, withLineage } from './older-releases/lineage';
 export { advance, type Progress } from './protocol/progress';
 export { prune } from './values/prune';

@@ -1,6 +1,6 @@
 /* What a window says, or overlooks, only because its peer may be of release 1.0 or 1.1. */
 
-import { type BodyOf, type FromHost, type Message, PROTOCOL_VERSION } from '../protocol/messages';
+import { type FromHost, type Message, PROTOCOL_VERSION } from '../protocol/messages';
 import type { SyncError } from '../sync-error';
 
 /**
@@ -19,7 +19,7 @@ export function answerToOtherVersion(heard: Message, { code, message }: SyncErro
 /** Release 1.0 reads neither tables in a patch, nor several messages as one text. Later ones say that they do. */
 export const READS_COMPACT_FORMS = { compact: true } as const;
 
-export function readsCompactForms({ compact }: BodyOf<'hello' | 'snapshot'>): boolean {
+export function readsCompactForms({ compact }: { readonly compact?: unknown }): boolean {
   return compact === true;
 }
 
