@@ -14,7 +14,10 @@ export default defineConfig({
       // No DOM here, which is how the core and a headless host have to run.
       {
         extends: true,
-        test: { name: 'core', include: [`${library}/{core,headless,schematics}/**/*.spec.ts`] },
+        test: {
+          name: 'core',
+          include: [`${library}/{core,browser,headless,schematics}/**/*.spec.ts`],
+        },
       },
       {
         extends: true,

@@ -250,3 +250,28 @@ for (const [first, second] of [
     await shows(child, { role: 'host', count: 0, data: { own: 1 }, errors: [] });
   });
 }
+
+for (const [first, second] of [
+  ['1.1', 'new'],
+  ['new', '1.1'],
+]) {
+  test(`what ${first} stored in IndexedDB, and as it closed, opens whole in ${second}`, async ({
+    context,
+  }) => {
+    const setup = { localWrites: true, persist: {} };
+    const data = { at: new Date(5), odd: [undefined, NaN, 10n ** 30n, new Uint8Array([1])] };
+    const [host, child] = await openTabs(context, 2, setup, APPS[first]);
+    await dispatch(child, put(data));
+    await shows(child, { pendingWrites: 0 });
+    await child.close();
+    await host.evaluate((action) => {
+      void app.dispatch(action);
+      location.href = '/blank.html';
+    }, add(7));
+    await host.waitForURL('**/blank.html');
+    await host.close();
+    const [next] = await openTabs(context, 1, setup, APPS[second]);
+    await shows(next, { count: 7, errors: [] });
+    expect(await dataOf(next)).toEqual(data);
+  });
+}

@@ -21,7 +21,8 @@ export class BroadcastTransport implements Transport {
       listener.blocked(new SyncError('unsupported', 'There is no BroadcastChannel here.'));
       return () => undefined;
     }
-    const channel = (this.channel = new BroadcastChannel(this.name));
+    const channel = new BroadcastChannel(this.name);
+    this.channel = channel;
     // Chromium delivers `null` in place of some messages that it cannot rebuild.
     channel.onmessage = ({ data }) =>
       data === null ? listener.unreadable() : listener.message(data);

@@ -55,16 +55,19 @@ export class IndexedDbStorage implements BuiltInStorage {
       (database) => database.close(),
       () => undefined,
     );
-    this.database = this.opening = undefined;
+    this.database = undefined;
+    this.opening = undefined;
   }
 
   private open(): Promise<IDBDatabase> {
     if (this.opening) return this.opening;
-    const opening = (this.opening = openDatabase(this.name));
+    const opening = openDatabase(this.name);
+    this.opening = opening;
     opening.then(
       (database) => {
         if (this.opening === opening) this.database = database;
-        database.onversionchange = database.onclose = () => this.close();
+        database.onversionchange = () => this.close();
+        database.onclose = () => this.close();
       },
       () => this.close(),
     );

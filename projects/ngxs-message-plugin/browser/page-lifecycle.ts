@@ -59,7 +59,9 @@ export function watchPage(listener: PageListener): Stop {
 /** Tells of each moment that may be a page's last. A phone ends a hidden one with no word. */
 export function watchLeaving(onHidden: () => void, onGoing: () => void): Stop {
   if (typeof window === 'undefined') return () => undefined;
-  const onChange = (): unknown => document.hidden && onHidden();
+  const onChange = (): void => {
+    if (document.hidden) onHidden();
+  };
   // Firefox stops the scripts of a site's last tab as it closes, even within `pagehide`.
   const endings = isFirefox() ? ['beforeunload', 'pagehide'] : ['pagehide'];
   window.addEventListener('visibilitychange', onChange);

@@ -15,12 +15,18 @@ export function webLocksElection(channel: string, appVersion?: string): Election
       const waiting = new AbortController();
       const { signal } = entered;
 
+      /** Outside the request, so that a throw is not taken for a failure of the lock. */
+      function tellSoon(tell: () => void): void {
+        queueMicrotask(() => {
+          if (!signal.aborted) tell();
+        });
+      }
+
       function win(): Promise<void> | undefined {
         if (signal.aborted) return undefined;
         const held = untilAborted(signal);
         waiting.abort();
-        // Outside the request, so that a throw is not taken for a failure of the lock.
-        queueMicrotask(() => signal.aborted || listener.won());
+        tellSoon(() => listener.won());
         return held;
       }
 
@@ -32,13 +38,15 @@ export function webLocksElection(channel: string, appVersion?: string): Election
           locks().request(hostLock + address, () => untilAborted(waiting.signal)),
           locks().request(hostLock, { ifAvailable: true }, (lock) => {
             if (lock || signal.aborted) return win();
-            queueMicrotask(() => signal.aborted || listener.queued());
+            tellSoon(() => listener.queued());
             return locks().request(hostLock, { signal }, win);
           }),
         ]);
       }
 
-      queue().catch((cause: unknown) => signal.aborted || listener.failed(unsupported(cause)));
+      queue().catch((cause: unknown) => {
+        if (!signal.aborted) listener.failed(unsupported(cause));
+      });
       return () => {
         entered.abort();
         waiting.abort();

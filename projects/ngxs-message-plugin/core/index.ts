@@ -5,6 +5,7 @@ export { advice } from './advice';
 export { Candidate, type RoleListener, type TakeOver, type Unsent } from './election/candidate';
 export type { Election } from './election/election';
 export type { Inheritance } from './election/takeover';
+export { deferred } from './deferred';
 export { Job } from './job';
 export { firstTime } from './first-time';
 export { Host, type HostStore } from './host/host';

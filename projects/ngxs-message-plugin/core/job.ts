@@ -24,8 +24,12 @@ export class Job {
     this.cancel();
     let wanted = true;
     this.dueAt = -Infinity;
-    this.unschedule = () => (wanted = false);
-    this.clock.defer(() => wanted && this.now());
+    this.unschedule = () => {
+      wanted = false;
+    };
+    this.clock.defer(() => {
+      if (wanted) this.now();
+    });
   }
 
   within(ms: number): void {

@@ -101,7 +101,9 @@ function explainInHandlers(
 function catchStrayErrors(): void {
   const earlier = config.onUnhandledError;
   let injector: Injector | undefined = inject(Injector);
-  inject(DestroyRef).onDestroy(() => (injector = undefined));
+  inject(DestroyRef).onDestroy(() => {
+    injector = undefined;
+  });
   // NGXS chains a handler of its own to this one, so it cannot be taken off again.
   config.onUnhandledError = (error: unknown) => {
     try {

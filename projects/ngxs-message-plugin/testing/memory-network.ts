@@ -31,7 +31,9 @@ export class MemoryNetwork {
       linked: this.linked,
       open: (listener) => {
         node.listener = listener;
-        return () => (node.listener = undefined);
+        return () => {
+          node.listener = undefined;
+        };
       },
       send: (message, to) => this.carry(node, message, this.linked ? to : undefined, clock),
     };

@@ -43,7 +43,9 @@ export class StandInHost<S extends object = Record<string, unknown>> {
         state: () => this.current as State,
         watch: (onChange) => {
           this.onChange = onChange;
-          return () => (this.onChange = undefined);
+          return () => {
+            this.onChange = undefined;
+          };
         },
         run: (request, peer, settle) => {
           if (request.kind !== 'action') return settle({ status: 'done' });

@@ -64,7 +64,8 @@ export class TestNetwork {
     this.loss = loss;
     this.network.route = (from, to) => {
       if (!this.reaches(this.ends.get(from), this.ends.get(to))) return [];
-      return (++this.carried * GOLDEN_RATIO) % 1 < this.loss ? [] : [this.latency];
+      this.carried++;
+      return (this.carried * GOLDEN_RATIO) % 1 < this.loss ? [] : [this.latency];
     };
   }
 

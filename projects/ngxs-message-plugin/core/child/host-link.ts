@@ -114,7 +114,8 @@ export class HostLink {
   }
 
   private requestSnapshot(): void {
-    this.request.within(backoff(this.requests++));
+    this.request.within(backoff(this.requests));
+    this.requests++;
     if (this.host) {
       this.tell((session) => ({ type: 'resync', session }));
     } else {

@@ -83,7 +83,8 @@ export class Mirror {
   /** Keeps the state for its references alone: the next snapshot is laid over it. */
   forgetPosition(): void {
     this.term = 0;
-    this.applied = this.announced = NOTHING_YET;
+    this.applied = NOTHING_YET;
+    this.announced = NOTHING_YET;
     this.early.clear();
   }
 
@@ -152,7 +153,9 @@ export class Mirror {
   ): boolean {
     try {
       const { types } = this.codec;
-      const onUnreadable = (): unknown => (this.clean ??= new WeakMap());
+      const onUnreadable = (): void => {
+        this.clean ??= new WeakMap();
+      };
       const received = decode(payload, types, onUnreadable, MAX_WIRE_DEPTH, fromTable);
       const state = combine(this.current, received, types) as State;
       if (kindOf(state) !== 'object') throw new TypeError('the state is not an object');

@@ -102,7 +102,7 @@ export class Publisher {
 
   /** Nobody is left to read that feed. */
   release(feed: Feed): void {
-    if (this.followed.delete(feed)) feed.interrupt(++this.latest);
+    if (this.followed.delete(feed)) this.interruptFeed(feed);
   }
 
   mayWrite(peer: Peer): boolean | undefined {
@@ -177,13 +177,18 @@ export class Publisher {
     this.announce();
   }
 
+  private interruptFeed(feed: Feed): void {
+    this.latest++;
+    feed.interrupt(this.latest);
+  }
+
   private encodeWhole(feed: Feed): Payload {
     const { base } = feed;
     try {
       const view = base ?? viewOf(this.rules.store.state(), feed.viewer, this.rules);
       const { state, payload } = this.encodedAlready(view) ?? this.encoder.snapshot(view);
       // A value has gone bad since it was sent, and one number cannot stand for two states.
-      if (base && state !== base) feed.interrupt(++this.latest);
+      if (base && state !== base) this.interruptFeed(feed);
       feed.hold(state, payload);
       return payload;
     } catch (cause) {

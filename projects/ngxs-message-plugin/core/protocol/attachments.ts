@@ -23,11 +23,13 @@ export class Attachments {
     if (!this.isApart || natives.length === 0 || natives.length > MAX_ATTACHMENTS) return body;
 
     // This one is sure to be readable, and warns that others may not be.
-    sendAhead({ type: 'attachment', id: this.sent++ });
+    sendAhead({ type: 'attachment', id: this.sent });
+    this.sent++;
     const replace = (value: unknown): unknown => {
       if (!isNative(value)) return value;
       sendAhead({ type: 'attachment', id: this.sent, value });
-      return this.sent++;
+      this.sent++;
+      return this.sent - 1;
     };
     const copy = (node: unknown): unknown => {
       if (!isObject(node)) return node;

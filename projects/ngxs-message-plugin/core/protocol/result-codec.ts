@@ -67,7 +67,9 @@ function decodeError(payload: Payload, codec: Codec, actionType: string, stack?:
   try {
     let isWhole = true;
     const { types } = codec;
-    const decoded = decode(payload, types, () => (isWhole = false));
+    const decoded = decode(payload, types, () => {
+      isWhole = false;
+    });
     const onOmit = ({ code, path, reason }: Omission): void => {
       const message = `Action "${actionType}" failed, and its error${path && ` at ${path}`} ${reason}.`;
       const fault = new SyncError(code, message, { path, mayHaveRun: true });

@@ -66,6 +66,7 @@ export class Wire implements Codec {
   open(listener: WireListener): void {
     this.id = randomId();
     if (this.clones) this.attachments = new Attachments();
+    const whileOpen = (): WireListener | undefined => (this.isOpen ? listener : undefined);
     this.stop = this.transport.open({
       message: (data, link) => this.receive(listener, data, link),
       unreadable: () => {
@@ -74,14 +75,14 @@ export class Wire implements Codec {
       },
       linked: () => {
         this.beginAfresh();
-        if (this.isOpen) listener.linked?.();
+        whileOpen()?.linked?.();
       },
-      alive: (link) => this.isOpen && listener.alive?.(link),
-      changed: (link) => this.isOpen && listener.changed?.(link),
-      paused: (link) => this.isOpen && listener.paused?.(link),
+      alive: (link) => whileOpen()?.alive?.(link),
+      changed: (link) => whileOpen()?.changed?.(link),
+      paused: (link) => whileOpen()?.paused?.(link),
       unlinked: (link) => {
         this.attachments?.forget(link);
-        if (this.isOpen) listener.unlinked?.(link);
+        whileOpen()?.unlinked?.(link);
       },
       blocked: (error) => {
         this.report(error);

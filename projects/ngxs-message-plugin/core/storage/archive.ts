@@ -84,7 +84,9 @@ export class Archive {
     const { types } = this.options;
     try {
       let isWhole = true;
-      const value = decode(slice, types, () => (isWhole = false));
+      const value = decode(slice, types, () => {
+        isWhole = false;
+      });
       const onOmit = ({ path, reason }: Omission): never => {
         throw new TypeError(`${path} ${reason}`);
       };

@@ -46,11 +46,13 @@ function toTable(rows: readonly unknown[], clones: boolean): unknown[] | undefin
       const value = row[key];
       if (key !== keys[at] || isObject(value)) return undefined;
       if (isOfNumbers[at] && typeof value === 'number') {
-        (columns[at++] as Float64Array)[index] = value;
-        continue;
+        (columns[at] as Float64Array)[index] = value;
+      } else {
+        if (isOfNumbers[at]) columns[at] = Array.from(columns[at]);
+        isOfNumbers[at] = false;
+        (columns[at] as unknown[])[index] = value;
       }
-      if (isOfNumbers[at]) [columns[at], isOfNumbers[at]] = [Array.from(columns[at]), false];
-      (columns[at++] as unknown[])[index] = value;
+      at++;
     }
     if (at < keys.length) return undefined;
   }

@@ -1,5 +1,6 @@
 import { inject, untracked } from '@angular/core';
 import {
+  deferred,
   type Inheritance,
   type RoleListener,
   type State,
@@ -17,10 +18,7 @@ const TOOK_OVER = '[Message plugin] Took over';
 
 /** What the store has to do when an election changes this tab's role. */
 export class RoleChanges implements RoleListener {
-  ready!: () => void;
-  /** The app may go on with its bootstrap. */
-  readonly started = new Promise<void>((resolve) => (this.ready = resolve));
-
+  private readonly readiness = deferred();
   private readonly ngxs = inject(Ngxs);
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
@@ -41,6 +39,15 @@ export class RoleChanges implements RoleListener {
   constructor() {
     this.locality.addActions(TOOK_OVER);
     this.become('child');
+  }
+
+  /** The app may go on with its bootstrap. */
+  get started(): Promise<void> {
+    return this.readiness.promise;
+  }
+
+  ready(): void {
+    this.readiness.resolve();
   }
 
   queued(): void {

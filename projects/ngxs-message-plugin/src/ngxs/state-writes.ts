@@ -38,7 +38,8 @@ export class StateWrites {
       const isSynced = !!next && next === this.decided;
       const write = { next, current, cause: cause.current, isOfRoot, isInit, isSynced };
       const state = isSynced ? next : rules().write(write);
-      this.decided = this.ofRoot = undefined;
+      this.decided = undefined;
+      this.ofRoot = undefined;
       write.next = state;
       for (const listener of this.writeListeners) listener(write);
       // What a subscriber does is its own doing.

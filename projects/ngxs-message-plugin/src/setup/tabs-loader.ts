@@ -17,7 +17,7 @@ import {
   type OnDestroy,
   untracked,
 } from '@angular/core';
-import { backoff, BEAT_MS, Job, SyncError, toSyncError } from '../../core';
+import { backoff, BEAT_MS, deferred, Job, SyncError, toSyncError } from '../../core';
 import { ConnectionState, outsideAngularClock, SETTINGS, STATE_KEEPER } from '../context';
 import type { LocalWritesOptions } from '../features/local-writes';
 import { EarlyRules } from './early-rules';
@@ -47,9 +47,9 @@ export class TabsLoader implements Engine, OnDestroy {
   private readonly timeout = inject(SETTINGS).dispatchTimeout;
 
   private readonly clock = outsideAngularClock();
-  private readonly bootstrap = signalOnce();
+  private readonly bootstrap = deferred();
   /** The engine has come, or the tab has begun to work alone. */
-  private readonly firstOutcome = signalOnce();
+  private readonly firstOutcome = deferred();
   private readonly loading = new Job(this.clock, () => this.load());
   private readonly releasing = new Job(this.clock, this.bootstrap.resolve);
   private readonly givingUp = new Job(this.clock, () =>
@@ -122,12 +122,4 @@ export class TabsLoader implements Engine, OnDestroy {
     this.firstOutcome.resolve();
     this.releasing.now();
   }
-}
-
-function signalOnce(): { readonly promise: Promise<void>; readonly resolve: () => void } {
-  let resolve!: () => void;
-  const promise = new Promise<void>((settle) => {
-    resolve = settle;
-  });
-  return { promise, resolve };
 }
