@@ -52,11 +52,13 @@ function applyToObject(base: Dictionary, delta: Dictionary, descend: Descend): D
   let hasSameKeys = true;
   for (const key of Object.keys(delta)) {
     const change = delta[key];
-    assertFits(key !== '__proto__' && Object.hasOwn(base, key) !== isTuple(change, 1));
-    if (isTuple(change, 1)) result[key] = change[0];
-    else if (isTuple(change, 3)) Reflect.deleteProperty(result, key);
+    const isAdded = isTuple(change, 1);
+    const isRemoved = isTuple(change, 3);
+    assertFits(key !== '__proto__' && Object.hasOwn(base, key) !== isAdded);
+    if (isAdded) result[key] = change[0];
+    else if (isRemoved) Reflect.deleteProperty(result, key);
     else result[key] = descend(base[key], change);
-    hasSameKeys &&= !isTuple(change, 1) && !isTuple(change, 3);
+    if (isAdded || isRemoved) hasSameKeys = false;
   }
   if (hasSameKeys) noteSameKeys(result, base);
   return result;
@@ -84,8 +86,10 @@ function applyEntries(base: readonly unknown[], delta: Dictionary): [unknown[], 
 
   // The diff uses this form for a few dozen entries at most, so the splices stay linear in total.
   const result = [...base];
-  for (const index of leaving.sort((a, b) => b - a)) result.splice(index, 1);
-  for (const [index, item] of arriving.sort(([a], [b]) => a - b)) {
+  leaving.sort((a, b) => b - a);
+  arriving.sort(([a], [b]) => a - b);
+  for (const index of leaving) result.splice(index, 1);
+  for (const [index, item] of arriving) {
     result.splice(indexIn(result.length + 1, index), 0, item);
   }
   return [result, edits];

@@ -1,6 +1,6 @@
 import { collectionOf } from '../values/collections';
 import type { CollectionKind, Dictionary } from '../values/kind';
-import { align, withAllSuspect } from './align';
+import { align, withAllChanged } from './align';
 import { type CollectionDelta, type Delta, type Diff, type ObjectDelta, removed } from './delta';
 import { diffList } from './diff-list';
 import { entriesOf } from './entries';
@@ -16,16 +16,23 @@ export function diffObject(left: Dictionary, right: Dictionary, diff: Diff): Del
     return diffCollection('object', left, right, diff);
   }
 
-  let delta: ObjectDelta | undefined;
+  const delta: ObjectDelta = {};
   let kept = 0;
   for (let index = 0; index < before.keys.length; index++) {
     const key = before.keys[index];
-    const change =
-      key === after.keys[kept] ? diff(before.values[index], after.values[kept++]) : removed();
-    if (change) (delta ??= {})[key] = change;
+    if (key === after.keys[kept]) {
+      const change = diff(before.values[index], after.values[kept]);
+      if (change) delta[key] = change;
+      kept++;
+    } else {
+      delta[key] = removed();
+    }
   }
-  for (; kept < after.keys.length; kept++) (delta ??= {})[after.keys[kept]] = [after.values[kept]];
-  return delta;
+  // The keys that are left are new.
+  for (let index = kept; index < after.keys.length; index++) {
+    delta[after.keys[index]] = [after.values[index]];
+  }
+  return Object.keys(delta).length > 0 ? delta : undefined;
 }
 
 /** jsondiffpatch's form cannot reorder keys, or add one before the end. */
@@ -56,15 +63,14 @@ export function diffCollection(
   const leftKeys = collection.keys(left);
   const rightKeys = collection.keys(right);
   const alignment = align(leftKeys, rightKeys);
+  const delta: CollectionDelta = { _t: kind };
   const keys = diffList(leftKeys, rightKeys, diff, alignment);
-  const values =
-    kind === 'set'
-      ? undefined
-      : diffList(
-          collection.values(left),
-          collection.values(right),
-          diff,
-          withAllSuspect(alignment),
-        );
-  return (keys ?? values) && { _t: kind, ...(keys && { keys }), ...(values && { values }) };
+  if (keys) delta.keys = keys;
+  if (kind !== 'set') {
+    const leftValues = collection.values(left);
+    const rightValues = collection.values(right);
+    const values = diffList(leftValues, rightValues, diff, withAllChanged(alignment));
+    if (values) delta.values = values;
+  }
+  return delta.keys || delta.values ? delta : undefined;
 }

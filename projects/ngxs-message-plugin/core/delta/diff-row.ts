@@ -17,17 +17,18 @@ export function diffRow(left: Dictionary, right: Dictionary): Delta | undefined 
   if (keys.length > MAX_FIELDS) return NOT_A_ROW;
 
   let count = 0;
-  let changed: string[] | undefined;
+  const changed: string[] = [];
   let holdsObject = false;
   for (const key in right) {
-    if (key !== keys[count++] || key === '_t' || key === '__proto__') return NOT_A_ROW;
+    if (key !== keys[count] || key === '_t' || key === '__proto__') return NOT_A_ROW;
+    count++;
     const value = right[key];
     if (Object.is(left[key], value)) holdsObject ||= isObject(value);
     else if (isObject(value)) return NOT_A_ROW;
-    else (changed ??= []).push(key);
+    else changed.push(key);
   }
   if (count < keys.length) return NOT_A_ROW;
-  if (!changed) return undefined;
+  if (changed.length === 0) return undefined;
   // A row that is mostly new is shorter whole, unless that would cost a reference inside it.
   if (changed.length >= FEW_CHANGES && changed.length > count / 2 && !holdsObject) {
     return replaced(right);

@@ -1,5 +1,22 @@
+/*
+ * A host sends its children what has changed, and not the whole state. `diff` describes the change as
+ * a delta, and a child's `apply` makes the same change to its own copy:
+ *
+ *   left   { title: 'Shop', rows: [{ id: 1 }, { id: 2, price: 5 }] }
+ *   right  { title: 'Shop', rows: [{ id: 2, price: 6 }] }
+ *   delta  { rows: { _t: 'a', _0: [0, 0, 0], 0: { price: [0, 6] } } }
+ *
+ * That reads: `rows` is an array, its old row 0 is removed, and its new row 0 gets the price 6.
+ * `delta.ts` lists the forms. A delta fits only the value that it was made from. For a change that
+ * must fit a value that others have changed since, see `merge/change.ts`.
+ *
+ * This file guards the descent against cycles and shared objects, and `filters.ts` picks the
+ * comparison for each kind of value.
+ */
+
 import { MAX_DEPTH } from '../limits';
 import { type Dictionary, isObject } from '../values/kind';
+import { PairMap } from '../values/pair-map';
 import type { ValueTypes } from '../values/value-type';
 import { type Delta, replaced } from './delta';
 import { diffRow, NOT_A_ROW } from './diff-row';
@@ -16,8 +33,8 @@ interface Visit {
 /** Describes how to turn `left` into `right`, at a cost that follows what differs by reference. */
 export function diff(left: unknown, right: unknown, types?: ValueTypes): Delta | undefined {
   // A cycle is first assumed unchanged. A delta cannot describe a changed one, so it is sent whole.
-  const hopeful = compare(left, right, types, 'unchanged');
-  return hopeful.cycleChanged ? compare(left, right, types, 'replaced').delta : hopeful.delta;
+  const firstTry = compare(left, right, types, 'unchanged');
+  return firstTry.cycleChanged ? compare(left, right, types, 'replaced').delta : firstTry.delta;
 }
 
 function compare(
@@ -26,8 +43,7 @@ function compare(
   types: ValueTypes,
   cycles: 'unchanged' | 'replaced',
 ): { delta?: Delta; cycleChanged: boolean } {
-  // Each pair is compared once, however many paths lead to it.
-  const visits = new Map<object, Map<object, Visit>>();
+  const visits = new PairMap<Visit>();
   // A row that is reached by two paths gets one delta, and so stays one object.
   const editedRows = new Map<object, { left: object; delta: Delta }>();
   let depth = 0;
@@ -48,17 +64,16 @@ function compare(
   }
 
   function compareObjects(left: Dictionary, right: Dictionary): Delta | undefined {
-    const simple = diffRow(left, right);
-    if (simple === undefined || Array.isArray(simple)) return simple;
-    if (simple !== NOT_A_ROW) {
-      const twin = editedRows.get(right);
-      if (twin?.left === left) return twin.delta;
-      editedRows.set(right, { left, delta: simple });
-      return simple;
+    const rowDelta = diffRow(left, right);
+    if (rowDelta === undefined || Array.isArray(rowDelta)) return rowDelta;
+    if (rowDelta !== NOT_A_ROW) {
+      const known = editedRows.get(right);
+      if (known?.left === left) return known.delta;
+      editedRows.set(right, { left, delta: rowDelta });
+      return rowDelta;
     }
 
-    const visitsOfRight = visits.get(right) ?? new Map<object, Visit>();
-    const earlier = visitsOfRight.get(left);
+    const earlier = visits.get(left, right);
     if (earlier?.done) return earlier.delta;
     if (earlier) {
       earlier.reentered = true;
@@ -66,11 +81,12 @@ function compare(
     }
 
     const visit: Visit = { done: false, reentered: false };
-    visits.set(right, visitsOfRight.set(left, visit));
+    visits.set(left, right, visit);
     // This stands if the comparison throws.
     visit.delta = replaced(right);
     try {
-      return (visit.delta = diffByKind(left, right, descend, types));
+      visit.delta = diffByKind(left, right, descend, types);
+      return visit.delta;
     } finally {
       visit.done = true;
       if (visit.reentered && visit.delta) cycleChanged = true;

@@ -1,13 +1,19 @@
-import { containerOf } from '../values/collections';
+// The half of the merge that makes a change, in the host or in a rebase. `change.ts` has a worked example.
+
+import { type Collection, containerOf } from '../values/collections';
 import { isObject } from '../values/kind';
+import { PairMap } from '../values/pair-map';
 import { areEqual } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
-import type { Change, NewRow, Replacement, RowChanges } from './change';
+import type { Anchor, Change, Edit, Insertion, NewRow, Replacement, RowChanges } from './change';
+import { fingerprintOf, fingerprintOfList } from './fingerprint';
 import { RowFinder } from './row-finder';
-import { markOf, markOfRows, type Rows, rowsOf } from './rows';
+import { addTo, type Rows, rowsOf } from './rows';
+
+type Path = readonly unknown[];
 
 /** @param isLost what it changed has been removed; otherwise it has replaced another's value */
-export type OnConflict = (path: readonly unknown[], isLost: boolean) => void;
+export type OnConflict = (path: Path, isLost: boolean) => void;
 
 export interface MergeOptions {
   readonly types?: ValueTypes;
@@ -16,108 +22,160 @@ export interface MergeOptions {
   readonly isReset?: () => boolean;
 }
 
+/** What all the levels of one change share. */
+interface Merge extends MergeOptions {
+  isReset(): boolean;
+  apply(current: unknown, change: Change, path: Path): unknown;
+}
+
 /**
  * Makes a change to a value that others may have changed since. Nothing is mutated, and what is not
  * changed keeps its reference. The change may be anyone's, so this may throw.
  */
 export function applyChange(
-  current: unknown,
-  change: Change,
+  root: unknown,
+  rootChange: Change,
   options: MergeOptions = {},
-  path: readonly unknown[] = [],
+  rootPath: Path = [],
 ): unknown {
-  if (Array.isArray(change)) return replace(current, change, options, path);
-  const rows = rowsOf(current, options.types);
-  if (rows?.kind[0] === change.is) return changeRows(rows, change, options, path) ?? current;
-  options.onConflict?.(path, true);
-  return current;
+  const results = new PairMap<unknown>();
+  let isReset: boolean | undefined;
+  const merge: Merge = {
+    types: options.types,
+    onConflict: options.onConflict,
+    // The answer costs a pass over the slice, and every row in conflict asks for it.
+    isReset() {
+      isReset ??= options.isReset?.() ?? false;
+      return isReset;
+    },
+    apply(current, change, path) {
+      if (!isObject(current)) return applyOnce(current, change, path, merge);
+      const result = results.get(current, change) ?? applyOnce(current, change, path, merge);
+      results.set(current, change, result);
+      return result;
+    },
+  };
+  return merge.apply(root, rootChange, rootPath);
 }
 
-function replace(
-  current: unknown,
-  replacement: Replacement,
-  { types, onConflict, isReset }: MergeOptions,
-  path: readonly unknown[],
-): unknown {
+function applyOnce(current: unknown, change: Change, path: Path, merge: Merge): unknown {
+  if (Array.isArray(change)) return replace(current, change, path, merge);
+  const rows = rowsOf(current, merge.types);
+  if (!rows || rows.kind[0] !== change.is) {
+    merge.onConflict?.(path, true);
+    return current;
+  }
+  const isMadeAlready = change.end && change.end === fingerprintOfList(rows.values, merge.types);
+  if (isMadeAlready) return current;
+  return changeRows(rows, change, path, merge) ?? current;
+}
+
+function replace(current: unknown, replacement: Replacement, path: Path, merge: Merge): unknown {
   const [value, was] = replacement;
-  if (areEqual(current, value, types)) return current;
-  if (replacement.length < 2 || Object.is(markOf(current, types), was)) return value;
+  if (areEqual(current, value, merge.types)) return current;
+  const isUnconditional = replacement.length < 2;
+  if (isUnconditional || Object.is(fingerprintOf(current, merge.types), was)) return value;
   // A logout sets a token to null as often as it removes it, and a late refresh must not undo either.
-  const isLost = (was ?? null) !== null && ((current ?? null) === null || !!isReset?.());
-  onConflict?.(path, isLost);
+  const isLost = !isNullish(was) && (isNullish(current) || merge.isReset());
+  merge.onConflict?.(path, isLost);
   return isLost ? current : value;
 }
 
-/** Nothing, if the rows are as the change would make them. */
-function changeRows(
-  rows: Rows,
-  change: RowChanges,
-  options: MergeOptions,
-  path: readonly unknown[],
-): unknown {
-  const { edit = [], cut = [], put = [], end } = change;
-  if (end && end === markOfRows(rows, options.types)) return undefined;
-  const finder = new RowFinder(rows, change, options.types);
+/**
+ * Rows keep their indexes until the end, and new rows get indexes past the old ones. Removals and moves
+ * are only noted, and `rebuild` carries them out in one pass.
+ * @returns nothing, if the rows are as the change would make them
+ */
+function changeRows(rows: Rows, change: RowChanges, path: Path, merge: Merge): unknown {
+  const finder = new RowFinder(rows, change, merge.types);
   const values = rows.values.slice();
   const keys = rows.keys?.slice();
   const size = values.length;
-  let isChanged = false;
-
-  const pathTo = (key: unknown): unknown[] => [...path, key];
-  function edited(at: number, inner: Change): void {
-    values[at] = applyChange(values[at], inner, options, pathTo(keys ? keys[at] : at));
-    isChanged ||= !Object.is(values[at], rows.values[at]);
-  }
-
-  // The rows to put ahead of each index. A new row gets an index past the old ones.
-  const ahead = new Map<number, number[]>();
+  /** The rows that are removed, moved or new, and so do not stand at their index. */
   const displaced = new Set<number>();
-  function place(before: number, at: number): void {
-    displaced.add(at);
-    if (!ahead.get(before)?.push(at)) ahead.set(before, [at]);
-  }
-  /** Returns the row that is there already, if another window has added the same. */
-  function add(before: number, row: NewRow): number | undefined {
-    const twin = finder.twinOf(row);
-    if (twin === undefined) {
-      keys?.push(row.k);
-      place(before, values.push(row.v) - 1);
-    } else edited(twin, [row.v, undefined]);
-    return twin;
+  /** The rows to put in front of each index. */
+  const inserted = new Map<number, number[]>();
+  const edited = new Set<number>();
+  let hasNewValue = false;
+
+  const clamp = (index: number): number => Math.min(index >>> 0, size);
+
+  function changeValue(at: number, inner: Change): void {
+    values[at] = merge.apply(values[at], inner, [...path, keys ? keys[at] : at]);
+    if (!Object.is(values[at], rows.values[at])) hasNewValue = true;
   }
 
-  for (const row of cut) {
-    const at = finder.remove(row);
-    if (at !== undefined) displaced.add(at);
+  function move(at: number, before: number): void {
+    displaced.add(at);
+    addTo(inserted, before, at);
   }
-  for (const row of edit) {
-    const [hint, key, inner] = row;
-    const at = finder.findEdited(row);
-    if (at !== undefined) edited(at, inner);
-    // In a list of plain values, one in the place of another is as much a new row as an edit.
-    else if (!keys && Array.isArray(inner) && !isObject(inner[0]) && !options.isReset?.()) {
-      add(finder.clamp(hint), { v: inner[0] });
-    } else options.onConflict?.(pathTo(keys ? key : hint), true);
+
+  /** Returns the row that is there already, if another window has added the same. */
+  function add(row: NewRow, before: number): number | undefined {
+    const duplicate = finder.findDuplicate(row);
+    if (duplicate === undefined) {
+      keys?.push(row.k);
+      values.push(row.v);
+      move(values.length - 1, before);
+    } else {
+      changeValue(duplicate, [row.v, undefined]);
+    }
+    return duplicate;
   }
-  for (const [anchor, ...run] of put) {
-    const found = anchor.length > 1 ? finder.find(anchor as [number, unknown]) : anchor[0] && size;
-    const before = found ?? finder.clamp(anchor[0]);
-    // A row that is there already stays where it is, unless its neighbours move.
-    const hasMoves = run.some(Array.isArray);
-    for (const row of run) {
-      const at = Array.isArray(row) ? finder.find(row) : add(before, row);
-      if (hasMoves && at !== undefined && !displaced.has(at)) place(before, at);
+
+  function applyEdit(edit: Edit): void {
+    const [index, key, inner] = edit;
+    const at = finder.findEdited(edit);
+    if (at !== undefined) {
+      if (edited.has(at)) throw new TypeError('a row is edited twice');
+      edited.add(at);
+      changeValue(at, inner);
+    } else if (!keys && Array.isArray(inner) && !isObject(inner[0]) && !merge.isReset()) {
+      // In a list of plain values, one in the place of another is as much a new row as an edit.
+      add({ v: inner[0] }, clamp(index));
+    } else {
+      merge.onConflict?.([...path, keys ? key : index], true);
     }
   }
 
-  if (displaced.size === 0 && !isChanged) return undefined;
-  if (displaced.size === 0 && rows.kind === 'array') return values;
-  const container = containerOf(rows.kind) as NonNullable<ReturnType<typeof containerOf>>;
-  const result = container.create();
-  const copy = (at: number): void => container.put(result, (keys ?? values)[at], values[at]);
-  for (let at = 0; at <= size; at++) {
-    ahead.get(at)?.forEach(copy);
-    if (at < size && !displaced.has(at)) copy(at);
+  function indexOfAnchor(anchor: Anchor): number {
+    if (anchor.length === 1) return anchor[0] === 0 ? 0 : size;
+    return finder.find(anchor[0], anchor[1]) ?? clamp(anchor[0]);
   }
-  return result;
+
+  function applyInsertion([anchor, ...run]: Insertion): void {
+    const before = indexOfAnchor(anchor);
+    // A row that is there already stays where it is, unless its neighbours move.
+    const hasMoves = run.some(Array.isArray);
+    for (const row of run) {
+      const at = Array.isArray(row) ? finder.find(row[0], row[1]) : add(row, before);
+      if (hasMoves && at !== undefined && !displaced.has(at)) move(at, before);
+    }
+  }
+
+  function rebuild(): object {
+    const container = containerOf(rows.kind) as Collection;
+    const result = container.create();
+    const put = (at: number): void => container.put(result, (keys ?? values)[at], values[at]);
+    for (let at = 0; at <= size; at++) {
+      inserted.get(at)?.forEach(put);
+      if (at < size && !displaced.has(at)) put(at);
+    }
+    return result;
+  }
+
+  for (const removal of change.cut ?? []) {
+    const at = finder.findRemoved(removal);
+    if (at !== undefined) displaced.add(at);
+  }
+  for (const edit of change.edit ?? []) applyEdit(edit);
+  for (const insertion of change.put ?? []) applyInsertion(insertion);
+
+  if (displaced.size > 0) return rebuild();
+  if (!hasNewValue) return undefined;
+  return rows.kind === 'array' ? values : rebuild();
+}
+
+function isNullish(value: unknown): boolean {
+  return value === null || value === undefined;
 }

@@ -1,14 +1,30 @@
+// The writer's half of the merge. `change.ts` has a worked example.
+
+import { isObject } from '../values/kind';
+import { PairMap } from '../values/pair-map';
+import { changedSpan, NEW, pairRows, type Span } from '../values/pair-rows';
 import { areEqual } from '../values/reuse';
+import { isIdField, isStableField, keyFieldOf } from '../values/row-key';
 import type { ValueTypes } from '../values/value-type';
-import type { Change, Cut, Edit, Row, RowChanges, Run } from './change';
-import { isLikelyKey, isStableKey, keyFieldOf, SURE_KEY } from './key-field';
-import { NEW, pairRows, spanOf, unmoved } from './pair-rows';
-import { indexesByKey, keyOf, markOf, markOfRows, type Rows, rowsOf } from './rows';
+import { longestAscending } from './ascending';
+import type {
+  Anchor,
+  Change,
+  Clues,
+  Edit,
+  Insertion,
+  NewRow,
+  Removal,
+  RowChanges,
+  RowRef,
+} from './change';
+import { fingerprintOf, fingerprintOfList } from './fingerprint';
+import { RowKeys, type Rows, rowsOf } from './rows';
 
 /** A change takes three levels to describe one, and has to fit into an action. */
 const MAX_MERGED_DEPTH = 30;
 
-type Compare = (before: unknown, after: unknown) => Change | undefined;
+type Compare = (old: unknown, fresh: unknown) => Change | undefined;
 
 /** Nothing, for equal values. The cost follows what differs by reference. */
 export function changeBetween(
@@ -17,20 +33,37 @@ export function changeBetween(
   types?: ValueTypes,
 ): Change | undefined {
   const ancestors = new Set<unknown>();
-  const compare: Compare = (old, fresh) => {
+  const compared = new PairMap<{ depth: number; change?: Change }>();
+
+  function compare(old: unknown, fresh: unknown): Change | undefined {
     if (Object.is(old, fresh)) return undefined;
+    if (!isObject(old) || !isObject(fresh)) return replacement(old, fresh);
+    // A change that was made nearer to the root may have too many levels to be used here.
+    const depth = ancestors.size;
+    const earlier = compared.get(old, fresh);
+    if (earlier && earlier.depth >= depth) return earlier.change;
+    const change = compareObjects(old, fresh);
+    compared.set(old, fresh, { depth, change });
+    return change;
+  }
+
+  function compareObjects(old: object, fresh: object): Change | undefined {
     const mayDescend = ancestors.size < MAX_MERGED_DEPTH && !ancestors.has(fresh);
     const oldRows = mayDescend ? rowsOf(old, types) : undefined;
     const freshRows = oldRows && rowsOf(fresh, types);
-    if (!oldRows || oldRows.kind !== freshRows?.kind) {
-      if (areEqual(old, fresh, types)) return undefined;
-      return fresh === null || fresh === undefined ? [fresh] : [fresh, markOf(old, types)];
-    }
+    if (!oldRows || oldRows.kind !== freshRows?.kind) return replacement(old, fresh);
     ancestors.add(fresh);
     const change = compareRows(oldRows, freshRows, compare, types);
     ancestors.delete(fresh);
     return change;
-  };
+  }
+
+  function replacement(old: unknown, fresh: unknown): Change | undefined {
+    if (areEqual(old, fresh, types)) return undefined;
+    const isRemoval = fresh === null || fresh === undefined;
+    return isRemoval ? [fresh] : [fresh, fingerprintOf(old, types)];
+  }
+
   return compare(before, after);
 }
 
@@ -40,72 +73,140 @@ function compareRows(
   compare: Compare,
   types: ValueTypes,
 ): RowChanges | undefined {
-  const { keys, values } = old;
-  const isSame = (from: number, to: number): boolean =>
-    Object.is(values[from], fresh.values[to]) && (!keys || Object.is(keys[from], fresh.keys?.[to]));
   const size = old.values.length;
-  const span = spanOf(size, fresh.values.length, isSame);
-  const by = old.keys ? undefined : keyFieldOf(old.values, fresh.values);
-  const byPlace = old.kind === 'array' && !isStableKey(by);
-  const oldKey = (at: number): unknown => keyOf(old, at, by, types);
-  const freshKey = (at: number): unknown => keyOf(fresh, at, by, types);
-  const [sources, gone] = pairRows(span, { isSame, oldKey, freshKey, byPlace });
+  const field = old.keys ? undefined : keyFieldOf(old.values, fresh.values);
+  // Where an edit may change a row's key, only the row's position shows that it is the same row.
+  const isByPosition = old.kind === 'array' && !isStableField(field);
+  const oldKeys = new RowKeys(old, field, types);
+  const freshKeys = new RowKeys(fresh, field, types);
 
-  const rowAt = (at: number): Row => [at, oldKey(at)];
-  let all: Map<unknown, number[]> | undefined;
-  const twinsOf = (key: unknown): number[] =>
-    old.kind === 'object' ? [] : ((all ??= indexesByKey(old.values.keys(), oldKey)).get(key) ?? []);
-  // How many rows with each key there are, as the change goes on.
+  const { start, oldEnd, freshEnd } = changedRows(old, fresh);
+  const sources = pairRows(
+    oldKeys.items.slice(start, oldEnd),
+    freshKeys.items.slice(start, freshEnd),
+    { keys: [(item) => oldKeys.of(item)], mayPairByPosition: () => isByPosition },
+  ).map((source) => (source === NEW ? NEW : start + source));
+  const kept = sources.filter((source) => source !== NEW);
+
+  const refTo = (from: number): RowRef => [from, oldKeys.at(from)];
+
+  // How many rows have each key, as rows are removed and added. An object has no key twice.
   const counts = new Map<unknown, number>();
-  const count = (key: unknown, step: number): number =>
-    counts.set(key, (counts.get(key) ?? twinsOf(key).length) + step).get(key) as number;
+  function countOf(key: unknown): number {
+    if (old.kind === 'object') return 0;
+    return counts.get(key) ?? oldKeys.indexesOf(key).length;
+  }
 
-  const cut = [...gone].map((at): Cut => [...rowAt(at), Math.max(0, count(oldKey(at), -1))]);
-  const edit: Edit[] = [];
-  const put: Run[] = [];
-  let run: Run | undefined;
-  let added = 0;
-  const stays = unmoved(sources);
-  sources.forEach((from, offset) => {
-    const to = span.start + offset;
-    const change = from !== NEW && compare(old.values[from], fresh.values[to]);
-    if (change && !byPlace) edit.push([...rowAt(from), change]);
-    if (change && byPlace) {
-      const neighbours = [from - 1, from + 1].filter((at) => at >= 0 && at < size);
-      const key = freshKey(to);
-      const isUnique = twinsOf(oldKey(from)).length === 1;
-      edit.push([
-        ...rowAt(from),
-        change,
-        isUnique ? [key, twinsOf(key).length, ...neighbours.map(oldKey)] : [],
-      ]);
+  function removals(): Removal[] {
+    if (kept.length === oldEnd - start) return [];
+    const result: Removal[] = [];
+    const isKept = new Set(kept);
+    for (let from = start; from < oldEnd; from++) {
+      if (isKept.has(from)) continue;
+      const key = oldKeys.at(from);
+      const remaining = Math.max(0, countOf(key) - 1);
+      counts.set(key, remaining);
+      result.push([from, key, remaining]);
     }
-    if (stays(from)) {
-      if (run && run[0][0] !== 0) run[0] = rowAt(from);
-      run = undefined;
-      return;
-    }
-    if (!run) {
-      const next: Run[0] = span.oldEnd < size ? rowAt(span.oldEnd) : [size + 1];
-      put.push((run = [to === 0 && size > 0 ? [0] : next]));
-    }
-    const v = fresh.values[to];
-    if (from !== NEW) return void run.push(rowAt(from));
-    added++;
-    const n = count(freshKey(to), 1) - 1;
-    run.push(Object.assign({ v }, fresh.keys && { k: fresh.keys[to] }, n > 0 && { n }));
-  });
+    return result;
+  }
 
-  if (edit.length + cut.length + put.length === 0) return undefined;
-  const sure = by !== undefined && added > 0 && (added > 1 ? isLikelyKey(by) : SURE_KEY.test(by));
-  const end = byPlace && markOfRows(fresh, types);
-  const change: { -readonly [Key in keyof RowChanges]: RowChanges[Key] } = { is: old.kind[0] };
-  if (by !== undefined) change.by = by;
-  if (sure) change.sure = true;
+  function edits(): Edit[] {
+    const result: Edit[] = [];
+    sources.forEach((from, offset) => {
+      const to = start + offset;
+      const change = from !== NEW && compare(old.values[from], fresh.values[to]);
+      if (!change) return;
+      const edit: Edit = [...refTo(from), change];
+      if (isByPosition) edit.push(cluesFor(from, to));
+      result.push(edit);
+    });
+    return result;
+  }
+
+  function cluesFor(from: number, to: number): Clues {
+    if (oldKeys.indexesOf(oldKeys.at(from)).length > 1) return [];
+    const newKey = freshKeys.at(to);
+    const neighbours = [from - 1, from + 1].filter((at) => at >= 0 && at < size);
+    return [newKey, oldKeys.indexesOf(newKey).length, ...neighbours.map((at) => oldKeys.at(at))];
+  }
+
+  function insertions(): Insertion[] {
+    // The most rows that have kept their order stay. The others have moved.
+    const staying = longestAscending(kept);
+    const result: Insertion[] = [];
+    let stayed = 0;
+    let current: Insertion | undefined;
+    sources.forEach((from, offset) => {
+      const to = start + offset;
+      if (from === staying[stayed]) {
+        stayed++;
+        current = undefined;
+        return;
+      }
+      if (!current) {
+        current = [anchorFor(to, staying[stayed] ?? oldEnd)];
+        result.push(current);
+      }
+      current.push(from === NEW ? newRow(to) : refTo(from));
+    });
+    return result;
+  }
+
+  /** @param nextStaying the old index of the next row that stays */
+  function anchorFor(to: number, nextStaying: number): Anchor {
+    if (to === 0 && size > 0) return [0];
+    return nextStaying < size ? refTo(nextStaying) : [size + 1];
+  }
+
+  function newRow(to: number): NewRow {
+    const key = freshKeys.at(to);
+    const count = countOf(key);
+    counts.set(key, count + 1);
+    const row: NewRow = { v: fresh.values[to] };
+    if (fresh.keys) row.k = fresh.keys[to];
+    if (count > 0) row.n = count;
+    return row;
+  }
+
+  // Removals come first here as in `applyChange`, since a new row counts the rows that are left.
+  const cut = removals();
+  const edit = edits();
+  const put = insertions();
+  if (cut.length + edit.length + put.length === 0) return undefined;
+
+  const change: RowChanges = { is: old.kind[0] };
+  if (field !== undefined) change.by = field;
+  if (identifiesNewRows(field, sources.length - kept.length)) change.sure = true;
   if (edit.length > 0) change.edit = edit;
-  if (edit.length > 0 && byPlace) change.size = size;
-  if (end && end !== markOfRows(old, types)) change.end = end;
+  if (isByPosition) {
+    if (edit.length > 0) change.size = size;
+    const end = fingerprintOfList(fresh.values, types);
+    if (end !== fingerprintOfList(old.values, types)) change.end = end;
+  }
   if (cut.length > 0) change.cut = cut;
   if (put.length > 0) change.put = put;
   return change;
+}
+
+/** The span in which the values or the keys differ. */
+function changedRows(old: Rows, fresh: Rows): Span {
+  const values = changedSpan(old.values, fresh.values);
+  if (!old.keys || !fresh.keys) return values;
+  const keys = changedSpan(old.keys, fresh.keys);
+  return {
+    start: Math.min(values.start, keys.start),
+    oldEnd: Math.max(values.oldEnd, keys.oldEnd),
+    freshEnd: Math.max(values.freshEnd, keys.freshEnd),
+  };
+}
+
+/**
+ * Whether a row that another window adds with the same key is the same row. An id says so. A field
+ * such as `userId` or `name` says so only if several new rows all differ in it, as after a fetch.
+ */
+function identifiesNewRows(field: string | undefined, newRowCount: number): boolean {
+  if (field === undefined || newRowCount === 0) return false;
+  if (newRowCount === 1) return isIdField(field);
+  return isStableField(field) || /(code|symbol|ticker|isbn|name|email|url)$/i.test(field);
 }

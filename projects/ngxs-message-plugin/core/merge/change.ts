@@ -1,51 +1,74 @@
-/**
- * How a value was changed, with enough of what its writer saw to make the same change to a value that
- * others have changed since. So a host needs no history, and no write is ever too old.
+/*
+ * Two windows may change one slice at the same moment, and both changes should stand. So a writer
+ * sends what it did, with enough of what it saw to do the same to a value that others have changed
+ * since. The host needs no history for that, and no write is ever too old.
+ *
+ *   the writer saw  [{ id: 1, done: false }, { id: 2, done: false }]
+ *   and wrote       [{ id: 1, done: false }, { id: 2, done: true }]
+ *
+ * `changeBetween` describes that as: in an array whose rows are known by `id`, edit the row that was
+ * at index 1 and has the key 2; in that object, set the second field, `done`, from false to true.
+ *
+ *   { is: 'a', by: 'id', edit: [[1, 2, { is: 'o', edit: [[1, 'done', [true, false]]] }]] }
+ *
+ * Meanwhile another window has removed the first row. `applyChange` finds no key 2 at index 1, looks
+ * the key up, and edits the row where it is now:
+ *
+ *   the host has    [{ id: 2, done: false }]
+ *   and gets        [{ id: 2, done: true }]
+ *
+ * The types below are the wire format, which released versions read. Every key in a change, and every
+ * old value, is given as its fingerprint.
  */
+
 export type Change = Replacement | RowChanges;
 
-/** `was` is the mark of the old value. A removal, which is `null` or `undefined`, has none. */
+/** `was` is the fingerprint of the old value. A removal, which is `null` or `undefined`, has none. */
 export type Replacement = [value: unknown, was?: unknown];
 
 /** An object, a Map, a Set and an array are all rows in an order, each with a key. */
 export interface RowChanges {
   /** The first letter of its kind. */
-  readonly is: string;
+  is: string;
   /** In an array or a Set, the field that tells rows apart. With none, their contents do. */
-  readonly by?: string;
+  by?: string;
   /** Two new rows with one key are one row, whatever else they hold. */
-  readonly sure?: true;
-  /** How many rows there were, if an edit has a `place`. */
-  readonly size?: number;
-  /** The mark of the result, for a list with no stable key: its rows alone cannot tell a repeat. */
-  readonly end?: string;
-  readonly edit?: Edit[];
-  readonly cut?: Cut[];
-  readonly put?: Run[];
+  sure?: true;
+  /** How many rows the writer saw, if the edits have `Clues`. */
+  size?: number;
+  /** The fingerprint of the result, for a list with no stable key, whose rows cannot reveal a repeat. */
+  end?: string;
+  edit?: Edit[];
+  cut?: Removal[];
+  put?: Insertion[];
 }
 
-/** Where a row was, which is where to look first. */
-export type Row = [at: number, key: unknown];
+/** A row that the writer saw. Its index then is where to look first. */
+export type RowRef = [index: number, key: unknown];
 
-/** A row whose key an edit may change has `place`, so that it is found when another edit has done so. */
-export type Edit = [...Row, change: Change, place?: Place];
+export type Edit = [...RowRef, change: Change, clues?: Clues];
 
 /**
- * The row's new key, how many rows had that already, and the keys of its neighbours. It is empty for
- * a row whose old key was not unique, which only its index can find.
+ * How to find a row whose key another window's edit may have changed: the key that this edit gives
+ * it, how many rows had that key already, and the keys of its neighbours. A row whose old key was not
+ * unique has no clues, as only its index can find it.
  */
-export type Place = [] | [key: unknown, twins: number, ...neighbours: unknown[]];
+export type Clues = [] | [newKey: unknown, rowsWithNewKey: number, ...neighbours: unknown[]];
 
-/** `left` rows with that key stayed. */
-export type Cut = [...Row, left: number];
+/** `remaining` rows with that key stayed. */
+export type Removal = [...RowRef, remaining: number];
 
-/** New and moved rows, ahead of a row that stayed. With no key, `at` is 0 for the start, or else the end. */
-export type Run = [before: Row | [at: number], ...rows: (Row | NewRow)[]];
+/** New and moved rows, which go in front of their anchor. */
+export type Insertion = [anchor: Anchor, ...rows: (RowRef | NewRow)[]];
+
+/** A row that stayed where it was. With no key, 0 is the start of the list, and any other index its end. */
+export type Anchor = RowRef | [index: number];
 
 export interface NewRow {
-  readonly v: unknown;
+  /** Its value. */
+  v: unknown;
   /** Its key, in an object or a Map. */
-  readonly k?: unknown;
-  /** How many rows like it there were before it. */
-  readonly n?: number;
+  k?: unknown;
+  /** How many rows with the same key there were before it. */
+  n?: number;
 }

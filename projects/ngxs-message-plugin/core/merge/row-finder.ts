@@ -1,100 +1,111 @@
 import type { ValueTypes } from '../values/value-type';
-import type { Cut, Edit, NewRow, Row, RowChanges } from './change';
-import { indexesByKey, keyOf, keyOfItem, markOf, type Rows } from './rows';
+import { countBelow } from './ascending';
+import type { Edit, NewRow, Removal, RowChanges } from './change';
+import { fingerprintOf } from './fingerprint';
+import { RowKeys, type Rows } from './rows';
 
-/** Finds the rows that a writer meant, among rows that others may have moved, edited or removed. */
+/**
+ * Finds the rows that a writer meant, among rows that others may have moved, edited or removed. Each
+ * of the writer's rows claims one row here, so two of them are never taken for the same row.
+ */
 export class RowFinder {
-  /** By the writer's index. Each of its rows is one row here, and no two are the same one. */
+  private readonly keys: RowKeys;
+  /** By the writer's index. */
   private readonly found = new Map<number, number | undefined>();
-  private readonly taken = new Set<number>();
+  private readonly claimed = new Set<number>();
+  /** How many rows with each key this change has removed. */
   private readonly removed = new Map<unknown, number>();
-  private readonly edited = new Set<number | undefined>();
-  private byKey?: Map<unknown, number[]>;
+  /** For each direction, where a search that meets a claimed row can go on. See `firstFree`. */
+  private readonly shortcuts = { up: new Map<number, number>(), down: new Map<number, number>() };
 
   constructor(
     private readonly rows: Rows,
     private readonly change: RowChanges,
     private readonly types: ValueTypes,
-  ) {}
-
-  clamp(at: number): number {
-    return Math.max(0, Math.min(at >>> 0, this.rows.values.length));
+  ) {
+    this.keys = new RowKeys(rows, change.by, types);
   }
 
-  find([hint, key]: [...Row, ...unknown[]]): number | undefined {
-    if (!this.found.has(hint)) {
-      const at =
-        this.isFree(hint) && Object.is(this.keyAt(hint), key) ? hint : this.nearest(hint, key);
-      this.found.set(hint, at);
-      if (at !== undefined) this.taken.add(at);
-    }
-    return this.found.get(hint);
-  }
-
-  findEdited(edit: Edit): number | undefined {
-    const [hint, key, , place] = edit;
-    const [newKey, twins = 0, ...neighbours] = place ?? [];
-    // It is where it was, unless rows have come or gone, or a neighbour has slid into that place.
-    const isInPlace =
-      this.change.size === this.rows.values.length &&
-      this.isFree(hint) &&
-      !neighbours.includes(this.keyAt(hint));
-    let row: Row = [hint, key];
-    if (place?.length === 0 && isInPlace) row = [hint, this.keyAt(hint)];
-    else if (place?.length && this.withKey(key).length === 0) {
-      if (this.withKey(newKey).length > twins) row = [hint, newKey];
-      else if (isInPlace) row = [hint, this.keyAt(hint)];
-    }
-    const at = this.find(row);
-    if (at !== undefined && this.edited.size === this.edited.add(at).size) {
-      throw new TypeError('a row is edited twice');
-    }
+  /** The row with that key that is nearest to the index at which the writer saw it. */
+  find(index: number, key: unknown): number | undefined {
+    if (this.found.has(index)) return this.found.get(index);
+    const isStillThere = this.isFree(index) && Object.is(this.keys.at(index), key);
+    const at = isStillThere ? index : this.nearestFree(index, key);
+    this.found.set(index, at);
+    if (at !== undefined) this.claimed.add(at);
     return at;
   }
 
-  /** Nothing, if someone else has removed such a row already. */
-  remove(cut: Cut): number | undefined {
-    const [, key, left] = cut;
+  /** Like `find`, but another window's edit may have given the row another key. */
+  findEdited([index, key, , clues]: Edit): number | undefined {
+    if (!clues) return this.find(index, key);
+    const { keys } = this;
+    const [newKey, rowsWithNewKey = 0, ...neighbours] = clues;
+    if (clues.length > 0) {
+      if (keys.indexesOf(key).length > 0) return this.find(index, key);
+      const isEditedAlike = keys.indexesOf(newKey).length > rowsWithNewKey;
+      if (isEditedAlike) return this.find(index, newKey);
+    }
+    // It is where it was, unless rows have come or gone, or a neighbour has slid into that place.
+    const isInPlace =
+      this.change.size === this.rows.values.length &&
+      this.isFree(index) &&
+      !neighbours.includes(keys.at(index));
+    return this.find(index, isInPlace ? keys.at(index) : key);
+  }
+
+  /** Nothing, if another window has removed such a row already. */
+  findRemoved([index, key, remaining]: Removal): number | undefined {
     const removed = this.removed.get(key) ?? 0;
-    const at = left > 0 && this.withKey(key).length - removed <= left ? undefined : this.find(cut);
+    if (remaining > 0 && this.keys.indexesOf(key).length - removed <= remaining) return undefined;
+    const at = this.find(index, key);
     if (at !== undefined) this.removed.set(key, removed + 1);
     return at;
   }
 
-  /** The row that someone else has added, if it is the same as this new one. */
-  twinOf({ v, k, n = 0 }: NewRow): number | undefined {
-    const { rows, change, types } = this;
-    const key = rows.keys ? markOf(k, types) : keyOfItem(v, change.by, types);
-    const twins = this.withKey(key);
-    const at = twins.at(n + (this.removed.get(key) ?? 0));
-    if (at === undefined || rows.keys || change.sure) return at;
-    return Object.is(markOf(rows.values[at], types), markOf(v, types)) ? at : undefined;
+  /** The row that another window has added, if it is the same as this new one. */
+  findDuplicate({ v: value, k: ownKey, n: earlierCount = 0 }: NewRow): number | undefined {
+    const { rows, keys, types } = this;
+    const key = keys.of(rows.keys ? ownKey : value);
+    const at = keys.indexesOf(key).at(earlierCount + (this.removed.get(key) ?? 0));
+    if (at === undefined || rows.keys || this.change.sure) return at;
+    const isEqual = Object.is(fingerprintOf(rows.values[at], types), fingerprintOf(value, types));
+    return isEqual ? at : undefined;
   }
 
   private isFree(at: number): boolean {
-    return Number.isInteger(at) && at >= 0 && at < this.rows.values.length && !this.taken.has(at);
+    return Number.isInteger(at) && at >= 0 && at < this.rows.values.length && !this.claimed.has(at);
   }
 
-  private keyAt(at: number): unknown {
-    return keyOf(this.rows, at, this.change.by, this.types);
+  /** Of two rows that are equally near, the earlier one. */
+  private nearestFree(index: number, key: unknown): number | undefined {
+    const candidates = this.keys.indexesOf(key);
+    const middle = countBelow(candidates, index);
+    const below = this.firstFree(candidates, middle - 1, 'down');
+    const above = this.firstFree(candidates, middle, 'up');
+    if (below === undefined || above === undefined) return below ?? above;
+    return index - below <= above - index ? below : above;
   }
 
-  private withKey(key: unknown): number[] {
-    return (
-      (this.byKey ??= indexesByKey(this.rows.values.keys(), (at) => this.keyAt(at))).get(key) ?? []
-    );
-  }
-
-  private nearest(hint: number, key: unknown): number | undefined {
-    let best: number | undefined;
-    for (const at of this.withKey(key)) {
-      if (
-        !this.taken.has(at) &&
-        (best === undefined || Math.abs(at - hint) < Math.abs(best - hint))
-      ) {
-        best = at;
-      }
+  /**
+   * The first candidate that is not claimed, from a position on. Each claimed row that the search
+   * passes gets a shortcut to where the search ended. Without those, a list of equal rows would be
+   * searched once for every row.
+   */
+  private firstFree(
+    candidates: readonly number[],
+    position: number,
+    direction: 'up' | 'down',
+  ): number | undefined {
+    const shortcuts = this.shortcuts[direction];
+    const step = direction === 'up' ? 1 : -1;
+    const passed: number[] = [];
+    while (this.claimed.has(candidates[position])) {
+      const row = candidates[position];
+      passed.push(row);
+      position = shortcuts.get(row) ?? position + step;
     }
-    return best;
+    for (const row of passed) shortcuts.set(row, position);
+    return candidates[position];
   }
 }

@@ -1,87 +1,68 @@
-import { containerOf } from '../values/collections';
-import { encode } from '../values/encode';
-import { isObject, kindOf } from '../values/kind';
-import { prune } from '../values/prune';
+import { collectionOf } from '../values/collections';
+import { kindOf } from '../values/kind';
+import type { List } from '../values/pair-rows';
+import { keyOf } from '../values/row-key';
 import { valueTypeOf, type ValueTypes } from '../values/value-type';
+import { fingerprintOf } from './fingerprint';
 
+/** A container, seen as rows in an order. */
 export interface Rows {
   readonly kind: 'array' | 'set' | 'object' | 'map';
-  readonly values: readonly unknown[];
+  readonly values: List;
   /** An array and a Set have none. */
-  readonly keys?: readonly unknown[];
+  readonly keys?: List;
 }
-
-const MAX_MARK_LENGTH = 40;
-
-const marks = new WeakMap<object, string>();
 
 /** Nothing, for a value that is merged only as a whole. */
 export function rowsOf(value: unknown, types: ValueTypes): Rows | undefined {
   const kind = valueTypeOf(value, types) ? 'typed' : kindOf(value);
-  if (kind === 'array') return { kind, values: value as unknown[] };
+  if (kind === 'array') return { kind, values: value as List };
   if (kind === 'set') return { kind, values: [...(value as Set<unknown>)] };
-  const container = containerOf(kind);
-  if (!container || (kind !== 'object' && kind !== 'map')) return undefined;
-  return { kind, keys: container.keys(value as object), values: container.values(value as object) };
+  if (kind !== 'object' && kind !== 'map') return undefined;
+  const collection = collectionOf(kind);
+  return {
+    kind,
+    keys: collection.keys(value as object),
+    values: collection.values(value as object),
+  };
 }
 
-export function keyOf(
-  rows: Rows,
-  at: number,
-  field: string | undefined,
-  types: ValueTypes,
-): unknown {
-  return rows.keys ? markOf(rows.keys[at], types) : keyOfItem(rows.values[at], field, types);
-}
+/** The keys of a container's rows, in the form in which a change names them. */
+export class RowKeys {
+  /** What each row's key is taken from: its key in an object or a Map, and else its value. */
+  readonly items: List;
+  private indexes?: Map<unknown, number[]>;
 
-export function keyOfItem(item: unknown, field: string | undefined, types: ValueTypes): unknown {
-  const key = field !== undefined && isObject(item) ? item[field] : undefined;
-  return markOf(key ?? item, types);
-}
+  constructor(
+    rows: Rows,
+    private readonly field: string | undefined,
+    private readonly types: ValueTypes,
+  ) {
+    this.items = rows.keys ?? rows.values;
+  }
 
-/** Stands for a value, and is the same for an equal one in any window: itself if it is short, or a hash. */
-export function markOf(value: unknown, types: ValueTypes): unknown {
-  if (typeof value === 'string') return value.length > MAX_MARK_LENGTH ? hash(value) : value;
-  if (!isObject(value)) return kindOf(value) === 'primitive' ? value : undefined;
-  let mark = marks.get(value);
-  if (!mark) marks.set(value, (mark = hash(textOf(value, types))));
-  return mark;
-}
+  of(item: unknown): unknown {
+    return fingerprintOf(keyOf(item, this.field), this.types);
+  }
 
-/** It costs no more than a look at each row whose mark is known. */
-export function markOfRows({ values }: Rows, types: ValueTypes): string {
-  const parts = values.map((value) => markOf(value, types));
-  return hash(textOf(parts, types));
-}
+  at(index: number): unknown {
+    return this.of(this.items[index]);
+  }
 
-function textOf(value: object, types: ValueTypes): string {
-  try {
-    return encode(value, false, types).json;
-  } catch {
-    return encode(prune(value, { clones: false, types }), false, types).json;
+  /** In ascending order. The first call reads every row. */
+  indexesOf(key: unknown): readonly number[] {
+    if (!this.indexes) {
+      this.indexes = new Map();
+      for (let index = 0; index < this.items.length; index++) {
+        addTo(this.indexes, this.at(index), index);
+      }
+    }
+    return this.indexes.get(key) ?? [];
   }
 }
 
-/** Two multiplicative hashes of 32 bits. It has to tell rows apart, not to withstand an attack. */
-function hash(text: string): string {
-  let [a, b] = [0x811c9dc5, 0x9e3779b9];
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    a = Math.imul(a ^ code, 0x01000193);
-    b = Math.imul(b ^ (b >>> 15) ^ code, 0x5bd1e995);
-  }
-  return `#${(a >>> 0).toString(36)}.${(b >>> 0).toString(36)}`;
-}
-
-/** The indexes of each key, in ascending order. */
-export function indexesByKey(
-  indexes: Iterable<number>,
-  keyAt: (at: number) => unknown,
-): Map<unknown, number[]> {
-  const found = new Map<unknown, number[]>();
-  for (const at of indexes) {
-    const key = keyAt(at);
-    if (!found.get(key)?.push(at)) found.set(key, [at]);
-  }
-  return found;
+export function addTo<Key>(groups: Map<Key, number[]>, key: Key, index: number): void {
+  const group = groups.get(key);
+  if (group) group.push(index);
+  else groups.set(key, [index]);
 }

@@ -12,7 +12,7 @@
 import { MAX_DEPTH } from '../limits';
 import { containerOf } from './collections';
 import { kindOf } from './kind';
-import { pair, reuse } from './reuse';
+import { reuse, sourcesOf } from './reuse';
 import { areOtherRecords } from './row-key';
 import type { ValueTypes } from './value-type';
 
@@ -38,7 +38,7 @@ function keep(fresh: unknown, own: unknown, sendable: unknown, ancestors: unknow
   const inside = [...ancestors, own];
   if (kind === 'array') {
     const [ownRows, sendableRows] = [own as unknown[], sendable as unknown[]];
-    const sources = pair(sendableRows, fresh as unknown[]);
+    const sources = sourcesOf(sendableRows, fresh as unknown[]);
     return (fresh as unknown[]).map((row, at) =>
       keep(row, ownRows[sources[at]], sendableRows[sources[at]], inside),
     );

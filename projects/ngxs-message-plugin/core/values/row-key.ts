@@ -1,32 +1,102 @@
+/*
+ * What makes a row the same row after a change. The diff, the merge and `reuse` share this rule:
+ *
+ *   1. Its id, in a field named `id`, `_id`, `uuid`, `guid`, `key`, `sku` or `slug`.
+ *   2. With no id, another field whose value differs in every row, such as `productId` or `ticker`.
+ *   3. With no such field, its contents.
+ */
+
 import { isObject } from './kind';
 
-export const NO_KEY = Symbol();
+const SUMMARY_VALUES = 32;
 
-const FINGERPRINT_VALUES = 32;
-
-export function idOf(item: unknown): unknown {
-  const id = isObject(item) ? item['id'] : undefined;
-  return id === undefined || typeof id === 'object' ? NO_KEY : id;
+/** The name says that the field identifies its row. */
+export function isIdField(field = ''): boolean {
+  return /^_?(id|uuid|guid|key|sku|slug)$/i.test(field);
 }
 
-/** Both have an `id`, and the two differ. */
-export function areOtherRecords(a: unknown, b: unknown): boolean {
-  const [left, right] = [idOf(a), idOf(b)];
-  return left !== NO_KEY && right !== NO_KEY && !Object.is(left, right);
+/** The name says that an edit leaves the field alone, though it may refer to another record. */
+export function isStableField(field = ''): boolean {
+  return isIdField(field) || /(Id|ID|_id)$/.test(field);
 }
 
-/** The first few values of a row with no `id`: enough to find it again after a refetch. */
-export function fingerprintOf(item: unknown): unknown {
-  if (!isObject(item) || idOf(item) !== NO_KEY) return NO_KEY;
-  const values: unknown[] = [item];
-  let text = '';
-  for (const value of values) {
-    if (!isObject(value)) text += `${String(value)},`;
-    else if (value instanceof Date) text += `${value.getTime()},`;
-    else if (values.length < FINGERPRINT_VALUES && !ArrayBuffer.isView(value)) {
-      const children: unknown[] = Array.isArray(value) ? value : Object.values(value);
-      values.push(...children.slice(0, FINGERPRINT_VALUES));
+/** The field that best tells the rows of a list apart, both before and after a change. */
+export function keyFieldOf(old: readonly unknown[], fresh: readonly unknown[]): string | undefined {
+  const sample = old[0] ?? fresh[0];
+  if (!isObject(sample) || Array.isArray(sample) || ArrayBuffer.isView(sample)) return undefined;
+  if ('id' in sample) return 'id';
+  const fields = Object.keys(sample);
+  const idField = fields.find(isIdField);
+  if (idField) return idField;
+
+  let best: string | undefined;
+  let mostKept = -1;
+  for (const field of fields) {
+    const type = typeof sample[field];
+    const mayBeKey = type === 'string' || (type === 'number' && isStableField(field));
+    const oldKeys = mayBeKey && distinctKeysOf(old, field);
+    const freshKeys = oldKeys && distinctKeysOf(fresh, field);
+    if (!freshKeys) continue;
+    if (isStableField(field)) return field;
+    // A field that the change has edited is a poor key.
+    const kept = [...oldKeys].filter((key) => freshKeys.has(key)).length;
+    if (kept > mostKept) {
+      best = field;
+      mostKept = kept;
     }
   }
-  return text;
+  return best;
+}
+
+/** The value of the row's key field, or the row itself if it has none. */
+export function keyOf(row: unknown, field: string | undefined): unknown {
+  return fieldOf(row, field) ?? row;
+}
+
+/**
+ * The row's key as a primitive that is cheap to make: an object is summed up by its first few values.
+ * Different rows may get one summary, so this can suggest a pair, but cannot name a row to a peer.
+ */
+export function keySummaryOf(row: unknown, field: string | undefined): unknown {
+  // The field is chosen by the first row, which may be a heading above rows that have an `id`.
+  const key = fieldOf(row, field) ?? keyOf(row, 'id');
+  if (!isObject(key)) return key;
+
+  const values: unknown[] = [key];
+  let summary = '';
+  for (const value of values) {
+    if (!isObject(value)) summary += `${String(value)},`;
+    else if (value instanceof Date) summary += `${value.getTime()},`;
+    else if (values.length < SUMMARY_VALUES && !ArrayBuffer.isView(value)) {
+      const children: unknown[] = Array.isArray(value) ? value : Object.values(value);
+      values.push(...children.slice(0, SUMMARY_VALUES));
+    }
+  }
+  return summary;
+}
+
+/**
+ * Both objects have an `id`, and the two differ. A window drops its own fields on this answer, so a
+ * `slug` or a `key`, which a user may edit, does not count.
+ */
+export function areOtherRecords(a: unknown, b: unknown): boolean {
+  const ids = [fieldOf(a, 'id'), fieldOf(b, 'id')];
+  return (
+    ids.every((id) => id !== undefined && typeof id !== 'object') && !Object.is(ids[0], ids[1])
+  );
+}
+
+function fieldOf(row: unknown, field: string | undefined): unknown {
+  return field !== undefined && isObject(row) ? row[field] : undefined;
+}
+
+/** Nothing, if two rows have the same value in that field. */
+function distinctKeysOf(rows: readonly unknown[], field: string): Set<unknown> | undefined {
+  const keys = new Set<unknown>();
+  for (const row of rows) {
+    const key = fieldOf(row, field);
+    if (keys.has(key)) return undefined;
+    keys.add(key);
+  }
+  return keys;
 }

@@ -1,0 +1,93 @@
+// These count steps. Times are in the benchmark.
+
+import { describe, expect, it, vi } from 'vitest';
+import { reuse } from '../values/reuse';
+import { applyChange } from './apply-change';
+import { changeBetween } from './change-between';
+
+const listOf = <T>(length: number, row: (n: number) => T) =>
+  Array.from({ length }, (_, n) => row(n));
+
+/** How often `work` asks a Set for a member, which the merge does for each row that it considers. */
+function countLookups(work: () => void): number {
+  const { has } = Set.prototype;
+  let count = 0;
+  Set.prototype.has = function (member) {
+    count++;
+    return has.call(this, member);
+  };
+  try {
+    work();
+  } finally {
+    Set.prototype.has = has;
+  }
+  return count;
+}
+
+function withCountedReads<T extends object>(target: T) {
+  const counter = { reads: 0, value: target };
+  counter.value = new Proxy(target, {
+    get(_, key) {
+      counter.reads++;
+      return Reflect.get(target, key);
+    },
+  });
+  return counter;
+}
+
+describe('a merge', () => {
+  it.each([
+    ['one row more in front', (zeros: number[]) => [7, ...zeros], 1],
+    ['half of the rows gone', (zeros: number[]) => zeros.slice(zeros.length / 2), 0],
+  ])('of equal rows takes steps in proportion to their number, with %s', (_, theirs, others) => {
+    const lookupsPerRow = (length: number) => {
+      const zeros = listOf(length, () => 0);
+      const ones = listOf(length, () => 1);
+      const change = changeBetween(zeros, ones)!;
+      let result: any;
+      const lookups = countLookups(() => (result = applyChange(theirs(zeros), change)));
+      expect(result.slice(others)).toEqual(ones);
+      return lookups / length;
+    };
+    expect(lookupsPerRow(3000)).toBeLessThan(lookupsPerRow(300) * 1.2);
+  });
+
+  it('asks once whether the slice is reset, however many rows are in conflict', () => {
+    const table = (price: number) => listOf(100, (id) => ({ id, price }));
+    const isReset = vi.fn(() => false);
+    const result = applyChange(table(3), changeBetween(table(1), table(2))!, { isReset });
+    expect(result).toEqual(table(2));
+    expect(isReset).toHaveBeenCalledOnce();
+  });
+
+  it('does not unfold objects that are reached by 2^25 paths', () => {
+    const ladder = (leaf: number) =>
+      listOf(25, () => 0).reduce<any>((a) => ({ a, b: a }), { leaf });
+    let node: any = applyChange(ladder(1), structuredClone(changeBetween(ladder(1), ladder(2))!));
+    for (let level = 0; level < 25; level++) node = level % 2 ? node.a : node.b;
+    expect(node).toEqual({ leaf: 2 });
+  });
+
+  it('does not compare a parent again for each child that points to it', () => {
+    const reads = (length: number) => {
+      const family = (name: string) => {
+        const counter = withCountedReads<any>({ name });
+        counter.value.children = listOf(length, (id) => ({ id, parent: counter.value }));
+        return counter;
+      };
+      const before = family('same');
+      expect(changeBetween(before.value, family('same').value)).toBeUndefined();
+      return before.reads;
+    };
+    expect(reads(200)).toBe(reads(20));
+  });
+});
+
+it('reuse reads a large object that every row holds once', () => {
+  const dictionary = () => Object.fromEntries(listOf(100, (n) => [`key ${n}`, n]));
+  const table = (shared: object) => listOf(100, (id) => ({ id, shared }));
+  const counter = withCountedReads(dictionary());
+  const old = table(counter.value);
+  expect(reuse(old, table(dictionary())) === old).toBe(true);
+  expect(counter.reads).toBeLessThan(200);
+});
