@@ -13,6 +13,8 @@ const SUITES = [
   'dispatches',
   'profile',
   'writes',
+  'merge',
+  'hidden',
   'storage',
   'heap',
   'takeover',

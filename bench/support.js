@@ -1,4 +1,5 @@
 import { chromium } from '@playwright/test';
+import { build } from 'esbuild';
 import { CHROMIUM_ARGS, chromiumPath } from '../scripts/programs.js';
 import { serve } from '../scripts/serve.js';
 
@@ -27,6 +28,17 @@ export async function inBrowser(work, { isolated = true } = {}) {
     await browser.close();
     server.close();
   }
+}
+
+/** Bundles a module that may import the library's sources, and imports it into Node. */
+export async function load(contents) {
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: '.' },
+    bundle: true,
+    format: 'esm',
+    write: false,
+  });
+  return import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
 }
 
 /** Runs each measure once a round, and gives each one's samples. */

@@ -3,7 +3,7 @@ import { CONTENDERS } from './contenders';
 import { burst, childParts, dispatchMeasures, editLoop, fanOut } from './dispatches';
 import { firstChanges, race, startChild } from './race';
 import { storageMeasures, STORAGES } from './storage';
-import { Put, startApp, startSynced } from './store';
+import { Increment, Put, startApp, startSynced } from './store';
 import { TAB_STORES } from './tab-stores';
 import { TAB_EDITS, tabMeasures } from './tabs';
 import { now } from './timing';
@@ -23,6 +23,7 @@ Object.assign(window, {
       editLoop,
       fanOut,
       firstChanges,
+      Increment,
       now,
       Put,
       race,

@@ -1,9 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Encoder } from 'cbor-x';
 import { parse, stringify } from 'devalue';
-import { build } from 'esbuild';
 import { bundleSize } from '../../scripts/bundle-size.js';
-import { bytes, median, ms, table } from '../support.js';
+import { bytes, load, median, ms, table } from '../support.js';
 
 const VALUES = './projects/ngxs-message-plugin/core/values';
 const OWN = `export * from '${VALUES}/encode'; export * from '${VALUES}/decode';`;
@@ -29,16 +28,6 @@ const KINDS = {
     field = 1;
   })(),
 };
-
-async function load(contents) {
-  const { outputFiles } = await build({
-    stdin: { contents, resolveDir: '.' },
-    bundle: true,
-    format: 'esm',
-    write: false,
-  });
-  return import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
-}
 
 function carries({ encode, decode }, value) {
   try {
