@@ -52,8 +52,8 @@ const LEAST_REVERSAL = 128;
 
 export function align(old: List, fresh: List): Alignment {
   const { runs, oldRest, freshRest, positions } = findRuns(old, fresh);
-  const oldRows = oldRest.map((index) => old[index]);
-  const freshRows = freshRest.map((index) => fresh[index]);
+  const oldRows = rowsAt(oldRest, old);
+  const freshRows = rowsAt(freshRest, fresh);
   const field = keyFieldOf(oldRows, freshRows);
   if (haveSameKeys(oldRows, freshRows, field))
     return { runs, changed: freshRest, sources: oldRest };
@@ -167,6 +167,10 @@ function findRuns(old: List, fresh: List): Walk {
   skip(oldEnd - from, freshEnd - to);
   if (tail > 0) takeRun(oldEnd, tail, 1);
   return walk;
+}
+
+function rowsAt(indexes: readonly number[], list: List): List {
+  return indexes.length === list.length ? list : indexes.map((index) => list[index]);
 }
 
 function countDifferent(old: List, from: number, fresh: List, to: number, most: number): number {

@@ -2,7 +2,6 @@
 
 import { type Collection, containerOf } from '../values/collections';
 import { isObject } from '../values/kind';
-import { PairMap } from '../values/pair-map';
 import { areEqual } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 import type { Anchor, Change, Edit, Insertion, NewRow, Replacement, RowChanges } from './change';
@@ -38,7 +37,8 @@ export function applyChange(
   options: MergeOptions = {},
   rootPath: Path = [],
 ): unknown {
-  const results = new PairMap<unknown>();
+  // An object that is reached by two paths has one change, which is made once.
+  const applied = new Map<Change, { current: unknown; result: unknown }>();
   let isReset: boolean | undefined;
   const merge: Merge = {
     types: options.types,
@@ -50,8 +50,10 @@ export function applyChange(
     },
     apply(current, change, path) {
       if (!isObject(current)) return applyOnce(current, change, path, merge);
-      const result = results.get(current, change) ?? applyOnce(current, change, path, merge);
-      results.set(current, change, result);
+      const earlier = applied.get(change);
+      if (earlier?.current === current) return earlier.result;
+      const result = applyOnce(current, change, path, merge);
+      applied.set(change, { current, result });
       return result;
     },
   };
@@ -95,7 +97,7 @@ function changeRows(rows: Rows, change: RowChanges, path: Path, merge: Merge): u
   const displaced = new Set<number>();
   /** The rows to put in front of each index. */
   const inserted = new Map<number, number[]>();
-  const edited = new Set<number>();
+  const isEdited: boolean[] = [];
   let hasNewValue = false;
 
   const clamp = (index: number): number => Math.min(index >>> 0, size);
@@ -127,8 +129,8 @@ function changeRows(rows: Rows, change: RowChanges, path: Path, merge: Merge): u
     const [index, key, inner] = edit;
     const at = finder.findEdited(edit);
     if (at !== undefined) {
-      if (edited.has(at)) throw new TypeError('a row is edited twice');
-      edited.add(at);
+      if (isEdited[at]) throw new TypeError('a row is edited twice');
+      isEdited[at] = true;
       changeValue(at, inner);
     } else if (!keys && Array.isArray(inner) && !isObject(inner[0]) && !merge.isReset()) {
       // In a list of plain values, one in the place of another is as much a new row as an edit.

@@ -1,7 +1,6 @@
 // The writer's half of the merge. `change.ts` has a worked example.
 
 import { isObject } from '../values/kind';
-import { PairMap } from '../values/pair-map';
 import { changedSpan, NEW, pairRows, type Span } from '../values/pair-rows';
 import { areEqual } from '../values/reuse';
 import { isIdField, isStableField, keyFieldOf } from '../values/row-key';
@@ -33,17 +32,18 @@ export function changeBetween(
   types?: ValueTypes,
 ): Change | undefined {
   const ancestors = new Set<unknown>();
-  const compared = new PairMap<{ depth: number; change?: Change }>();
+  // An object that is reached by two paths is compared once.
+  const compared = new Map<object, { old: object; depth: number; change?: Change }>();
 
   function compare(old: unknown, fresh: unknown): Change | undefined {
     if (Object.is(old, fresh)) return undefined;
     if (!isObject(old) || !isObject(fresh)) return replacement(old, fresh);
     // A change that was made nearer to the root may have too many levels to be used here.
     const depth = ancestors.size;
-    const earlier = compared.get(old, fresh);
-    if (earlier && earlier.depth >= depth) return earlier.change;
+    const earlier = compared.get(fresh);
+    if (earlier?.old === old && earlier.depth >= depth) return earlier.change;
     const change = compareObjects(old, fresh);
-    compared.set(old, fresh, { depth, change });
+    compared.set(fresh, { old, depth, change });
     return change;
   }
 
@@ -73,6 +73,9 @@ function compareRows(
   compare: Compare,
   types: ValueTypes,
 ): RowChanges | undefined {
+  const span = changedRows(old, fresh);
+  if (isEmpty(span)) return undefined;
+  const { start, oldEnd, freshEnd } = span;
   const size = old.values.length;
   const field = old.keys ? undefined : keyFieldOf(old.values, fresh.values);
   // Where an edit may change a row's key, only the row's position shows that it is the same row.
@@ -80,7 +83,6 @@ function compareRows(
   const oldKeys = new RowKeys(old, field, types);
   const freshKeys = new RowKeys(fresh, field, types);
 
-  const { start, oldEnd, freshEnd } = changedRows(old, fresh);
   const sources = pairRows(
     oldKeys.items.slice(start, oldEnd),
     freshKeys.items.slice(start, freshEnd),
@@ -117,9 +119,8 @@ function compareRows(
       const to = start + offset;
       const change = from !== NEW && compare(old.values[from], fresh.values[to]);
       if (!change) return;
-      const edit: Edit = [...refTo(from), change];
-      if (isByPosition) edit.push(cluesFor(from, to));
-      result.push(edit);
+      const key = oldKeys.at(from);
+      result.push(isByPosition ? [from, key, change, cluesFor(from, to)] : [from, key, change]);
     });
     return result;
   }
@@ -132,6 +133,7 @@ function compareRows(
   }
 
   function insertions(): Insertion[] {
+    if (sources.every((from, offset) => from === start + offset)) return [];
     // The most rows that have kept their order stay. The others have moved.
     const staying = longestAscending(kept);
     const result: Insertion[] = [];
@@ -194,11 +196,16 @@ function changedRows(old: Rows, fresh: Rows): Span {
   const values = changedSpan(old.values, fresh.values);
   if (!old.keys || !fresh.keys) return values;
   const keys = changedSpan(old.keys, fresh.keys);
+  if (isEmpty(keys)) return values;
   return {
     start: Math.min(values.start, keys.start),
     oldEnd: Math.max(values.oldEnd, keys.oldEnd),
     freshEnd: Math.max(values.freshEnd, keys.freshEnd),
   };
+}
+
+function isEmpty({ start, oldEnd, freshEnd }: Span): boolean {
+  return start === oldEnd && start === freshEnd;
 }
 
 /**

@@ -4,24 +4,27 @@ import { describe, expect, it, vi } from 'vitest';
 import { reuse } from '../values/reuse';
 import { applyChange } from './apply-change';
 import { changeBetween } from './change-between';
+import { RowKeys } from './rows';
 
 const listOf = <T>(length: number, row: (n: number) => T) =>
   Array.from({ length }, (_, n) => row(n));
 
-/** How often `work` asks a Set for a member, which the merge does for each row that it considers. */
-function countLookups(work: () => void): number {
-  const { has } = Set.prototype;
-  let count = 0;
-  Set.prototype.has = function (member) {
-    count++;
-    return has.call(this, member);
-  };
+/** How many rows `work` considers, among those that have a key that it looks for. */
+function countCandidates(work: () => void): number {
+  const { indexesOf } = RowKeys.prototype;
+  const counters: { reads: number }[] = [];
+  const spy = vi.spyOn(RowKeys.prototype, 'indexesOf');
+  spy.mockImplementation(function (this: RowKeys, key) {
+    const counter = withCountedReads(indexesOf.call(this, key));
+    counters.push(counter);
+    return counter.value;
+  });
   try {
     work();
   } finally {
-    Set.prototype.has = has;
+    spy.mockRestore();
   }
-  return count;
+  return counters.reduce((sum, { reads }) => sum + reads, 0);
 }
 
 function withCountedReads<T extends object>(target: T) {
@@ -40,16 +43,17 @@ describe('a merge', () => {
     ['one row more in front', (zeros: number[]) => [7, ...zeros], 1],
     ['half of the rows gone', (zeros: number[]) => zeros.slice(zeros.length / 2), 0],
   ])('of equal rows takes steps in proportion to their number, with %s', (_, theirs, others) => {
-    const lookupsPerRow = (length: number) => {
+    const stepsPerRow = (length: number) => {
       const zeros = listOf(length, () => 0);
       const ones = listOf(length, () => 1);
       const change = changeBetween(zeros, ones)!;
       let result: any;
-      const lookups = countLookups(() => (result = applyChange(theirs(zeros), change)));
+      const steps = countCandidates(() => (result = applyChange(theirs(zeros), change)));
       expect(result.slice(others)).toEqual(ones);
-      return lookups / length;
+      return steps / length;
     };
-    expect(lookupsPerRow(3000)).toBeLessThan(lookupsPerRow(300) * 1.2);
+    // A binary search takes a few steps more. A scan would take ten times as many.
+    expect(stepsPerRow(3000)).toBeLessThan(stepsPerRow(300) * 1.5);
   });
 
   it('asks once whether the slice is reset, however many rows are in conflict', () => {

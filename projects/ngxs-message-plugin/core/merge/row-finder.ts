@@ -12,11 +12,12 @@ export class RowFinder {
   private readonly keys: RowKeys;
   /** By the writer's index. */
   private readonly found = new Map<number, number | undefined>();
-  private readonly claimed = new Set<number>();
+  /** By the index here. */
+  private readonly isClaimed: boolean[] = [];
   /** How many rows with each key this change has removed. */
   private readonly removed = new Map<unknown, number>();
-  /** For each direction, where a search that meets a claimed row can go on. See `firstFree`. */
-  private readonly shortcuts = { up: new Map<number, number>(), down: new Map<number, number>() };
+  /** For each direction and claimed row, where a search that meets the row can go on. See `firstFree`. */
+  private readonly shortcuts = { up: [] as number[], down: [] as number[] };
 
   constructor(
     private readonly rows: Rows,
@@ -32,7 +33,7 @@ export class RowFinder {
     const isStillThere = this.isFree(index) && Object.is(this.keys.at(index), key);
     const at = isStillThere ? index : this.nearestFree(index, key);
     this.found.set(index, at);
-    if (at !== undefined) this.claimed.add(at);
+    if (at !== undefined) this.isClaimed[at] = true;
     return at;
   }
 
@@ -74,7 +75,7 @@ export class RowFinder {
   }
 
   private isFree(at: number): boolean {
-    return Number.isInteger(at) && at >= 0 && at < this.rows.values.length && !this.claimed.has(at);
+    return Number.isInteger(at) && at >= 0 && at < this.rows.values.length && !this.isClaimed[at];
   }
 
   /** Of two rows that are equally near, the earlier one. */
@@ -100,12 +101,12 @@ export class RowFinder {
     const shortcuts = this.shortcuts[direction];
     const step = direction === 'up' ? 1 : -1;
     const passed: number[] = [];
-    while (this.claimed.has(candidates[position])) {
+    while (position in candidates && this.isClaimed[candidates[position]]) {
       const row = candidates[position];
       passed.push(row);
-      position = shortcuts.get(row) ?? position + step;
+      position = shortcuts[row] ?? position + step;
     }
-    for (const row of passed) shortcuts.set(row, position);
+    for (const row of passed) shortcuts[row] = position;
     return candidates[position];
   }
 }

@@ -34,7 +34,7 @@ export interface Span {
   readonly freshEnd: number;
 }
 
-/** The keys for two lists in one window: first a row's reference, and then its key. */
+/** The keys for two lists that are in one window: first a row's reference, and then its key. */
 export function referenceThenKey(field: string | undefined): KeyOf[] {
   return [(row) => row, (row) => keySummaryOf(row, field)];
 }
