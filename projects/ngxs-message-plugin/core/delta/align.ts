@@ -55,8 +55,9 @@ export function align(old: List, fresh: List): Alignment {
   const oldRows = rowsAt(oldRest, old);
   const freshRows = rowsAt(freshRest, fresh);
   const field = keyFieldOf(oldRows, freshRows);
-  if (haveSameKeys(oldRows, freshRows, field))
+  if (haveSameKeys(oldRows, freshRows, field)) {
     return { runs, changed: freshRest, sources: oldRest };
+  }
 
   // A row with another id is another row, and is cheaper to send than to compare.
   const hasIds = isIdField(field);
