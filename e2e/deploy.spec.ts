@@ -137,6 +137,8 @@ test('old and new children of a new host get a large state, on old and new relay
   open,
 }) => {
   test.skip(!process.env['REDIS_SERVER_PATH'], 'There is no redis-server.');
+  // It opens ten browsers.
+  test.slow();
   const redis = await run(startRedis());
   const relays = [];
   for (const version of VERSIONS.toReversed())

@@ -113,7 +113,8 @@ await bundle('.js', {
   external: /^(?!jsondiffpatch$)[^./]/,
   plugins: [compilerMaps, withoutStockFilters],
   treeshake: { moduleSideEffects: false },
-  optimization: { inlineConst: false },
+  // A second pass drops the imports that inlining leaves empty, which a bundler would warn of.
+  optimization: { inlineConst: { mode: 'all', pass: 2 } },
   experimental: { attachDebugInfo: 'none' },
   output: {
     dir: `${PACKAGE}/fesm2022`,

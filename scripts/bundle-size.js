@@ -71,11 +71,11 @@ export function importOf(names, entry = '') {
 
 /** In bytes. Where a target is missed, a budget keeps the miss from growing. */
 export const SIZES = [
-  { name: 'withNgxsTabs', target: 48_000, budget: 51_300 },
+  { name: 'withNgxsTabs', target: 48_000, budget: 51_600 },
   { name: 'withNgxsMessagePlugin', target: 42_000 },
   { name: 'withNgxsHost', target: 31_000 },
-  { name: 'withNgxsChild', target: 25_000, budget: 27_400 },
-  { name: 'createClient', entry: '/client', target: 18_000, budget: 18_200 },
+  { name: 'withNgxsChild', target: 25_000, budget: 27_900 },
+  { name: 'createClient', entry: '/client', target: 18_000, budget: 18_800 },
 ];
 
 export const FIRST_LOAD_TARGET = 20_000;

@@ -24,6 +24,7 @@ import {
   type SliceWrite,
 } from '../merge/slice-write';
 import type { State } from '../protocol/endpoint';
+import { define } from '../values/collections';
 import { reuse } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 
@@ -89,16 +90,19 @@ export const NOTHING_UNCONFIRMED: Unconfirmed = {
 };
 
 export function add(writes: Unconfirmed, { before, after, slices, resets }: Edit): Unconfirmed {
-  const drafts = new Map(writes.draft.slices);
+  let drafts = writes.draft.slices;
   let { shown } = writes;
   for (const slice of slices) {
     const value = sliceOf(after, slice);
+    const isReset = value === ABSENT || resets.includes(slice);
     const earlier = drafts.get(slice);
-    drafts.set(slice, {
-      base: earlier ? earlier.base : sliceOf(before, slice),
-      isSeed: earlier ? earlier.isSeed : !Object.hasOwn(shown, slice),
-      isReset: !!earlier?.isReset || value === ABSENT || resets.includes(slice),
-    });
+    if (!earlier || isReset) {
+      const start = earlier ?? {
+        base: sliceOf(before, slice),
+        isSeed: !Object.hasOwn(shown, slice),
+      };
+      drafts = new Map(drafts).set(slice, { base: start.base, isSeed: start.isSeed, isReset });
+    }
     shown = withSlice(shown, slice, value);
   }
   const draft = { count: writes.draft.count + 1, slices: drafts };
@@ -222,8 +226,10 @@ function namesIn({ slices }: SentWrite): string[] {
   return slices.map(([slice]) => slice);
 }
 
+/** Not a spread, which the Angular CLI makes a slow helper of. */
 function withSlice(state: State, slice: string, value: unknown): State {
-  const result = { ...state, [slice]: value };
+  const result = Object.assign({}, state);
   if (value === ABSENT) Reflect.deleteProperty(result, slice);
+  else define(result, slice, value);
   return result;
 }

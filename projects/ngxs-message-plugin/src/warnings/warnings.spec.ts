@@ -319,12 +319,13 @@ describe.each([
 
   it('two people who toggle a field in turn are not', async () => {
     const tabs = await openBoth();
+    const start = performance.now();
     const now = vi.spyOn(performance, 'now');
     for (let turn = 0; turn < 30; turn++) {
-      now.mockReturnValue(1000 * turn);
+      now.mockReturnValue(start + 1000 * turn);
       await tabs[turn % 2].connection.flush();
       await tabs[turn % 2].dispatch(new Edit({ isOpen: turn % 2 === 0 }));
-      await tabs[turn % 2].connection.flush();
+      for (const index of [turn % 2, 1 - (turn % 2)]) await tabs[index].connection.flush();
     }
     now.mockRestore();
     expect(warnings()).toEqual([]);

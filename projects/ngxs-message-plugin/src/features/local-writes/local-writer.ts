@@ -71,9 +71,7 @@ export class LocalWriter implements OwnWrites {
     const resets = this.resetsOf(write);
     const before = this.localFields.omitFrom(current);
     const after = this.localFields.omitFrom(next);
-    const slices = [...new Set([...changedSlices(before, after), ...resets])].filter((slice) =>
-      this.isShared(slice),
-    );
+    const slices = changedSlices(before, after, resets).filter((slice) => this.isShared(slice));
     // A slice that has been written is the host's to decide, should it refuse the write.
     for (const slice of slices) this.hostSlices.claim(slice);
     this.writer.write({ before, after, slices, resets });
@@ -170,8 +168,12 @@ export class LocalWriter implements OwnWrites {
   }
 }
 
-function changedSlices(before: State, after: State): string[] {
-  const changed = Object.keys(after).filter((slice) => !Object.is(before[slice], after[slice]));
-  const removed = Object.keys(before).filter((slice) => !Object.hasOwn(after, slice));
-  return changed.concat(removed);
+/** A reset counts even where it leaves the shared part as it was. */
+function changedSlices(before: State, after: State, resets: readonly string[]): string[] {
+  const slices: string[] = [];
+  for (const slice in after) {
+    if (!Object.is(before[slice], after[slice]) || resets.includes(slice)) slices.push(slice);
+  }
+  for (const slice in before) if (!(slice in after)) slices.push(slice);
+  return slices;
 }
