@@ -1,5 +1,5 @@
 import ts from 'typescript';
-import type { StoreCall } from './find-store';
+import { isNamed, type Place } from './find-place';
 import { importsOf, localNames } from './imports';
 import { argumentsFor, type Setup, snippetsFor } from './snippets';
 
@@ -7,22 +7,13 @@ const PACKAGE = 'ngxs-message-plugin';
 
 type Insertion = [at: number, text: string];
 
-/** A module has to go into a list, so `const root = NgxsModule.forRoot()` has no place for one. */
-export function hasPlaceForPlugin({ kind, call: { parent } }: StoreCall): boolean {
-  return (
-    kind === 'provider' ||
-    ts.isArrayLiteralExpression(parent) ||
-    (ts.isCallExpression(parent) && parent.expression.getText() === 'importProvidersFrom')
-  );
-}
-
 /** Returns the text of the store's file with the plugin in it. */
-export function addPlugin(store: StoreCall, setup: Setup): string {
-  const file = store.call.getSourceFile();
-  const snippet = snippetsFor(setup)[store.kind];
+export function addPlugin(file: ts.SourceFile, place: Place, setup: Setup): string {
+  const { provider, module } = snippetsFor(setup);
+  const snippet = place.kind === 'after-module' ? module : provider;
   const [name] = snippet.split(/\W/);
 
-  const insertions = [insertionOf(store, snippet)];
+  const insertions = insertionsAt(place, snippet);
   if (!localNames(file, PACKAGE).has(name)) {
     const importsEnd = importsOf(file).at(-1)?.end ?? 0;
     insertions.push([importsEnd, `${newlineOf(file)}import { ${name} } from '${PACKAGE}';`]);
@@ -40,10 +31,32 @@ export function fillEmptyTabs(call: ts.CallExpression, setup: Setup): string {
   return text.slice(0, emptyList.getStart()) + filled + text.slice(emptyList.end);
 }
 
-function insertionOf({ kind, call }: StoreCall, snippet: string): Insertion {
-  if (kind === 'module') return after(call, snippet);
+function insertionsAt(place: Place, snippet: string): Insertion[] {
+  if (place.kind === 'module-providers') return intoProviders(place.imports, snippet);
+  const { kind, call } = place;
+  if (kind !== 'store-arguments') return [after(call, snippet)];
   const last = call.arguments.at(-1);
-  return last ? after(last, snippet) : [call.arguments.pos, `[], ${indentedLike(call, snippet)}`];
+  return [last ? after(last, snippet) : [call.arguments.pos, `[], ${indentedLike(call, snippet)}`]];
+}
+
+/** Adds the snippet to the end of an NgModule's `providers`, and makes that a list if it is not one. */
+function intoProviders(imports: ts.PropertyAssignment, snippet: string): Insertion[] {
+  const providers = imports.parent.properties.find((property) => isNamed(property, 'providers'));
+  if (!providers) return [after(imports, `providers: [${snippet}]`)];
+
+  const indented = indentedLike(providers, snippet);
+  if (!ts.isPropertyAssignment(providers)) {
+    return [[providers.end, `: [...providers, ${indented}]`]];
+  }
+  const list = providers.initializer;
+  if (!ts.isArrayLiteralExpression(list)) {
+    return [
+      [list.getStart(), '[...'],
+      [list.end, `, ${indented}]`],
+    ];
+  }
+  const last = list.elements.at(-1);
+  return [last ? after(last, snippet) : [list.elements.pos, indented]];
 }
 
 /** The snippet gets a line of its own if the item before it has one. */

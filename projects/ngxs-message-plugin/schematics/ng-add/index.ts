@@ -5,7 +5,8 @@ import {
   type Tree,
 } from '@angular-devkit/schematics';
 import type ts from 'typescript';
-import { addPlugin, fillEmptyTabs, hasPlaceForPlugin } from './add-plugin';
+import { addPlugin, fillEmptyTabs } from './add-plugin';
+import { findPlace } from './find-place';
 import { findEmptyTabs, findStores, hasPlugin, parse, startsHost } from './find-store';
 import { askWhichToShare } from './sharing/ask';
 import { localFieldsOf } from './sharing/local-fields';
@@ -56,11 +57,12 @@ export function ngAdd({ project, role, share }: Options): Rule {
 
 async function install(run: Run): Promise<void> {
   const stores = run.files.flatMap(findStores);
-  const places = stores.map(({ call }) => call.getSourceFile().fileName);
-  if (stores.length !== 1 || !hasPlaceForPlugin(stores[0])) throw cannotInstall(run, places);
+  const files = stores.map(({ call }) => call.getSourceFile());
+  const place = stores.length === 1 ? findPlace(stores[0], run.role) : undefined;
+  if (!place) throw cannotInstall(run, files);
 
   const { setup, report } = run.role === 'auto' ? await planTabs(run) : { setup: asGiven(run) };
-  run.tree.overwrite(places[0], addPlugin(stores[0], setup));
+  run.tree.overwrite(files[0].fileName, addPlugin(files[0], place, setup));
   if (report) run.context.logger.info(report);
 }
 
@@ -95,13 +97,16 @@ function asGiven({ role, requested = [] }: Run): Setup {
   return { role, shared: requested, localFields: [] };
 }
 
-function cannotInstall(run: Run, places: readonly string[]): SchematicsException {
+function cannotInstall(run: Run, files: readonly ts.SourceFile[]): SchematicsException {
+  const places = files.map(({ fileName }) => fileName);
   const problem =
     places.length === 0
       ? `Found no NGXS store under ${run.app.sourceRoot}. Set one up ("ng add @ngxs/store") and run this again.`
       : `Cannot tell where the plugin belongs in ${places.join(' and ')}.`;
   const { provider, module } = snippetsFor(asGiven(run));
+  const withModules =
+    run.role === 'auto' ? 'to the providers of the NgModule that imports' : `${module} after`;
   return new SchematicsException(
-    `${problem}\nTo do it by hand, add ${provider} to provideStore(...), or ${module} after NgxsModule.forRoot(...). All of it comes from 'ngxs-message-plugin'.`,
+    `${problem}\nTo do it by hand, add ${provider} to provideStore(...), or ${withModules} NgxsModule.forRoot(...). All of it comes from 'ngxs-message-plugin'.`,
   );
 }

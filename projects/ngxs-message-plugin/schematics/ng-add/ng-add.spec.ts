@@ -32,6 +32,80 @@ describe('ng add', () => {
     expect(second.said).toContain('The message plugin is set up already, in /src/app.ts.');
   });
 
+  describe('in an app built on modules', () => {
+    const ROOT = 'NgxsModule.forRoot([A])';
+    const TABS = 'withNgxsTabs([])';
+    const moduleWith = (metadata: string) => `@NgModule({ ${metadata} }) class AppModule {}`;
+
+    it.each([
+      ['', `, providers: [${TABS}]`],
+      [', providers: []', `, providers: [${TABS}]`],
+      [', providers: [B, ...C,]', `, providers: [B, ...C, ${TABS},]`],
+      [`, 'providers': [B]`, `, 'providers': [B, ${TABS}]`],
+      [', providers: PROVIDERS', `, providers: [...PROVIDERS, ${TABS}]`],
+      [', providers', `, providers: [...providers, ${TABS}]`],
+    ])('adds withNgxsTabs to the providers of an NgModule with %j, once', async (before, after) => {
+      const { text } = await run({ 'app.ts': STORE + moduleWith(`imports: [${ROOT}]${before}`) });
+      expect(text).toBe(
+        `${STORE}import { withNgxsTabs } from 'ngxs-message-plugin';\n${moduleWith(`imports: [${ROOT}]${after}`)}`,
+      );
+      expect((await run({ 'app.ts': text })).text).toBe(text);
+    });
+
+    it.each([
+      [`[importProvidersFrom(${ROOT}, B), C]`, `[importProvidersFrom(${ROOT}, B), ${TABS}, C]`],
+      [`[importProvidersFrom([${ROOT}])]`, `[importProvidersFrom([${ROOT}]), ${TABS}]`],
+      [moduleWith(`imports: [...[${ROOT}]]`), `imports: [...[${ROOT}]], providers: [${TABS}]`],
+      [
+        `import * as ng from '@angular/core';\n@ng.NgModule({ imports: [${ROOT}] }) class A {}`,
+        `providers: [${TABS}]`,
+      ],
+    ])('finds a place for withNgxsTabs in %j', async (before, after) => {
+      const { text } = await run({ 'app.ts': STORE + before });
+      expect(text).toContain(after);
+      expect(text).not.toContain('NgxsMessagePluginModule');
+    });
+
+    it.each([
+      `const IMPORTS = [${ROOT}];`,
+      `const store = importProvidersFrom(${ROOT});`,
+      `const metadata = { imports: [${ROOT}] };`,
+      moduleWith(`...shared, imports: [${ROOT}]`),
+      moduleWith(`imports: [isBrowser ? [${ROOT}] : []]`),
+    ])('falls back to forTabs in %j', async (source) => {
+      const { text } = await run({ 'app.ts': STORE + source });
+      expect(text).toContain(source.replace(ROOT, `${ROOT}, NgxsMessagePluginModule.forTabs([])`));
+    });
+
+    it('gives a host the module', async () => {
+      const source = STORE + moduleWith(`imports: [${ROOT}], providers: []`);
+      expect((await run({ 'app.ts': source }, { role: 'host' })).text).toContain(
+        `imports: [${ROOT}, NgxsMessagePluginModule.forRoot()], providers: []`,
+      );
+    });
+
+    it('gives a new list of providers its own lines, and leaves other modules alone', async () => {
+      const other = moduleWith('imports: [B], providers: []');
+      const main = `${STORE}${other}\n@NgModule({\n  imports: [${ROOT}],\n})\nclass Core {}`;
+      const cart = state('cart', '{ isLoading: false, isSubmitting: false, isSaving: false }');
+      const { text } = await run({ 'main.ts': main, 'cart.ts': cart }, { share: 'cart' });
+      expect(text.split('\n').slice(2)).toEqual([
+        other,
+        '@NgModule({',
+        `  imports: [${ROOT}],`,
+        `  providers: [withNgxsTabs(['cart'], {`,
+        '    localFields: [',
+        `      'cart.isLoading',`,
+        `      'cart.isSubmitting',`,
+        `      'cart.isSaving',`,
+        '    ],',
+        '  })],',
+        '})',
+        'class Core {}',
+      ]);
+    });
+  });
+
   it.each([
     `import { provideStore as store } from "@ngxs/store";\nstore([])`,
     `import * as ngxs from '@ngxs/store';\nngxs.provideStore([])`,
@@ -67,16 +141,17 @@ describe('ng add', () => {
     });
   });
 
-  it.each(['provideStore([])', '[NgxsModule.forRoot([])]'])(
-    'fills the empty list that a first run added to %s',
-    async (store) => {
-      const files = { 'main.ts': STORE + store, 'cart.ts': state('cart', '{ saving: false }') };
-      const first = await run(files);
-      const second = await run({ ...files, 'main.ts': first.text }, { share: 'cart' });
-      expect(second.text).toContain(`Tabs(['cart'], { localFields: ['cart.saving'] })`);
-      expect(second.text).toBe((await run(files, { share: 'cart' })).text);
-    },
-  );
+  it.each([
+    'provideStore([])',
+    '[NgxsModule.forRoot([])]',
+    '@NgModule({ imports: [NgxsModule.forRoot([])] }) class AppModule {}',
+  ])('fills the empty list that a first run added to %s', async (store) => {
+    const files = { 'main.ts': STORE + store, 'cart.ts': state('cart', '{ saving: false }') };
+    const first = await run(files);
+    const second = await run({ ...files, 'main.ts': first.text }, { share: 'cart' });
+    expect(second.text).toContain(`Tabs(['cart'], { localFields: ['cart.saving'] })`);
+    expect(second.text).toBe((await run(files, { share: 'cart' })).text);
+  });
 
   it('writes a long list with one item on each line, and with the line ends of the file', async () => {
     const cart = state(
