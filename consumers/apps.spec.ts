@@ -2,10 +2,10 @@ import { execSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { cp } from 'node:fs/promises';
 import { pathToFileURL } from 'node:url';
-import { type BrowserContext, expect } from '@playwright/test';
-import { freePort, startProgram } from '../scripts/processes.js';
-import { serve } from '../scripts/serve.js';
+import { type BrowserContext, expect, type Page } from '@playwright/test';
+import { type Bundle, partsIn, readBundle } from './bundle';
 import { type Scratch, test } from './scratch';
+import { serveApp, type Site } from './site';
 
 interface Consumer {
   readonly angular: string;
@@ -51,25 +51,27 @@ async function createApp(app: Scratch, { angular, ngxs, modules = false, ssr = f
   return `src/app/${file}`;
 }
 
-async function serveApp(app: Scratch, ssr?: boolean) {
-  if (!ssr) return serve(app.path('dist/app/browser'));
-  const env = { PORT: String(await freePort()), NG_ALLOWED_HOSTS: '127.0.0.1' };
-  const server = await startProgram(
-    process.execPath,
-    [app.path('dist/app/server/server.mjs')],
-    /listening/,
-    { env },
-  );
-  return { url: `http://127.0.0.1:${env.PORT}`, close: () => server.kill() };
-}
+const BROWSER_FILES = 'dist/app/browser';
+const ENGINE = ['host', 'diff', 'child', 'election'];
 
-async function expectTabsToShare(context: BrowserContext, url: string) {
+/** Returns a list that grows with each error, warning and violation of the policy in any tab. */
+async function watchProblems(context: BrowserContext) {
   const problems: string[] = [];
   context.on(
     'console',
     (line) => ['error', 'warning'].includes(line.type()) && problems.push(line.text()),
   );
   context.on('weberror', (error) => problems.push(error.error().message));
+  await context.addInitScript(() =>
+    addEventListener('securitypolicyviolation', ({ violatedDirective, blockedURI }) =>
+      console.error(`Violation of ${violatedDirective} by ${blockedURI}`),
+    ),
+  );
+  return problems;
+}
+
+async function expectTabsToShare(context: BrowserContext, url: string) {
+  const problems = await watchProblems(context);
   const [host, child] = [await context.newPage(), await context.newPage()];
   await host.goto(url);
   await expect(host.locator('output')).toHaveText('host synced 0');
@@ -81,10 +83,47 @@ async function expectTabsToShare(context: BrowserContext, url: string) {
   await host.close();
   await expect(child.locator('output')).toHaveText('host synced 2');
   expect(problems).toEqual([]);
+  await expectPolicyToBeEnforced(child, problems);
+}
+
+/** An empty list of problems would prove nothing if the policy were off, or its reports were missed. */
+async function expectPolicyToBeEnforced(tab: Page, problems: readonly string[]) {
+  const writeHtml = tab.evaluate(() => (document.createElement('p').innerHTML = 'text'));
+  await expect(writeHtml).rejects.toThrow('TrustedHTML');
+  await expect.poll(() => problems.join()).toContain('Violation of require-trusted-types-for');
+}
+
+async function expectTabToOutliveMissingChunks(
+  context: BrowserContext,
+  site: Site,
+  bundle: Bundle,
+) {
+  const problems = await watchProblems(context);
+  const [host, late] = [await context.newPage(), await context.newPage()];
+  await host.goto(site.url);
+  await expect(host.locator('output')).toHaveText('host synced 0');
+  await host.getByRole('button').click();
+
+  site.missingFiles = [...bundle.lazy.keys()];
+  await late.goto(site.url);
+  await expect(late.locator('output')).toHaveText('host synced 0');
+  await late.getByRole('button').click({ clickCount: 2 });
+  await expect(late.locator('output')).toHaveText('host synced 2');
+  // The first retry comes after a second. It has to fail too, to show that it logs nothing more.
+  await late.waitForTimeout(1500);
+  await expect(host.locator('output')).toHaveText('host synced 1');
+
+  site.missingFiles = [];
+  await expect(late.locator('output')).toHaveText('child synced 3');
+  await expect(host.locator('output')).toHaveText('host synced 3');
+  // The browser logs each 404 by itself.
+  expect(problems.filter((text) => !text.startsWith('Failed to load resource'))).toEqual([
+    expect.stringMatching(/This tab works alone.*Failed to fetch dynamically imported module/),
+  ]);
 }
 
 for (const consumer of [FROM_GIT, ...OLDEST]) {
-  test(`an app with ${JSON.stringify(consumer)}`, async ({ scratch, context }) => {
+  test(`an app with ${JSON.stringify(consumer)}`, async ({ scratch, context, browser }) => {
     const config = await createApp(scratch, consumer);
     const commit = String(execSync('git rev-parse HEAD')).trim();
     const source =
@@ -95,12 +134,10 @@ for (const consumer of [FROM_GIT, ...OLDEST]) {
 
     const add = 'npx ng add ngxs-message-plugin --defaults --skip-confirmation';
     expect(await scratch.run(add)).toMatch(/Found 1 state:\s+count/);
-    expect(await scratch.read(config)).toContain('Tabs([])');
+    expect(await scratch.read(config)).toContain('withNgxsTabs([])');
     await scratch.run(`${add} --share count`);
     expect(await scratch.run(add)).toContain('set up already');
-    expect(
-      (await scratch.read(config)).match(/(withNgxs|Module\.for)Tabs\(\[.count.\]\)/g),
-    ).toHaveLength(1);
+    expect((await scratch.read(config)).match(/withNgxsTabs\(\[.count.\]\)/g)).toHaveLength(1);
 
     // The CLI's server listens on every address unless it is told otherwise.
     if (consumer.ssr)
@@ -108,13 +145,22 @@ for (const consumer of [FROM_GIT, ...OLDEST]) {
         text.replace('listen(port,', `listen(Number(port), '127.0.0.1',`),
       );
     await scratch.run('npx ng build');
-    const server = await serveApp(scratch, consumer.ssr);
+    const site = await serveApp(scratch, consumer.ssr);
+    const secondProfile = await browser.newContext();
     try {
-      if (consumer.ssr)
-        expect(await (await fetch(server.url)).text()).toContain('child disconnected 0');
-      await expectTabsToShare(context, server.url);
+      const html = await (await fetch(site.url)).text();
+      if (consumer.ssr) expect(html).toContain('child disconnected 0');
+      const bundle = await readBundle(scratch.path(BROWSER_FILES), html);
+      expect.soft(partsIn(bundle.initial), 'at first load').toEqual([]);
+      expect.soft(partsIn(bundle.lazy), 'in lazy chunks').toEqual(ENGINE);
+
+      await test.step('tabs share under a strict policy', () =>
+        expectTabsToShare(context, site.url));
+      await test.step('a tab works alone until its chunks are back', () =>
+        expectTabToOutliveMissingChunks(secondProfile, site, bundle));
     } finally {
-      await server.close();
+      await secondProfile.close();
+      await site.close();
     }
 
     if (consumer.ssr) return;
@@ -129,39 +175,25 @@ for (const consumer of [FROM_GIT, ...OLDEST]) {
   });
 }
 
-/** Text that only the code of one part has. */
-const MARKS = {
-  host: 'The host sends no state',
-  diff: 'collectChildren',
-  child: 'No host has answered yet',
-  election: 'ifAvailable',
-  advice: 'Serve it over HTTPS',
-};
-
 test('a production build has the code of its own role alone', async ({ scratch }) => {
   const config = await createApp(scratch, OLDEST.at(-1)!);
   await scratch.run(`npm install "${await scratch.pack('ngxs-message-plugin')}"`);
-  await scratch.edit('src/app/app.ts', (text) =>
-    text.replace(/.*(plugin\/|readonly entries).*/g, ''),
-  );
+  await scratch.edit('src/app/app.ts', (text) => text.replace(/.*readonly loadEntryPoints.*/, ''));
   const plain = await scratch.read(config);
 
   for (const [role, parts] of Object.entries({
-    child: ['child'],
-    host: ['host', 'diff'],
-    auto: ['host', 'diff', 'child', 'election'],
+    child: { initial: ['child'], lazy: [] },
+    host: { initial: ['host', 'diff'], lazy: [] },
+    auto: { initial: [], lazy: ENGINE },
   })) {
     await scratch.write(config, plain);
     await scratch.run(
       `npx ng add ngxs-message-plugin --role ${role} --defaults --skip-confirmation`,
     );
     const report = await scratch.run('npx ng build --output-hashing none');
-    const bundle = await scratch.read('dist/app/browser/main.js');
-    const found = Object.entries(MARKS).filter(([, mark]) => bundle.includes(mark));
-    expect(
-      found.map(([part]) => part),
-      role,
-    ).toEqual(parts);
+    const html = await scratch.read(`${BROWSER_FILES}/index.html`);
+    const { initial, lazy } = await readBundle(scratch.path(BROWSER_FILES), html);
+    expect({ initial: partsIn(initial), lazy: partsIn(lazy) }, role).toEqual(parts);
     console.log(`${role}: ${/Initial total.*/.exec(report)}`);
   }
 });

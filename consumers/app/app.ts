@@ -1,9 +1,6 @@
-import { Component, inject } from '@angular/core';
+import { Component, computed, inject } from '@angular/core';
 import { dispatch, select } from '@ngxs/store';
 import { SyncConnection } from 'ngxs-message-plugin';
-import { createClient } from 'ngxs-message-plugin/client';
-import { StandInHost, TestNetwork } from 'ngxs-message-plugin/testing';
-import { webSocketTransport } from 'ngxs-message-plugin/websocket';
 import { COUNT, Increment } from './counter';
 
 @Component({
@@ -16,9 +13,12 @@ import { COUNT, Increment } from './counter';
 })
 export class App {
   protected readonly connection = inject(SyncConnection);
-  protected readonly count = select(COUNT);
+  private readonly clicks = select(COUNT);
+  protected readonly count = computed(() =>
+    Object.values(this.clicks()).reduce((sum, clicks) => sum + clicks, 0),
+  );
   protected readonly increment = dispatch(Increment);
 
-  /** So that every entry point is resolved and bundled. */
-  readonly entries = [createClient, StandInHost, TestNetwork, webSocketTransport];
+  /** Never called. The other entry points hold parts of the engine, so they get a lazy chunk. */
+  readonly loadEntryPoints = () => import('./entry-points');
 }

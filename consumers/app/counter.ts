@@ -5,13 +5,18 @@ export class Increment {
   static readonly type = '[Counter] Increment';
 }
 
-export const COUNT = new StateToken<number>('count');
+/** Each tab counts under a key of its own, so a merge that loses either side gives a wrong sum. */
+type ClicksByTab = Record<string, number>;
 
-@State({ name: COUNT, defaults: 0 })
+const THIS_TAB = `tab-${Math.random().toString(36).slice(2)}`;
+
+export const COUNT = new StateToken<ClicksByTab>('count');
+
+@State({ name: COUNT, defaults: {} })
 @Injectable()
 export class CounterState {
   @Action(Increment)
-  increment(context: StateContext<number>): void {
-    context.setState((count) => count + 1);
+  increment(context: StateContext<ClicksByTab>): void {
+    context.setState((clicks) => ({ ...clicks, [THIS_TAB]: (clicks[THIS_TAB] ?? 0) + 1 }));
   }
 }
