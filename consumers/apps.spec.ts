@@ -23,6 +23,12 @@ const OLDEST: Consumer[] = [
 ];
 const FROM_GIT: Consumer = { angular: '~22.2.0', ngxs: '22.0.0', from: 'git', ssr: true };
 
+const BROWSER_FILES = 'dist/app/browser';
+const ENGINE = ['host', 'diff', 'child', 'election'];
+
+/** Without this option NGXS builds its selectors with `new Function`, which a strict policy forbids. */
+const STORE_OPTIONS = '{ compatibility: { strictContentSecurityPolicy: true } }';
+
 async function createApp(app: Scratch, { angular, ngxs, modules = false, ssr = false }: Consumer) {
   const flags = `--directory . --defaults --skip-git --skip-install --skip-tests --standalone=${!modules} --ssr=${ssr}`;
   await app.run(`npx --yes "@angular/cli@${angular}" new app ${flags}`);
@@ -41,7 +47,7 @@ async function createApp(app: Scratch, { angular, ngxs, modules = false, ssr = f
   const imports = `import { ${name} } from '@ngxs/store';\nimport { CounterState } from './counter';\n`;
   await app.edit(
     `src/app/${file}`,
-    (text) => imports + text.replace(list, `${list}${call}([CounterState]), `),
+    (text) => imports + text.replace(list, `${list}${call}([CounterState], ${STORE_OPTIONS}), `),
   );
   if (ssr) {
     await app.edit('src/app/app.routes.server.ts', (text) =>
@@ -50,9 +56,6 @@ async function createApp(app: Scratch, { angular, ngxs, modules = false, ssr = f
   }
   return `src/app/${file}`;
 }
-
-const BROWSER_FILES = 'dist/app/browser';
-const ENGINE = ['host', 'diff', 'child', 'election'];
 
 /** Returns a list that grows with each error, warning and violation of the policy in any tab. */
 async function watchProblems(context: BrowserContext) {
