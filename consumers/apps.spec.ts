@@ -153,7 +153,7 @@ for (const consumer of [FROM_GIT, ...OLDEST]) {
     try {
       const html = await (await fetch(site.url)).text();
       if (consumer.ssr) expect(html).toContain('child disconnected 0');
-      const bundle = await readBundle(scratch.path(BROWSER_FILES), html);
+      const bundle = readBundle(scratch.path(BROWSER_FILES), html);
       expect.soft(partsIn(bundle.initial), 'at first load').toEqual([]);
       expect.soft(partsIn(bundle.lazy), 'in lazy chunks').toEqual(ENGINE);
 
@@ -195,7 +195,7 @@ test('a production build has the code of its own role alone', async ({ scratch }
     );
     const report = await scratch.run('npx ng build --output-hashing none');
     const html = await scratch.read(`${BROWSER_FILES}/index.html`);
-    const { initial, lazy } = await readBundle(scratch.path(BROWSER_FILES), html);
+    const { initial, lazy } = readBundle(scratch.path(BROWSER_FILES), html);
     expect({ initial: partsIn(initial), lazy: partsIn(lazy) }, role).toEqual(parts);
     console.log(`${role}: ${/Initial total.*/.exec(report)}`);
   }
@@ -221,7 +221,7 @@ test('the peer ranges start at the versions that are tested, in the tarball and 
     'exports',
     'schematics',
   ]) {
-    expect(JSON.stringify(git[field]).replaceAll('./dist/ngxs-message-plugin/', './'), field).toBe(
+    expect(JSON.stringify(git[field])?.replaceAll('./dist/ngxs-message-plugin/', './'), field).toBe(
       JSON.stringify(packed[field]),
     );
   }

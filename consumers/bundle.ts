@@ -1,4 +1,4 @@
-import { readdir, readFile } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import ts from 'typescript';
 
@@ -8,6 +8,10 @@ type Scripts = ReadonlyMap<string, string>;
 export interface Bundle {
   /** The scripts that the page runs or preloads, and all that they import statically. */
   readonly initial: Scripts;
+  /**
+   * The other scripts that the page can reach. The folder may hold more: esbuild writes a chunk for
+   * every `import()` that it has read, even for one in code that it then drops as unused.
+   */
   readonly lazy: Scripts;
 }
 
@@ -28,27 +32,35 @@ export function partsIn(scripts: Scripts): string[] {
 }
 
 /** Sorts the scripts in the folder of an `ng build` by when a page with this HTML loads them. */
-export async function readBundle(folder: string, html: string): Promise<Bundle> {
-  const lazy = new Map<string, string>();
-  for (const name of await readdir(folder)) {
-    if (name.endsWith('.js')) lazy.set(name, await readFile(join(folder, name), 'utf8'));
-  }
+export function readBundle(folder: string, html: string): Bundle {
+  const tags = html.matchAll(/<(?:script|link)\b[^>]* (?:src|href)="([^"]+\.js)"/g);
+  const roots = Array.from(tags, ([, url]) => url);
+  if (roots.length === 0) throw new Error(`Found no script in this page: ${html}`);
 
-  const initial = new Map<string, string>();
-  const markAsInitial = (url: string): void => {
+  const initial = readReachable(folder, roots, staticImportsOf);
+  const all = readReachable(folder, roots, allImportsOf);
+  return { initial, lazy: new Map([...all].filter(([name]) => !initial.has(name))) };
+}
+
+function readReachable(
+  folder: string,
+  roots: readonly string[],
+  importsOf: (code: string) => string[],
+): Scripts {
+  const scripts = new Map<string, string>();
+  const visit = (url: string): void => {
     const name = basename(url);
-    if (initial.has(name)) return;
-    const code = lazy.get(name);
-    if (code === undefined) throw new Error(`The page loads ${url}, which is not in ${folder}.`);
-    lazy.delete(name);
-    initial.set(name, code);
-    staticImportsOf(code).forEach(markAsInitial);
+    if (scripts.has(name)) return;
+    const code = readFileSync(join(folder, name), 'utf8');
+    scripts.set(name, code);
+    importsOf(code).forEach(visit);
   };
-  for (const [, url] of html.matchAll(/<(?:script|link)\b[^>]* (?:src|href)="([^"]+\.js)"/g)) {
-    markAsInitial(url);
-  }
-  if (initial.size === 0) throw new Error(`Found no script in this page: ${html}`);
-  return { initial, lazy };
+  roots.forEach(visit);
+  return scripts;
+}
+
+function allImportsOf(code: string): string[] {
+  return Array.from(code.matchAll(/["'`](\.\/[\w-]+\.js)["'`]/g), ([, url]) => url);
 }
 
 function staticImportsOf(code: string): string[] {
