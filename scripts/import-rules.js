@@ -29,6 +29,7 @@ const CORE = {
   'merge/**': ['delta/', 'protocol/', 'host/', 'child/', 'election/'],
   'storage/**': ['delta/', 'merge/', 'host/', 'child/', 'election/'],
   'older-releases/**': ['host/', 'child/', 'election/'],
+  'generations/**': ['delta/', 'host/', 'child/', 'election/'],
   'protocol/**': ['host/', 'child/', 'election/'],
   'host/**': ['child/', 'election/'],
   'child/**': ['host/', 'election/', 'delta/diff'],

@@ -2,6 +2,7 @@ import { DEFAULT_DISPATCH_TIMEOUT, watchPage } from '../browser';
 import {
   Child,
   fieldsOf,
+  GenerationTracker,
   logError,
   logTraffic,
   SyncError,
@@ -59,6 +60,7 @@ export function createClient<State = Record<string, unknown>>(
     transport,
     dispatchTimeout,
     clock: systemClock,
+    generations: new GenerationTracker(),
     types: options.valueTypes,
     appVersion: options.appVersion,
     store: {

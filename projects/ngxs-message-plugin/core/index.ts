@@ -59,7 +59,7 @@ export { mapSlices, sameSlices, withSlicesOf } from './values/slices';
 export type { ValueType, ValueTypes } from './values/value-type';
 export type { Write } from './merge/slice-write';
 export { Writer } from './child/writer';
-export { WriteMerger } from './host/write-merger';
+export { type MergedWrite, WriteMerger } from './host/write-merger';
 export type { WriteLog } from './host/publisher';
 export { encodeAction } from './protocol/action-codec';
 export type { StateHistory } from './protocol/history';
@@ -83,3 +83,15 @@ export { isSmall } from './protocol/payloads';
 export { parseFieldPaths, type FieldPaths } from './values/field-paths';
 export { type LocalFields, LocalFieldsByPath } from './values/local-fields';
 export { areOtherRecords } from './values/row-key';
+export { userHasChanged } from './generations/other-user';
+export { type GenerationNews, GenerationTracker } from './generations/tracker';
+export { userFinder } from './generations/users';
+export {
+  endsAnything,
+  type Generations,
+  NO_GENERATIONS,
+  NO_RESET,
+  type Reset,
+  resetsSlice,
+  type Stamp,
+} from './protocol/generations';

@@ -4,6 +4,7 @@ import { TakeoverSimulation } from '../test/takeover-simulation';
 import { Mirror } from './child/mirror';
 import { Outbox } from './child/outbox';
 import { Takeover } from './election/takeover';
+import { GenerationTracker } from './generations/tracker';
 import { Session } from './host/session';
 import { WriteMerger } from './host/write-merger';
 import { LocalFieldsByPath } from './values/local-fields';
@@ -103,6 +104,14 @@ describe.skipIf(SEED)('the simulation itself', () => {
     });
     expectRed(Kind, /a local field was sent/);
   });
+
+  it.each([Simulation, TakeoverSimulation])(
+    'goes red when a host takes what was made for another user (%#)',
+    (Kind) => {
+      vi.spyOn(GenerationTracker.prototype, 'isForAnotherUser').mockReturnValue(false);
+      expectRed(Kind, /has a row of user .* under/);
+    },
+  );
 
   it('goes red when a successor ignores what the other tabs have', () => {
     const { take } = Takeover.prototype;

@@ -11,6 +11,7 @@ export async function startDesk(
   writes: LocalWritesOptions = {},
   config: Config = {},
   options: AppOptions = {},
+  overrides: AppOptions = {},
 ) {
   const network = new TestNetwork();
   async function open(role: boolean, more: AppOptions = {}, identity = {}) {
@@ -19,7 +20,7 @@ export async function startDesk(
     const app = await startApp(
       role,
       { debounce: 0, messageHandler: line, ...config },
-      { states, ...options, features, ...more },
+      { states, ...options, features, ...overrides, ...more },
     );
     await network.flush();
     return { ...app, line };

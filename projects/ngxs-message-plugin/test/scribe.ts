@@ -7,13 +7,14 @@ import {
   WriteMerger,
   Writer,
 } from '../core';
+import { checkAccount, GUEST, nextAccount } from './accounts';
 import type { Random } from './random';
 import type { TestChild, TestHost, World } from './world';
 
 type Check = (holds: boolean, violation: string) => void;
 
 /** What scribes write to. `merged` lists each write that a host has merged into this very state. */
-export const BLANK = { notes: { rows: [], counts: {}, contested: 0 }, merged: [] };
+export const BLANK = { notes: { rows: [], counts: {}, contested: 0 }, account: GUEST, merged: [] };
 
 const LOCAL_FIELDS = parseFieldPaths('localFields', ['**.draft']);
 
@@ -23,24 +24,29 @@ export function checkNoLocalFieldWasSent({ network }: World, check: Check) {
 }
 
 /** Has a host take writes, and checks that none counts twice. */
-export function takeWrites(host: TestHost, commit: (slices: object) => void, check: Check) {
+export function takeWrites(
+  host: TestHost,
+  commit: (slices: object, endsUser?: boolean) => void,
+  check: Check,
+) {
   let write = '';
   const merger = new WriteMerger({
+    generations: host.generations,
     state: () => host.state,
     defaults: () => ({}),
     viewFor: (_, state) => state,
     knownSlices: () => ['notes'],
     allows: () => true,
     announce: () => undefined,
-    commit({ notes }) {
+    commit({ state: { notes, account }, reset }) {
       check(!host.state.merged.includes(write), `write ${write} counted twice`);
-      commit({ notes, merged: [...host.state.merged, write] });
+      commit({ notes, account, merged: [...host.state.merged, write] }, reset.endsUser);
     },
   });
   host.writes = merger;
-  host.merge = (fields, peer) => {
+  host.merge = (fields, peer, stamp) => {
     write = `${fields['n']} of ${fields['by']}`;
-    return merger.merge(fields, peer);
+    return merger.merge(fields, peer, stamp);
   };
 }
 
@@ -50,6 +56,7 @@ export class Scribe {
   state: any = BLANK;
   pending = 0;
   conflicts = 0;
+  staleWrites = 0;
   readonly writer: Writer;
 
   private whole: any = BLANK;
@@ -61,6 +68,7 @@ export class Scribe {
   });
   private era = 0;
   private count = 0;
+  private accountWrites = 0;
   private rows: string[] = [];
 
   constructor(
@@ -71,6 +79,7 @@ export class Scribe {
   ) {
     this.writer = new Writer({
       clock,
+      generations: child.generations,
       channel: () => child.endpoint,
       defaults: () => ({}),
       onChange: () => this.show(this.writer.viewOver(this.state)),
@@ -78,7 +87,10 @@ export class Scribe {
       report: ({ code, path, message }) => {
         this.conflicts++;
         const isOfLostState = this.era > 0 && !path?.includes(this.name);
-        this.check(code === 'conflict' && (path === 'notes.contested' || isOfLostState), message);
+        const isStale = message.includes('changed the user');
+        if (isStale) this.staleWrites++;
+        const mayConflict = path === 'notes.contested' || path?.startsWith('account');
+        this.check(code === 'conflict' && (mayConflict || isOfLostState || isStale), message);
       },
     });
     child.onStop = () => this.writer.send();
@@ -100,6 +112,7 @@ export class Scribe {
   }
 
   received(update: HostUpdate) {
+    if (update.news?.isUserGone) this.beginAgain();
     this.writer.receive(update);
     this.show(this.writer.viewOver(this.state));
   }
@@ -134,7 +147,21 @@ export class Scribe {
     this.show(next);
   }
 
+  /** The next step of this window's user. */
+  nextAccount() {
+    return nextAccount(this.state.account, this.name + this.accountWrites++, this.random);
+  }
+
+  useAccount() {
+    const { account, isReset } = this.nextAccount();
+    const after = { ...this.state, account };
+    const resets = isReset ? ['account'] : [];
+    this.writer.write({ before: this.state, after, slices: ['account'], resets });
+    this.show(after);
+  }
+
   show(state: any) {
+    checkAccount(state, this.child.name, this.check);
     this.state = state;
     this.whole = this.localFields.addTo(state, this.whole);
     const { rows, counts, draft } = this.whole.notes;
@@ -146,4 +173,11 @@ export class Scribe {
       isDeepStrictEqual(own.sort(), this.rows.toSorted());
     this.check(isWhole, `${this.child.name} saw a write of its own undone`);
   }
+}
+
+/** A change of the account that a host makes itself. Returns the slice. */
+export function changeAccount(host: TestHost, { account, isReset }: any) {
+  const endsUser = host.generations.endsUser(host.state, { account });
+  host.generations.raise({ slices: isReset ? ['account'] : [], endsUser });
+  return account;
 }

@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
 import { type Outcome, SyncError } from '../core';
+import { checkAccount, nextAccount, trackerOn, withRow } from './accounts';
 import { type Random, seededRandom } from './random';
-import { BLANK, checkNoLocalFieldWasSent, Scribe, takeWrites } from './scribe';
+import { BLANK, changeAccount, checkNoLocalFieldWasSent, Scribe, takeWrites } from './scribe';
 import { type TestChild, type TestHost, World } from './world';
 
 const FAULTY_MS = 20_000;
@@ -23,7 +24,7 @@ interface Dispatched {
 /**
  * One random schedule of a host and its children over a faulty network. It throws at the first
  * broken promise. In a mild schedule the host lives and no outage outlasts `dispatchTimeout`, so
- * every action must also succeed.
+ * every action must also succeed. In some of the others, users log in and out.
  */
 export class Simulation {
   readonly seen = {
@@ -34,11 +35,14 @@ export class Simulation {
     'host-lost': 0,
     conflict: 0,
     'folded write': 0,
+    'stale write': 0,
+    'frozen child': 0,
   };
 
   private readonly random: Random;
   private readonly world: World;
   private readonly mild: boolean;
+  private readonly hasUsers: boolean;
   private readonly dispatchTimeout: number;
   private readonly history = new Map<string, unknown>();
   private readonly dispatched = new Map<string, Dispatched>();
@@ -49,12 +53,14 @@ export class Simulation {
   private host!: TestHost;
   private healed = false;
   private hostsLost = 0;
+  private hasFrozen = false;
   private violation?: string;
 
   constructor(seed: number) {
     this.random = seededRandom(seed);
     this.world = new World(this.random.chance(0.5));
     this.mild = this.random.chance(0.35);
+    this.hasUsers = !this.mild && this.random.chance(0.6);
     this.dispatchTimeout = this.mild ? 60_000 : this.random.pick([1500, 10_000]);
   }
 
@@ -84,6 +90,8 @@ export class Simulation {
       clock.advance(this.random.pick([0, 0, 5, 40, 200, 900]));
     }
 
+    // Each frozen child wakes.
+    clock.advance(3000);
     this.healed = true;
     const { version } = this.host.state;
     clock.advance(CONVERGENCE_MS);
@@ -114,6 +122,7 @@ export class Simulation {
   private step() {
     const { random } = this;
     const child = random.pick([...this.children]);
+    if (this.hasUsers && random.chance(0.4)) return this.useAccount(child);
     const roll = random.float();
     if (roll < 0.3) this.dispatch(child);
     else if (roll < 0.6) this.write(child);
@@ -123,6 +132,29 @@ export class Simulation {
     else if (roll < 0.96) this.restartChild(child);
     else if (roll < 0.97) random.pick([child, this.host]).endpoint.refresh();
     else if (!this.mild) this.restartHost();
+  }
+
+  private useAccount(child: TestChild) {
+    const { random, host } = this;
+    const roll = random.float();
+    if (roll < 0.7) return this.scribes.get(child)!.useAccount();
+    if (roll < 0.75) return this.freeze(child);
+    const next = nextAccount(host.state.account, `${host.name}_${host.state.version}`, random);
+    this.commit(host, { account: changeAccount(host, next) });
+  }
+
+  /** As in the back/forward cache. A response that has waited is written before the host is heard from. */
+  private freeze(child: TestChild) {
+    this.seen['frozen child']++;
+    this.hasFrozen = true;
+    child.endpoint.stop();
+    this.children.delete(child);
+    if (this.children.size === 0) this.startChild();
+    this.world.clock.after(this.random.below(3000), () => {
+      this.children.add(child);
+      child.endpoint.start();
+      this.scribes.get(child)!.useAccount();
+    });
   }
 
   private partition(name: string) {
@@ -160,6 +192,7 @@ export class Simulation {
     const host = world.host(
       { ...BLANK, rows, effects: {}, version: 0 },
       {
+        generations: trackerOn(world.clock),
         debounce: random.pick([0, 100, 700]),
         filter: random.chance(0.5) ? (state) => ({ ...state }) : undefined,
       },
@@ -169,16 +202,18 @@ export class Simulation {
     takeWrites(host, (slices) => this.commit(host, slices), this.check);
 
     const lastOrder = new Map<TestChild, number>();
-    host.handle = ({ key }, settle) => {
+    host.handle = ({ key, user }, settle) => {
       const action = this.dispatched.get(key)!;
       this.check(++action.runs === 1, `${key} ran twice`);
       this.check(action.order > (lastOrder.get(action.child) ?? -1), `${key} started out of order`);
       lastOrder.set(action.child, action.order);
       const [name, count] = action.after;
       this.check(
-        this.hostsLost > 0 || (host.state.notes.counts[name] ?? 0) === count,
+        this.hostsLost > 0 || this.hasUsers || (host.state.notes.counts[name] ?? 0) === count,
         `${key} is out of order with a write`,
       );
+      // A logout of its own window's comes after it, and so removes this row.
+      this.commit(host, { account: withRow(host.state.account, key, user) });
       const finish = () => {
         this.commit(host, { effects: { ...host.state.effects, [key]: true } });
         settle({ status: action.ending, error: new RangeError(key) } as Outcome);
@@ -199,11 +234,15 @@ export class Simulation {
 
   private commit(host: TestHost, slices: object) {
     host.set({ ...slices, version: host.state.version + 1 });
+    checkAccount(host.state, host.name, this.check);
     this.history.set(`${host.name} ${host.state.version}`, host.state);
   }
 
   private startChild() {
-    const child = this.world.child({ dispatchTimeout: this.dispatchTimeout });
+    const child = this.world.child({
+      dispatchTimeout: this.dispatchTimeout,
+      generations: trackerOn(this.world.clock),
+    });
     this.children.add(child);
     const versions = new Map<string, number>();
     const scribe = new Scribe(child, this.world.clock, this.random, this.check);
@@ -244,8 +283,9 @@ export class Simulation {
       after: scribe.latest(),
     };
     this.dispatched.set(key, action);
-    child.endpoint.dispatch({ type: 'Test', fields: { key } }, (outcome) =>
-      this.settled(action, outcome),
+    child.endpoint.dispatch(
+      { type: 'Test', fields: { key, user: scribe.state.account.user } },
+      (outcome) => this.settled(action, outcome),
     );
   }
 
@@ -255,8 +295,10 @@ export class Simulation {
     const error = outcome.status === 'failed' ? outcome.error : undefined;
     if (error instanceof SyncError) {
       assert(!this.mild, `${key} failed with ${error.code} on a living host`);
-      assert(error.code === 'timeout' || (error.code === 'host-lost' && this.hostsLost > 0));
       if (!error.mayHaveRun) this.neverRan.push(action);
+      if (error.code === 'conflict' && this.hasUsers) return;
+      const mayBeLost = this.hostsLost > 0 || this.hasFrozen;
+      assert(error.code === 'timeout' || (error.code === 'host-lost' && mayBeLost));
       this.seen[error.code]++;
       return;
     }
@@ -273,13 +315,14 @@ export class Simulation {
       assert(settles === 1 || !this.children.has(child), `${key} never settled`);
     }
     for (const child of this.children) {
-      const { state, pending, conflicts } = this.scribes.get(child)!;
+      const { state, pending, conflicts, staleWrites } = this.scribes.get(child)!;
       assert.deepEqual(
         [child.state, state, pending],
         [this.host.state, this.host.state, 0],
         `${child.name} drifted`,
       );
       this.seen.conflict += conflicts;
+      this.seen['stale write'] += staleWrites;
       assert.deepEqual(
         child.errors.filter(({ code }) => code !== 'no-host'),
         [],

@@ -1,7 +1,15 @@
 import assert from 'node:assert/strict';
-import { Candidate, type Inheritance, type Outcome, SyncError, type Unsent } from '../core';
+import {
+  Candidate,
+  type GenerationNews,
+  type Inheritance,
+  type Outcome,
+  SyncError,
+  type Unsent,
+} from '../core';
+import { checkAccount, trackerOn, withRow } from './accounts';
 import { type Random, seededRandom } from './random';
-import { BLANK, checkNoLocalFieldWasSent, Scribe, takeWrites } from './scribe';
+import { BLANK, changeAccount, checkNoLocalFieldWasSent, Scribe, takeWrites } from './scribe';
 import { VirtualElection } from './virtual-election';
 import { TestChild, TestHost, World } from './world';
 
@@ -27,7 +35,7 @@ interface Dispatched {
 
 /**
  * One random schedule of tabs that elect a host, and close, crash and freeze, on a channel that
- * drops, repeats and reorders. It throws at the first broken promise.
+ * drops, repeats and reorders. In half of the schedules, users log in and out. It throws at the first broken promise.
  */
 export class TakeoverSimulation {
   readonly seen = {
@@ -36,9 +44,11 @@ export class TakeoverSimulation {
     'queued action': 0,
     'host-lost': 0,
     'write in a takeover': 0,
+    'stale write': 0,
   };
 
   private readonly random: Random;
+  private readonly hasUsers: boolean;
   private readonly world = new World();
   private readonly election: VirtualElection;
   private readonly dispatched = new Map<string, Dispatched>();
@@ -49,6 +59,7 @@ export class TakeoverSimulation {
 
   constructor(seed: number) {
     const random = (this.random = seededRandom(seed));
+    this.hasUsers = random.chance(0.5);
     const lockDelay = random.pick([2, 60]);
     this.election = new VirtualElection(this.world.clock, () => random.below(lockDelay));
     const [loss, jitter] = [random.pick([0, 0.1, 0.2]), random.pick([1, 30, 300])];
@@ -83,6 +94,7 @@ export class TakeoverSimulation {
     const victim = (random.chance(0.6) && tabs.find(({ isHost }) => isHost)) || random.pick(tabs);
     const roll = random.float();
     if (roll < 0.5) this.dispatch(random.pick(tabs));
+    else if (roll < 0.75 && this.hasUsers) this.useAccount(random.pick(tabs));
     else if (roll < 0.9) this.write(random.pick(tabs));
     else if (roll < 0.95 && awake.size > 1) this.remove(victim);
     else if (awake.size < 5) this.wake(this.frozen.pop() ?? this.open());
@@ -91,11 +103,13 @@ export class TakeoverSimulation {
   private open() {
     const { clock, network } = this.world;
     const name = `tab${this.opened++}`;
-    const options = { clock, transport: network.connect({ id: name }) };
+    const generations = trackerOn(clock);
+    const options = { clock, generations, transport: network.connect({ id: name }) };
     const child = new TestChild(name, options);
     const host = new TestHost(name, { ...BLANK, effects: [] }, options);
     const scribe = new Scribe(child, clock, this.random, this.check);
-    const commit = (slices: object) => {
+    const commit = (slices: object, endsUser?: boolean) => {
+      if (endsUser) scribe.beginAgain();
       host.set(slices);
       scribe.show(host.state);
     };
@@ -112,10 +126,12 @@ export class TakeoverSimulation {
           const history = {
             ...child.endpoint.follower.mirror.history,
             progress: host.writes!.progress,
+            generations: generations.current,
           };
+          generations.expectOnly(view);
           scribe.received({ state: view, history });
         },
-        host: (inheritance, unsent) => this.promote(tab, inheritance, unsent),
+        host: (...takeover) => this.promote(tab, ...takeover),
       },
     });
     const tab: Tab = { name, child, host, endpoint, scribe, isHost: false, witnessed: [] };
@@ -123,9 +139,10 @@ export class TakeoverSimulation {
       this.witness(tab, state);
       scribe.received(update);
     };
-    host.handle = ({ key }, settle) => {
+    host.handle = ({ key, user }, settle) => {
       this.check(++this.dispatched.get(key)!.runs === 1, `${key} ran twice`);
-      host.set({ effects: [...host.state.effects, key] });
+      const account = withRow(host.state.account, key, user);
+      commit({ effects: [...host.state.effects, key], account });
       this.witness(tab, host.state);
       settle({ status: 'done' });
     };
@@ -139,6 +156,8 @@ export class TakeoverSimulation {
     if (tab.scribe.state !== BLANK) tab.scribe.beginAgain();
     tab.witnessed = [];
     tab.endpoint.start();
+    // A response that has waited for a frozen tab is written before the host is heard from.
+    if (this.hasUsers) this.useAccount(tab);
   }
 
   private remove(tab: Tab) {
@@ -149,22 +168,33 @@ export class TakeoverSimulation {
     tab.endpoint.stop();
   }
 
-  private promote(tab: Tab, { state, history }: Inheritance, unsent: readonly Unsent[]) {
+  private promote(
+    tab: Tab,
+    { state, history }: Inheritance,
+    unsent: readonly Unsent[],
+    news?: GenerationNews,
+  ) {
     const inherited: any = state;
     this.check(![...this.awake].some(({ isHost }) => isHost), 'there are two hosts');
     tab.isHost = true;
     if (inherited) this.seen.takeovers++;
     if (inherited?.effects.length > tab.witnessed.length) this.seen['successor behind']++;
     const { scribe } = tab;
-    if (inherited) scribe.received({ state: inherited, history });
+    const { generations } = tab.host;
+    if (inherited) scribe.received({ state: inherited, history, news });
     if (inherited && [...this.awake].some((other) => other.scribe.pending > 0))
       this.seen['write in a takeover']++;
-    scribe.writer.clear();
-    tab.host.set({ ...inherited, notes: scribe.state.notes, merged: scribe.state.merged });
+    generations.lead();
+    generations.raise(scribe.writer.clear().reset);
+    const { notes, account, merged } = scribe.state;
+    tab.host.set({ ...inherited, notes, account, merged });
+    checkAccount(tab.host.state, tab.name, this.check);
     this.witness(tab, tab.host.state);
     for (const [request, settle] of unsent) {
       this.seen['queued action']++;
-      tab.host.run(request, { id: tab.name }, settle);
+      tab.host.run(request, { id: tab.name }, (outcome: any) =>
+        settle(outcome.status === 'refused' ? { ...outcome, status: 'failed' } : outcome),
+      );
     }
   }
 
@@ -180,6 +210,12 @@ export class TakeoverSimulation {
     scribe.show(host.state);
   }
 
+  private useAccount({ isHost, host, scribe }: Tab) {
+    if (!isHost) return scribe.useAccount();
+    host.set({ account: changeAccount(host, scribe.nextAccount()) });
+    scribe.show(host.state);
+  }
+
   private dispatch(tab: Tab) {
     tab.scribe.writer.send();
     const key = `action${this.dispatched.size}`;
@@ -190,8 +226,9 @@ export class TakeoverSimulation {
       this.check(outcome.status !== 'done' || tab.witnessed.includes(key), `${key} had no effect`);
       action.outcome = outcome;
     };
-    if (tab.isHost) tab.host.handle({ key }, settle);
-    else tab.child.endpoint.dispatch({ type: 'Test', fields: { key } }, settle);
+    const fields = { key, user: tab.scribe.state.account.user };
+    if (tab.isHost) tab.host.handle(fields, settle);
+    else tab.child.endpoint.dispatch({ type: 'Test', fields }, settle);
   }
 
   private checkEnding() {
@@ -214,7 +251,9 @@ export class TakeoverSimulation {
         `${name} drifted`,
       );
       assert.deepEqual(witnessed, hosts[0].witnessed, `${name} drifted`);
+      assert.deepEqual(scribe.state.account, hosts[0].host.state.account, `${name} drifted`);
       assert.deepEqual(host.errors, []);
+      this.seen['stale write'] += scribe.staleWrites;
     }
 
     for (const { endpoint } of tabs) endpoint.stop();

@@ -1,14 +1,18 @@
 import {
   Child,
   type ChildRequest,
+  GenerationTracker,
   Host,
   type HostUpdate,
   type Outcome,
   type Peer,
+  type Stamp,
   type SyncError,
   type SyncStatus,
+  userHasChanged,
   type WriteLog,
 } from '../core';
+import type { ChildOptions } from '../core/child/child';
 import type { HostOptions } from '../core/host/host';
 import { Network } from './network';
 import { VirtualClock } from './virtual-clock';
@@ -29,12 +33,16 @@ export class TestHost extends Observed {
   readonly endpoint: Host;
   readonly ran: any[] = [];
   readonly orphans: unknown[] = [];
-  handle: (fields: any, settle: (outcome: Outcome) => void) => void = (fields, settle) => {
+  handle: (fields: any, settle: (outcome: Outcome) => void, stamp?: Stamp) => void = (
+    fields,
+    settle,
+  ) => {
     if (fields.set) this.set(fields.set);
     if (!fields.hang) settle({ status: 'done' });
   };
   writes?: WriteLog;
-  merge?: (write: any, peer: Peer) => Outcome;
+  merge?: (write: any, peer: Peer, stamp?: Stamp) => Outcome;
+  readonly generations: GenerationTracker;
   private onChange?: () => void;
 
   constructor(
@@ -44,7 +52,9 @@ export class TestHost extends Observed {
   ) {
     super();
     const writes = () => this.writes;
+    this.generations = options.generations ?? new GenerationTracker();
     this.endpoint = new Host({
+      generations: this.generations,
       debounce: 100,
       observer: this.observer,
       store: {
@@ -64,10 +74,13 @@ export class TestHost extends Observed {
   }
 
   run(request: ChildRequest, peer: Peer, settle: (outcome: Outcome) => void) {
-    if (request.kind === 'write') return settle(this.merge!(request.write, peer));
+    if (request.kind === 'write') return settle(this.merge!(request.write, peer, request.stamp));
     if (request.kind === 'flush') return settle({ status: 'done' });
+    if (this.generations.isForAnotherUser(request.stamp, this.state)) {
+      return settle({ status: 'refused', error: userHasChanged() } as any);
+    }
     this.ran.push(request.action.fields);
-    this.handle(request.action.fields, settle);
+    this.handle(request.action.fields, settle, request.stamp);
   }
 
   set(slices: object) {
@@ -78,20 +91,23 @@ export class TestHost extends Observed {
 
 export class TestChild extends Observed {
   readonly endpoint: Child;
+  readonly generations: GenerationTracker;
   state: any;
   onWrite?: (state: any, update: HostUpdate) => void;
   onStop?: () => void;
 
   constructor(
     readonly name: string,
-    options: Pick<HostOptions, 'clock' | 'transport'> & { dispatchTimeout?: number },
+    options: Pick<HostOptions, 'clock' | 'transport'> & Partial<ChildOptions>,
   ) {
     super();
     const write = (update: HostUpdate) => {
       this.state = update.state;
       this.onWrite?.(update.state, update);
     };
+    this.generations = options.generations ?? new GenerationTracker();
     this.endpoint = new Child({
+      generations: this.generations,
       dispatchTimeout: 10_000,
       observer: this.observer,
       store: { write, stopping: () => this.onStop?.() },
@@ -125,7 +141,7 @@ export class World {
     return host;
   }
 
-  child({ origin, ...options }: { dispatchTimeout?: number; origin?: string } = {}) {
+  child({ origin, ...options }: Partial<ChildOptions> & { origin?: string } = {}) {
     const name = `child${this.count++}`;
     const transport = this.network.connect({ id: name, origin });
     const child = new TestChild(name, { clock: this.clock, transport, ...options });

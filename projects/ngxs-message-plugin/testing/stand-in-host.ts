@@ -1,6 +1,7 @@
 import { zoneAwareClock } from '../browser';
 import {
   createTransport,
+  GenerationTracker,
   Host,
   isTransportFactory,
   logError,
@@ -38,6 +39,7 @@ export class StandInHost<S extends object = Record<string, unknown>> {
       transport: createTransport(transport, 'host', zoneAwareClock),
       clock: zoneAwareClock,
       debounce: 0,
+      generations: new GenerationTracker(),
       observer: { status: () => undefined, peers: () => undefined, error: logError },
       store: {
         state: () => this.current as State,

@@ -50,6 +50,7 @@ export class Child implements Endpoint, WriteChannel {
       send: (message) => this.follower.link.tell(() => message),
       isUp: () => this.follower.link.isUp,
       maxSize: () => transport.maxSize ?? Infinity,
+      stamp: () => options.generations.stamp(),
       obstacle: () => this.follower.obstacle,
       mirrored: (action, outcome) => this.showMirrored(action, outcome),
     });
@@ -83,6 +84,11 @@ export class Child implements Endpoint, WriteChannel {
     this.outbox.pause();
     // Hosts may come and go unseen from now on, so this state can no longer be ranked.
     this.follower.mirror.forgetPosition();
+  }
+
+  /** A tab that takes over has its own writes already, so they have overtaken its queued actions. */
+  failOvertakenActions(): void {
+    this.outbox.failQueuedActions((stamp) => this.options.generations.hasLeftUserOf(stamp));
   }
 
   refresh(): void {

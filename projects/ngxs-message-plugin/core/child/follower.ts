@@ -1,4 +1,5 @@
 import { advice } from '../advice';
+import type { GenerationNews, GenerationTracker } from '../generations/tracker';
 import type { EndpointOptions, State, SyncStatus } from '../protocol/endpoint';
 import {
   type BodyOf,
@@ -20,6 +21,7 @@ import type { Outbox } from './outbox';
 export interface HostUpdate {
   readonly state: State;
   readonly history: StateHistory;
+  readonly news?: GenerationNews;
   /** The host that has sent it. A state that a tab takes over, or keeps as it steps down, has none. */
   readonly host?: { readonly mayWrite?: boolean };
 }
@@ -30,6 +32,7 @@ export interface FollowingStore {
 
 export interface FollowerOptions extends EndpointOptions {
   readonly store: FollowingStore;
+  readonly generations: GenerationTracker;
 }
 
 /** What a child tells the election that it is a candidate in. */
@@ -158,6 +161,13 @@ export class Follower implements WireListener {
     this.loseHost();
   }
 
+  /** Takes in the generations of a state, just before the store gets it. */
+  learn(state: State, history: StateHistory, isFirst: boolean): GenerationNews | undefined {
+    const news = this.options.generations.learn(state, history.generations, isFirst);
+    if (news?.isUserGone) this.outbox.failQueuedActions();
+    return news;
+  }
+
   showStatus(): void {
     this.options.observer.status(this.status, this.obstacle);
     this.candidacy?.checkProgress();
@@ -219,9 +229,11 @@ export class Follower implements WireListener {
       this.link.gapClosed();
       this.obstacle = undefined;
     }
-    if (state !== this.written) {
+    const { store, generations } = this.options;
+    if (state !== this.written || history.generations !== generations.current) {
+      const news = this.learn(state, history, !this.written);
       try {
-        this.options.store.write({ state, history, host: { mayWrite } });
+        store.write({ state, history, news, host: { mayWrite } });
         this.written = state;
       } catch (cause) {
         return this.block(

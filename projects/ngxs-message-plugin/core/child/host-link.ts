@@ -59,7 +59,8 @@ export class HostLink {
   }
 
   close(): void {
-    this.leave();
+    this.wire.broadcast({ type: 'leave', session: this.host?.session ?? 0, anySession: true });
+    this.forgetHost();
     this.liveness.stop();
     this.request.cancel();
   }
@@ -127,9 +128,13 @@ export class HostLink {
 
   private leave(): void {
     const { host } = this;
-    if (!host) return;
+    if (host) this.wire.send({ type: 'leave', session: host.session }, host);
+    this.forgetHost();
+  }
+
+  private forgetHost(): void {
+    if (!this.host) return;
     this.host = undefined;
-    this.wire.send({ type: 'leave', session: host.session }, host);
     this.options.observer.peers([]);
   }
 }

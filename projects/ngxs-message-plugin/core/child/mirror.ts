@@ -1,7 +1,7 @@
 import { apply } from '../delta/apply';
 import { MAX_EARLY_PATCHES, MAX_WIRE_DEPTH } from '../limits';
 import type { State } from '../protocol/endpoint';
-import type { GenerationEntries, Generations } from '../protocol/generations';
+import { type Generations, NO_GENERATIONS } from '../protocol/generations';
 import type { StateHistory } from '../protocol/history';
 import type { BodyOf, Position } from '../protocol/messages';
 import { advance, type Progress } from '../protocol/progress';
@@ -31,7 +31,7 @@ export class Mirror {
   private readonly slices = new Set<string>();
   private dropped = new Set<string>();
   private readonly progress: Progress = new Map();
-  private readonly generations: Generations = new Map();
+  private generations: Generations = NO_GENERATIONS;
   /** What patches apply to. It has a symbol in the place of each value that cannot be read here. */
   private current: State = {};
   private readable: State = {};
@@ -124,8 +124,7 @@ export class Mirror {
     this.mayWrite = mayWrite;
     this.progress.clear();
     advance(this.progress, progress);
-    this.generations.clear();
-    this.takeGenerations(generations);
+    this.generations = generations ?? NO_GENERATIONS;
     this.dropped = new Set(dropped);
     for (const slice of dropped) this.slices.add(slice);
     return true;
@@ -137,12 +136,8 @@ export class Mirror {
       this.early.delete(base);
       if (!this.step(seq, 'patch', delta, apply)) return;
       advance(this.progress, progress);
-      this.takeGenerations(generations);
+      if (generations) this.generations = generations;
     }
-  }
-
-  private takeGenerations(entries: GenerationEntries = []): void {
-    for (const [slice, generation] of entries) this.generations.set(slice, generation);
   }
 
   private step(

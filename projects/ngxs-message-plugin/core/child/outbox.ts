@@ -14,7 +14,9 @@ import type { Clock } from '../clock';
 import { Job } from '../job';
 import { MAX_PENDING_ACTIONS } from '../limits';
 import type { Outcome } from '../protocol/endpoint';
+import type { Stamp } from '../protocol/generations';
 import type { BodyOf, WireAction } from '../protocol/messages';
+import { isAppAction, withStamp } from '../protocol/requests';
 import { SyncError, type SyncErrorCode } from '../sync-error';
 import type { Codec } from '../values/codec';
 import { exceeds } from '../values/payload';
@@ -27,6 +29,7 @@ export interface OutboxConnection {
   /** While false, new actions stay queued, so that they can still go to another host. */
   isUp(): boolean;
   maxSize(): number;
+  stamp(): Stamp;
   /** Why there is no host, when that is known. */
   obstacle(): SyncError | undefined;
   readonly mirrored: (action: WireAction, outcome: Outcome) => void;
@@ -35,7 +38,7 @@ export interface OutboxConnection {
 /** Time alone proves no silence: this tab may have slept through the answers. */
 const POLLS_UNTIL_TIMEOUT = 4;
 /** Bytes of a message besides its one action. */
-const ENVELOPE = 400;
+const ENVELOPE = 500;
 const EXPIRY_RESOLUTION_MS = 20;
 
 export class Outbox {
@@ -75,7 +78,8 @@ export class Outbox {
   add(action: WireAction, settle: (outcome: Outcome) => void, isWanted?: () => boolean): void {
     // Reading the clock costs more than the rest, and one task is one moment.
     const since = this.sending.scheduled ? this.queued.at(-1)?.since : undefined;
-    const dispatch = { action, settle, isWanted, since: since ?? this.now() };
+    const stamped = withStamp(action, this.connection.stamp());
+    const dispatch = { action: stamped, settle, isWanted, since: since ?? this.now() };
     if (this.size >= MAX_PENDING_ACTIONS) {
       return this.fail(
         [dispatch],
@@ -109,6 +113,15 @@ export class Outbox {
   takeQueued(): PendingRequest[] {
     this.pause();
     return this.queued.splice(0).filter(({ isWanted }) => !isWanted);
+  }
+
+  /** The user has changed. A flush is for any user, and a write's own writer gives it up. */
+  failQueuedActions(picks: (stamp?: Stamp) => boolean = () => true): void {
+    const fails = ({ action }: PendingRequest): boolean =>
+      isAppAction(action) && picks(action.stamp);
+    const failed = this.queued.filter(fails);
+    this.queued = this.queued.filter((request) => !fails(request));
+    this.fail(failed, 'conflict', 'the user has changed since it was dispatched', false);
   }
 
   openSession(session: number): void {
@@ -151,13 +164,21 @@ export class Outbox {
         if (dispatch.isWanted?.() === false) continue;
         const { type, fields } = dispatch.action;
         if (exceeds(fields.json, maxSize - ENVELOPE - 3 * type.length)) tooLarge.push(dispatch);
-        else fitting.push(dispatch);
+        else fitting.push(this.stamped(dispatch));
       }
       for (const message of this.sent.enter(fitting)) this.connection.send(message);
       this.fail(tooLarge, 'limit', `it is over the transport's limit of ${maxSize} bytes`, false);
     }
     this.pollsSinceSend = 0;
     this.pollLater();
+  }
+
+  /** A request from before the first state belongs to the generations that came with that state. */
+  private stamped(request: PendingRequest): PendingRequest {
+    const { action } = request;
+    if (action.stamp?.seen !== undefined) return request;
+    const { window, seen } = this.connection.stamp();
+    return { ...request, action: withStamp(action, { ...action.stamp, window, seen }) };
   }
 
   private poll(): void {

@@ -1,18 +1,22 @@
 import type { Clock } from '../clock';
+import type { GenerationNews, GenerationTracker } from '../generations/tracker';
 import { Job } from '../job';
 import { MAX_NUMBERED_WRITES } from '../limits';
 import { nameOfWriter, sliceOf } from '../merge/slice-write';
 import type { Outcome, State } from '../protocol/endpoint';
-import type { Generations } from '../protocol/generations';
+import { endsAnything, type Reset, resetsSlice } from '../protocol/generations';
 import type { WriteFault } from '../protocol/messages';
-import { conflictAt } from '../protocol/write-fault';
+import { conflictAt, isStaleWrite, staleWriteTo } from '../protocol/write-fault';
 import { randomId } from '../random-id';
 import { SyncError, toSyncError } from '../sync-error';
 import { oncePerPath } from '../values/path';
 import type { Omission } from '../values/prune';
+import { areEqual } from '../values/reuse';
 import { mapSlices } from '../values/slices';
 import type { WriteChannel } from './child';
 import type { HostUpdate } from './follower';
+import { OwnResets } from './own-resets';
+import { dropStaleWrites } from './stale-writes';
 import {
   add,
   amendSeeds,
@@ -22,7 +26,6 @@ import {
   isWrittenTo,
   NOTHING_UNCONFIRMED,
   rebase,
-  resetsOf,
   seal,
   type SentWrite,
   type Unconfirmed,
@@ -31,6 +34,7 @@ import { UnsendableValues } from './unsendable-values';
 
 export interface WriterOptions {
   readonly clock: Clock;
+  readonly generations: GenerationTracker;
   /** Is not called before there is something to send, or a state from a host. */
   readonly channel: () => WriteChannel;
   /** The declared defaults of the slices. */
@@ -52,8 +56,11 @@ export class Writer {
   private readonly unsendable: UnsendableValues;
   private writes = NOTHING_UNCONFIRMED;
   private lastNumber = 0;
+  private readonly resets = new OwnResets();
+  /** Up to this number, this window has reported its stale writes itself. */
+  private lastReportedStale = 0;
   /** Of the last state that a host sent. There is none before the first. */
-  private known?: { readonly generations: Generations; readonly dropped: ReadonlySet<string> };
+  private known?: { readonly dropped: ReadonlySet<string> };
 
   private readonly describe: Describe = (slice, draft, value) =>
     this.unsendable.describe(slice, draft, value);
@@ -69,9 +76,19 @@ export class Writer {
     this.unsendable = new UnsendableValues(() => options.channel().codec, onOmit);
   }
 
-  /** Takes note of a change of the state. It does the least that it can, as a dispatch waits for it. */
-  write(edit: Edit): void {
-    if (edit.slices.length === 0) return;
+  /**
+   * Takes note of a change of the state. It does the least that it can, as a dispatch waits for it.
+   * @param kept is given if the change is a wipe
+   */
+  write(change: Edit, kept?: readonly string[]): void {
+    if (change.slices.length === 0) return;
+    const { generations } = this.options;
+    const number = this.lastNumber + 1;
+    const endsUser = generations.endsUser(change.before, change.after);
+    generations.expect(change.before, change.after);
+    const edit = endsUser || this.resets.of(number).endsUser ? this.asWhole(change) : change;
+    const reset = { slices: edit.resets, kept, endsUser };
+    if (endsAnything(reset)) this.resets.add(number, reset);
     for (const slice of edit.slices) {
       this.unsendable.noteChange(slice, sliceOf(edit.before, slice), sliceOf(edit.after, slice));
     }
@@ -84,15 +101,19 @@ export class Writer {
     this.writes = amendSeeds(this.writes, own);
   }
 
-  /** Takes in the host's state, and returns the slices that another window has reset. */
-  receive({ state, history, host }: HostUpdate): string[] {
-    const resets = this.resetByOthers(history.generations);
-    this.known = { generations: new Map(history.generations), dropped: history.dropped };
+  /** Whether a write that is not confirmed has reset a slice. */
+  isResetting(slice: string): boolean {
+    return resetsSlice(this.resets.total, slice);
+  }
+
+  receive({ state, history, news, host }: HostUpdate): void {
+    this.known = { dropped: history.dropped };
     const lastConfirmed = history.progress.get(nameOfWriter(this.by)) ?? 0;
-    this.rebase(state, ({ number }) => number <= lastConfirmed);
+    const isDone = ({ number }: SentWrite): boolean => number <= lastConfirmed;
+    if (news) this.dropStale(news, isDone);
+    this.rebase(state, isDone);
     // At once, so that a tab that is starting sees that it has something to wait for.
     if (host) this.sending.now();
-    return resets;
   }
 
   /** The shared slices that this window shows in place of `own`, whose unsendable values stay. */
@@ -124,20 +145,46 @@ export class Writer {
     if (slices.length === 0 && !event) {
       settle({ status: 'done' });
     } else {
-      const write = { by: this.by, n: number, slices, ...(!!event && { event }) };
+      const { kept, endsUser } = this.resets.of(number);
+      const extras = { ...(kept && { kept }), ...(endsUser && { endsUser }) };
+      const write = { by: this.by, n: number, slices, ...extras, ...(!!event && { event }) };
       const isWanted = (): boolean => this.writes.sent.some((sent) => sent.number === number);
       this.options.channel().sendWrite(write, settle, isWanted);
     }
     return true;
   }
 
-  /** Forgets every write. Returns how many there were, and the slices that they reset. */
-  clear(): { count: number; resets: string[] } {
-    const { writes } = this;
+  /** Forgets every write. Returns how many there were, and what they put an end to. */
+  clear(): { count: number; reset: Reset } {
+    const count = countOf(this.writes);
+    const reset = this.resets.total;
+    this.resets.keepOnly(() => false);
     this.sending.cancel();
     this.known = undefined;
     this.update(NOTHING_UNCONFIRMED);
-    return { count: countOf(writes), resets: [...resetsOf(writes)] };
+    return { count, reset };
+  }
+
+  /**
+   * Another window may be writing for the old user at this moment. So a write that changes the user
+   * replaces its slices whole, and also those that are at their defaults, as a logout would leave them.
+   */
+  private asWhole(edit: Edit): Edit {
+    const defaults = this.options.defaults();
+    const { shown, draft } = this.writes;
+    const blank = Object.keys(shown).filter((slice) =>
+      areEqual(sliceOf(edit.after, slice), sliceOf(defaults, slice)),
+    );
+    const slices = [...new Set([...edit.slices, ...draft.slices.keys(), ...blank])];
+    return { ...edit, slices, resets: slices };
+  }
+
+  private dropStale(news: GenerationNews, isDone: (write: SentWrite) => boolean): void {
+    const { writes, dropped } = dropStaleWrites(this.writes, news, isDone);
+    this.writes = writes;
+    if (news.isUserGone) this.resets.keepOnly(() => false);
+    if (dropped.size > 0) this.lastReportedStale = this.lastNumber;
+    for (const slice of dropped) this.report(staleWriteTo(slice));
   }
 
   /** A write that changed nothing, or was refused, is in no patch. */
@@ -151,7 +198,9 @@ export class Writer {
       const { code, message } = toSyncError(outcome.error, 'malformed', 'The host cannot merge it');
       this.options.report(new SyncError(code, `A write is undone. ${message}`));
     } else {
-      outcome.faults?.forEach((fault) => this.report(fault));
+      for (const fault of outcome.faults ?? []) {
+        if (!isStaleWrite(fault) || number > this.lastReportedStale) this.report(fault);
+      }
     }
   }
 
@@ -167,14 +216,10 @@ export class Writer {
     for (const [slice, value] of Object.entries(next.confirmed)) {
       if (!Object.is(value, hostState[slice])) channel.substitute(slice, value);
     }
+    const oldest = next.sent.at(0)?.number ?? this.lastNumber + 1;
+    this.resets.keepOnly((number) => number >= oldest);
+    if (this.known && countOf(next) === 0) this.options.generations.expectOnly(hostState);
     this.update(next);
-  }
-
-  /** What a window has set since a reset of its own must outlive the news of that reset. */
-  private resetByOthers(latest: Generations): string[] {
-    const known = this.known?.generations ?? latest;
-    const risen = [...latest].filter(([slice, generation]) => generation > (known.get(slice) ?? 0));
-    return risen.map(([slice]) => slice).filter((slice) => !resetsOf(this.writes).has(slice));
   }
 
   private update(writes: Unconfirmed): void {

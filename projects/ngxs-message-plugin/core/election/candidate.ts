@@ -1,6 +1,7 @@
 import type { Child } from '../child/child';
 import type { Candidacy, Successor } from '../child/follower';
 import type { Clock, Stop } from '../clock';
+import type { GenerationNews } from '../generations/tracker';
 import type { Host } from '../host/host';
 import {
   BEAT_MS,
@@ -25,7 +26,8 @@ export interface RoleListener {
   queued?(): void;
   /** This tab has won. It may add to what it starts from, and calls `takeOver` at once or soon. */
   elected?(inheritance: Inheritance, takeOver: TakeOver): void;
-  host(inheritance: Inheritance, unsent: readonly Unsent[]): void;
+  /** @param news the generations that the inherited state has ended */
+  host(inheritance: Inheritance, unsent: readonly Unsent[], news?: GenerationNews): void;
   /** This tab is still the host, and what it writes now goes out with its last patch. */
   steppingDown?(): void;
   /** @param view what its children could see of its last state */
@@ -146,6 +148,8 @@ export class Candidate implements Endpoint, Candidacy {
     const { term, state, history } = inheritance;
     this.phase = phase;
     child.retire();
+    child.failOvertakenActions();
+    const news = state && child.follower.learn(state, history, true);
     // A tab that inherits no state keeps its own, and with it the writes that its own holds.
     host.inherit(state ? history : { slices: history.slices });
     if (phase === 'host') host.start(term + 1);
@@ -153,7 +157,7 @@ export class Candidate implements Endpoint, Candidacy {
     const unsent = child.outbox
       .takeQueued()
       .map(({ action, settle }): Unsent => [decodeRequest(action, child.codec), settle]);
-    roles.host(inheritance, unsent);
+    roles.host(inheritance, unsent, news);
     this.ready();
   }
 

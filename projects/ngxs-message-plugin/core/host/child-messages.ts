@@ -54,11 +54,15 @@ export class ChildMessages {
   serve(message: Exclude<FromChild, { type: 'hello' }>, sender: Address): void {
     const { wire, sessions, runner } = this.options;
     const session = sessions.at(sender);
-    if (session?.id !== message.session) {
-      if (message.type !== 'leave') wire.send({ type: 'bye', session: message.session }, sender);
+    if (message.type === 'leave') {
+      const isOwn = session?.address.id === sender.id;
+      if (isOwn && (message.anySession || message.session === session.id)) sessions.close(session);
       return;
     }
-    if (message.type === 'leave') return sessions.close(session);
+    if (session?.id !== message.session) {
+      wire.send({ type: 'bye', session: message.session }, sender);
+      return;
+    }
 
     sessions.heardFrom(session);
     switch (message.type) {

@@ -75,7 +75,7 @@ export class Host implements Endpoint {
   /** Goes on from an earlier host's state. What is not given stays as this host has it. */
   inherit(history: Partial<StateHistory>): void {
     this.publisher.inherit(history.slices ?? []);
-    this.options.store.writes?.inherit(history);
+    if (history.progress) this.options.store.writes?.inherit(history.progress);
   }
 
   start(term = 1): void {

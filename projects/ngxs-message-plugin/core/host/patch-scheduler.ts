@@ -46,7 +46,8 @@ export class PatchScheduler {
   stateChanged(): void {
     if (!this.publisher.isFollowed || this.flush.isImminent) return;
     const wait = this.lastPatchAt + this.options.debounce - this.options.clock.now();
-    if (wait > 0) this.flush.within(wait);
+    // A logout waits for nothing: its page may be about to go, and other windows still show the user.
+    if (wait > 0 && !this.publisher.hasNewGenerations) this.flush.within(wait);
     else this.flush.soon();
   }
 

@@ -1,11 +1,7 @@
+import type { GenerationTracker } from '../generations/tracker';
 import { droppedFrom } from '../protocol/dropped-slices';
 import type { State } from '../protocol/endpoint';
-import {
-  type GenerationEntries,
-  type Generations,
-  generationsField,
-} from '../protocol/generations';
-import type { StateHistory } from '../protocol/history';
+import { type Generations, generationsField } from '../protocol/generations';
 import type { Body, BodyOf } from '../protocol/messages';
 import type { Progress } from '../protocol/progress';
 import type { Peer, Transport } from '../protocol/transport';
@@ -20,12 +16,7 @@ import { viewOf, type ViewRules, wipedSlices } from './view';
 /** What a host with local writes says of them beside the state. */
 export interface WriteLog {
   readonly progress: Progress;
-  readonly generations: Generations;
-  inherit(history: Partial<StateHistory>): void;
-  /** Starts the next generation of these slices. */
-  noteResets(slices: readonly string[]): void;
-  /** The generations that have risen since the last call. */
-  takeResets(): GenerationEntries;
+  inherit(progress: Progress): void;
   forSnapshot(peer: Peer): Pick<BodyOf<'snapshot'>, 'progress' | 'mayWrite'>;
   /** How far writers have come since the last call, if any has. */
   forPatch(): Pick<BodyOf<'patch'>, 'progress'> | undefined;
@@ -33,6 +24,7 @@ export interface WriteLog {
 
 export interface PublisherOptions extends ViewRules {
   readonly transport: Transport;
+  readonly generations: GenerationTracker;
   readonly store: NonNullable<ViewRules['store']> & { state(): State; readonly writes?: WriteLog };
   /** Sees each state that is sent. */
   readonly inspect?: (state: State) => void;
@@ -59,12 +51,14 @@ export class Publisher {
   private readonly common?: Feed;
   /** The highest number that any feed has. */
   private latest = 0;
+  private publishedGenerations: Generations;
 
   constructor(
     private readonly wire: Wire,
     private readonly rules: PublisherOptions,
   ) {
     this.encoder = new StateEncoder(wire, rules.inspect);
+    this.publishedGenerations = rules.generations.current;
     if (!rules.transport.linked || typeof rules.filter !== 'function') {
       this.common = new Feed(wire.peerAt({ id: '*' }));
     }
@@ -76,6 +70,10 @@ export class Publisher {
 
   get hasOneView(): boolean {
     return this.common !== undefined;
+  }
+
+  get hasNewGenerations(): boolean {
+    return this.rules.generations.current !== this.publishedGenerations;
   }
 
   inherit(slices: Iterable<string>): void {
@@ -113,14 +111,15 @@ export class Publisher {
   publish(): boolean {
     const state = this.rules.store.state();
     const seq = this.latest + 1;
-    const resets = this.rules.store.writes?.takeResets() ?? [];
+    const { hasNewGenerations } = this;
+    this.publishedGenerations = this.rules.generations.current;
     const steps: Step[] = [];
     const [broken, missed]: Feed[][] = [[], []];
     for (const feed of this.followed) {
       if (!feed.base) continue;
       try {
         const view = viewOf(state, feed.viewer, this.rules);
-        const step = this.stepFor(steps, feed.base, view, resets);
+        const step = this.stepFor(steps, feed.base, view, hasNewGenerations);
         if (step.encoded.payload && feed.readers.size === 0) missed.push(feed);
         else step.feeds.push(feed);
       } catch (cause) {
@@ -163,7 +162,7 @@ export class Publisher {
         : {};
     const slices = new Set([...feed.slices, ...wiped.filter((key) => Object.hasOwn(whole, key))]);
     const dropped = droppedFrom(feed.base ?? {}, slices);
-    const resets = generationsField(store.writes?.generations ?? [], (slice) => slices.has(slice));
+    const resets = this.generationsFor((slice) => slices.has(slice));
     return { seq: feed.seq, state, dropped, ...store.writes?.forSnapshot(peer), ...resets };
   }
 
@@ -217,12 +216,20 @@ export class Publisher {
     }
   }
 
-  private stepFor(steps: Step[], base: State, view: State, risen: GenerationEntries): Step {
+  /** A filter may hide even the name of a slice. */
+  private generationsFor(isSeen: (slice: string) => boolean): Step['resets'] {
+    const { generations, filter } = this.rules;
+    const isSent = (slice: string): boolean =>
+      !filter || isSeen(slice) || !!this.common?.slices.has(slice);
+    return generationsField(generations.current, isSent);
+  }
+
+  private stepFor(steps: Step[], base: State, view: State, hasNewGenerations: boolean): Step {
     const twin = steps.find((step) => sameSlices(step.base, base) && sameSlices(step.view, view));
     if (twin) return twin;
     const isSeen = (slice: string): boolean =>
       Object.hasOwn(base, slice) || Object.hasOwn(view, slice);
-    const resets = generationsField(risen, isSeen);
+    const resets = hasNewGenerations ? this.generationsFor(isSeen) : undefined;
     const { state, payload } = this.encoder.patch(base, view);
     const encoded = { state, payload: payload ?? (resets && NO_CHANGE) };
     const step = { base, view, encoded, resets, feeds: [] };

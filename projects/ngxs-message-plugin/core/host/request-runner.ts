@@ -39,7 +39,10 @@ export class RequestRunner {
   run(session: Session, id: number, action: WireAction): void {
     const { store, sessions, wire } = this.options;
     const settle = (verdict: Verdict): void => {
-      if (verdict.status === 'refused') wire.report(verdict.error);
+      // A conflict is no fault of the set-up, so only its own window hears of it.
+      if (verdict.status === 'refused' && verdict.error.code !== 'conflict') {
+        wire.report(verdict.error);
+      }
       if (sessions.has(session)) {
         this.add(session, Object.assign({ id }, this.endingFor(session, verdict)));
       } else if (verdict.status === 'failed') store.orphaned(verdict.error);

@@ -1,19 +1,21 @@
+import type { GenerationTracker } from '../generations/tracker';
 import { MAX_NAME_LENGTH, MAX_REPORTED_PATHS, MAX_WRITERS } from '../limits';
 import {
   ABSENT,
   applySliceWrite,
   isResetWrite,
   nameOfWriter,
+  resetWriteTo,
   sliceOf,
+  type SliceWrite,
   type Write,
 } from '../merge/slice-write';
 import type { Outcome, State } from '../protocol/endpoint';
-import type { GenerationEntries, Generations } from '../protocol/generations';
-import type { StateHistory } from '../protocol/history';
+import { endsAnything, type Reset, type Stamp } from '../protocol/generations';
 import type { WriteFault } from '../protocol/messages';
 import { advance, type Progress } from '../protocol/progress';
 import type { Peer } from '../protocol/transport';
-import { conflictAt } from '../protocol/write-fault';
+import { conflictAt, staleWriteTo } from '../protocol/write-fault';
 import { SyncError } from '../sync-error';
 import { keepUnsendable } from '../values/keep-unsendable';
 import type { Dictionary } from '../values/kind';
@@ -22,54 +24,43 @@ import { areEqual } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 import type { WriteLog } from './publisher';
 
+export interface MergedWrite {
+  readonly state: State;
+  readonly changed: readonly string[];
+  readonly reset: Reset;
+  readonly peer: Peer;
+}
+
 export interface WriteMergerOptions {
   readonly types?: ValueTypes;
+  readonly generations: GenerationTracker;
   state(): State;
   /** The declared defaults of the slices. */
   defaults(): State;
   viewFor(peer: Peer, state: State): State;
   /** The slices by which to judge whether a peer may write at all. */
   knownSlices(): Iterable<string>;
+  isLocal?(slice: string): boolean;
   allows(slice: string, peer: Peer): boolean;
-  /** @param resets those of the changed slices that the write has reset */
-  commit(state: State, changed: readonly string[], resets: readonly string[]): void;
+  /** Is called when the generations that the write ends have been raised. */
+  commit(merged: MergedWrite): void;
   announce(event: unknown, peer: Peer): void;
 }
 
 /** Merges the writes of children into the host's state, each one once. */
 export class WriteMerger implements WriteLog {
   readonly progress: Progress = new Map();
-  readonly generations: Generations = new Map();
 
   private readonly unpublished: Progress = new Map();
-  private readonly unpublishedResets: Generations = new Map();
   /** Every peer sees each writer's name, so only its secret keeps others from using up its numbers. */
   private readonly owners = new Map<string, string>();
 
   constructor(private readonly options: WriteMergerOptions) {}
 
-  inherit({ progress, generations }: Partial<StateHistory>): void {
-    if (progress) {
-      this.progress.clear();
-      advance(this.progress, [...progress]);
-    }
-    for (const [slice, generation] of generations ?? []) {
-      this.generations.set(slice, Math.max(generation, this.generations.get(slice) ?? 0));
-    }
-  }
-
-  noteResets(slices: readonly string[]): void {
-    for (const slice of slices) {
-      const generation = (this.generations.get(slice) ?? 0) + 1;
-      this.generations.set(slice, generation);
-      this.unpublishedResets.set(slice, generation);
-    }
-  }
-
-  takeResets(): GenerationEntries {
-    const resets = [...this.unpublishedResets];
-    this.unpublishedResets.clear();
-    return resets;
+  inherit(progress: Progress): void {
+    const entries = [...progress];
+    this.progress.clear();
+    advance(this.progress, entries);
   }
 
   forSnapshot(peer: Peer): ReturnType<WriteLog['forSnapshot']> {
@@ -84,8 +75,9 @@ export class WriteMerger implements WriteLog {
   }
 
   /** The write may be anyone's. When it is malformed this throws, and nothing has changed. */
-  merge({ by, n, slices, event }: Write, peer: Peer): Outcome {
+  merge(write: Write, peer: Peer, stamp?: Stamp): Outcome {
     const { options, owners } = this;
+    const { by, n, event } = write;
     if (typeof by !== 'string' || by.length > MAX_NAME_LENGTH || !Number.isSafeInteger(n)) {
       throw new TypeError('it is no write');
     }
@@ -95,12 +87,62 @@ export class WriteMerger implements WriteLog {
     }
     if (n <= (this.progress.get(name) ?? 0)) return { status: 'done' };
 
+    const { generations } = options;
+    const before = options.state();
+    const isForAnotherUser = generations.isForAnotherUser(stamp, before);
     const faults: WriteFault[] = [];
+    const slices = write.slices.filter((one) => {
+      const isStale =
+        isForAnotherUser || (generations.isStale(stamp, one[0]) && !isResetWrite(one));
+      if (isStale) faults.push(staleWriteTo(String(one[0])));
+      return !isStale;
+    });
+    const wiped = isForAnotherUser ? [] : this.wipedBy(write, peer, before);
+    const { state, changed, resets } = this.mergeSlices([...slices, ...wiped], peer, faults);
+    const isRefused = faults.some(({ code }) => code === 'forbidden');
+
+    // What reaches beyond the write's own slices is believed only of a peer that may write them all.
+    const claims = write.kept || write.endsUser ? write : undefined;
+    const believed = claims && !isForAnotherUser && this.mayWriteAll(peer) ? claims : undefined;
+    const endsUser = generations.endsUser(before, state) || believed?.endsUser === true;
+    const reset = { slices: resets, kept: believed?.kept, endsUser };
+    if (changed.length > 0 || endsAnything(reset)) {
+      generations.raise(reset, stamp?.window ?? name);
+      options.commit({ state, changed, reset, peer });
+    }
+    if (changed.length > 0 || (!isRefused && this.mayWriteAny(peer))) {
+      for (const progress of [this.progress, this.unpublished]) advance(progress, [[name, n]]);
+      owners.set(name, by);
+      if (owners.size > MAX_WRITERS) owners.delete(owners.keys().next().value as string);
+      if (event && !isRefused && !isForAnotherUser) options.announce(event, peer);
+    }
+    return faults.length > 0
+      ? { status: 'done', faults: faults.slice(0, MAX_REPORTED_PATHS) }
+      : { status: 'done' };
+  }
+
+  /** Resets the slices that a wipe reaches although its writer did not know of them. */
+  private wipedBy({ kept, slices }: Write, peer: Peer, state: State): SliceWrite[] {
+    if (!kept) return [];
+    if (!Array.isArray(kept) || kept.some((slice) => typeof slice !== 'string')) {
+      throw new TypeError('what it keeps is no list of names');
+    }
+    const defaults = this.options.defaults();
+    const known = new Set<unknown>([...kept, ...slices.map(([slice]) => slice)]);
+    return Object.keys(state)
+      .filter((slice) => !known.has(slice) && this.mayWrite(slice, peer, state))
+      .map((slice) => resetWriteTo(slice, sliceOf(defaults, slice)));
+  }
+
+  private mergeSlices(
+    writes: readonly SliceWrite[],
+    peer: Peer,
+    faults: WriteFault[],
+  ): { state: State; changed: string[]; resets: string[] } {
     const changed: string[] = [];
     const resets: string[] = [];
-    let state = options.state();
-    let isRefused = false;
-    for (const write of slices) {
+    let state = this.options.state();
+    for (const write of writes) {
       const [slice] = write;
       const next =
         typeof slice === 'string' &&
@@ -108,33 +150,18 @@ export class WriteMerger implements WriteLog {
         this.merged(state, write, faults);
       // What it has written must be its to see too, as it may have made the slice.
       if (!next || !this.sees(slice, peer, next)) {
-        faults.unshift({
-          code: 'forbidden',
-          path: String(slice),
-          reason: 'is undone: the host does not allow it',
-        });
-        isRefused = true;
+        const reason = 'is undone: the host does not allow it';
+        faults.unshift({ code: 'forbidden', path: String(slice), reason });
       } else if (next !== state || isResetWrite(write)) {
         state = next;
         changed.push(slice);
         if (isResetWrite(write)) resets.push(slice);
       }
     }
-
-    if (changed.length > 0) options.commit(state, changed, resets);
-    this.noteResets(resets);
-    if (changed.length > 0 || (!isRefused && this.mayWriteAny(peer))) {
-      for (const progress of [this.progress, this.unpublished]) advance(progress, [[name, n]]);
-      owners.set(name, by);
-      if (owners.size > MAX_WRITERS) owners.delete(owners.keys().next().value as string);
-      if (event && !isRefused) options.announce(event, peer);
-    }
-    return faults.length > 0
-      ? { status: 'done', faults: faults.slice(0, MAX_REPORTED_PATHS) }
-      : { status: 'done' };
+    return { state, changed, resets };
   }
 
-  private merged(state: State, write: Write['slices'][number], faults: WriteFault[]): State {
+  private merged(state: State, write: SliceWrite, faults: WriteFault[]): State {
     const { types } = this.options;
     const [slice] = write;
     const current = sliceOf(state, slice);
@@ -162,6 +189,13 @@ export class WriteMerger implements WriteLog {
   private mayWriteAny(peer: Peer): boolean {
     const state = { ...this.options.defaults(), ...this.options.state() };
     return [...this.options.knownSlices()].some((slice) => this.mayWrite(slice, peer, state));
+  }
+
+  private mayWriteAll(peer: Peer): boolean {
+    const { options } = this;
+    const state = options.state();
+    const shared = Object.keys(state).filter((slice) => !options.isLocal?.(slice));
+    return this.mayWriteAny(peer) && shared.every((slice) => this.mayWrite(slice, peer, state));
   }
 
   private mayWrite(slice: string, peer: Peer, state: State): boolean {

@@ -20,6 +20,10 @@ export interface Write {
   /** Its place among that writer's writes. */
   readonly n: number;
   readonly slices: readonly SliceWrite[];
+  /** Only in a wipe: the slices that the writer's state has kept. Every other is reset. */
+  readonly kept?: readonly string[];
+  /** The writer has changed the user, if only to log the same one in again. */
+  readonly endsUser?: boolean;
   /** One of the `mirrorActions`, which ended in the writer's window with these effects. */
   readonly event?: unknown;
 }
@@ -30,6 +34,10 @@ export function nameOfWriter(by: string): string {
 
 export function sliceOf(state: Slices, slice: string): unknown {
   return Object.hasOwn(state, slice) ? state[slice] : ABSENT;
+}
+
+export function resetWriteTo(slice: string, value: unknown): SliceWrite {
+  return value === ABSENT ? [slice, null] : [slice, [value], [undefined]];
 }
 
 /** The slice was removed or put back to its defaults, and may have been written to since. */

@@ -43,9 +43,17 @@ const isNames = optional(batchOf(isText));
 const isProgress = optional(
   batchOf((one) => Array.isArray(one) && isName(one[0]) && isCount(one[1])),
 );
-const isGenerations = optional(
-  batchOf((one) => Array.isArray(one) && isText(one[0]) && isCount(one[1])),
+const isGeneration = shaped({ number: isCount, by: isName });
+export const isGenerations = optional(
+  shaped({
+    latest: isCount,
+    slices: batchOf((one) => Array.isArray(one) && isText(one[0]) && isGeneration(one[1])),
+    others: optional(isGeneration),
+    user: optional(isGeneration),
+  }),
 );
+const isUsers = optional(batchOf((user) => user === null || isText(user)));
+const isStamp = optional(shaped({ window: isName, seen: optional(isCount), users: isUsers }));
 const isFaults = optional(batchOf(shaped({ code: isName, path: isText, reason: isText })));
 
 const isPayload = shaped({ json: isText, attachments: optional(Array.isArray) });
@@ -56,6 +64,7 @@ const isAction = shaped({
   expectsHandler: optional(isFlag),
   states: isNames,
   changed: isNames,
+  stamp: isStamp,
 });
 
 const ENDINGS = new Map<unknown, Check>([
@@ -89,7 +98,7 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
   },
   ping: { session: isCount },
   pong: { session: isCount, seen: isCount },
-  leave: { session: isCount },
+  leave: { session: isCount, anySession: optional(isFlag) },
   snapshot: {
     attempt: isCount,
     session: isCount,

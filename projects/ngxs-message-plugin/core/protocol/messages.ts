@@ -1,6 +1,6 @@
 import type { SyncErrorCode } from '../sync-error';
 import type { Payload } from '../values/payload';
-import type { GenerationEntries } from './generations';
+import type { Generations, Stamp } from './generations';
 import type { ProgressEntries } from './progress';
 
 export const PROTOCOL_VERSION = 1;
@@ -54,7 +54,8 @@ export type FromChild =
   | { type: 'ping'; session: number }
   /** Answers a heartbeat that was sent to all, and now and then a patch. */
   | { type: 'pong'; session: number; seen: number }
-  | { type: 'leave'; session: number };
+  /** A child that is closing says `anySession` to all, as a host may have opened one that it has not heard of. */
+  | { type: 'leave'; session: number; anySession?: boolean };
 
 export type FromHost =
   | {
@@ -69,8 +70,8 @@ export type FromHost =
       /** Which writes the state holds, and whether it takes this child's: from a host with local writes. */
       progress?: ProgressEntries;
       mayWrite?: boolean;
-      /** Those of the slices that have been reset. A patch has only those that have risen. */
-      generations?: GenerationEntries;
+      /** Left out until there has been a reset. A patch has them only if they have changed. */
+      generations?: Generations;
       apart?: boolean;
       compact?: boolean;
     }
@@ -81,7 +82,7 @@ export type FromHost =
       seq: number;
       delta: Payload;
       progress?: ProgressEntries;
-      generations?: GenerationEntries;
+      generations?: Generations;
     }
   | { type: 'heartbeat'; seq: number }
   /**
@@ -113,7 +114,7 @@ export type AmongChildren =
       state?: Payload;
       dropped?: readonly string[];
       progress?: ProgressEntries;
-      generations?: GenerationEntries;
+      generations?: Generations;
     };
 
 /** A platform object of the next message. Only for peers whose `hello` or `snapshot` says `apart`. */
@@ -142,6 +143,7 @@ export interface ActionHints {
 export interface WireAction extends ActionHints {
   readonly type: string;
   readonly fields: Payload;
+  readonly stamp?: Stamp;
 }
 
 /** A place where a write did not count as it was made. */

@@ -8,16 +8,25 @@ import type { Write } from '../merge/slice-write';
 import type { Codec } from '../values/codec';
 import { decodeAction, decodeFields, encodeAction } from './action-codec';
 import type { PlainAction } from './endpoint';
+import type { Stamp } from './generations';
 import type { WireAction } from './messages';
 
 export type ChildRequest =
-  | { readonly kind: 'action'; readonly action: PlainAction }
+  | { readonly kind: 'action'; readonly action: PlainAction; readonly stamp?: Stamp }
   /** Only for a host whose snapshot says `mayWrite`. Its fields have not been checked. */
-  | { readonly kind: 'write'; readonly write: Write }
+  | { readonly kind: 'write'; readonly write: Write; readonly stamp?: Stamp }
   | { readonly kind: 'flush' };
 
 const WRITE_TYPE = '@@write';
 const FLUSH_TYPE = '@@flush';
+
+export function isAppAction({ type }: WireAction): boolean {
+  return type !== WRITE_TYPE && type !== FLUSH_TYPE;
+}
+
+export function withStamp(encoded: WireAction, stamp: Stamp): WireAction {
+  return Object.assign({}, encoded, { stamp });
+}
 
 /** Throws a `SyncError` when the request cannot be sent whole. */
 export function encodeRequest(request: ChildRequest, codec: Codec): WireAction {
@@ -33,13 +42,16 @@ export function encodeRequest(request: ChildRequest, codec: Codec): WireAction {
 
 /** Throws when the request is malformed. */
 export function decodeRequest(encoded: WireAction, codec: Codec): ChildRequest {
+  const { stamp } = encoded;
   switch (encoded.type) {
-    case WRITE_TYPE:
+    case WRITE_TYPE: {
       // The merge leaves out, and reports, a part of a write that cannot be read here.
-      return { kind: 'write', write: decodeFields(encoded, codec).fields as unknown as Write };
+      const write = decodeFields(encoded, codec).fields as unknown as Write;
+      return { kind: 'write', write, stamp };
+    }
     case FLUSH_TYPE:
       return { kind: 'flush' };
     default:
-      return { kind: 'action', action: decodeAction(encoded, codec) };
+      return { kind: 'action', action: decodeAction(encoded, codec), stamp };
   }
 }

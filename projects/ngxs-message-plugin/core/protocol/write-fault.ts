@@ -7,3 +7,13 @@ export function conflictAt(path: readonly unknown[], isLost: boolean): WriteFaul
     : "has replaced another window's";
   return { code: 'conflict', path: formatPath(path), reason };
 }
+
+const STALE = 'is lost: another window has reset that state, or changed the user';
+
+export function staleWriteTo(slice: string): WriteFault {
+  return { code: 'conflict', path: slice, reason: STALE };
+}
+
+export function isStaleWrite({ reason }: WriteFault): boolean {
+  return reason === STALE;
+}

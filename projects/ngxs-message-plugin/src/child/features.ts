@@ -2,7 +2,7 @@
 
 import { InjectionToken } from '@angular/core';
 import type { Observable } from 'rxjs';
-import type { HostUpdate, State, SyncError, WriteChannel } from '../../core';
+import type { HostUpdate, Reset, State, SyncError, WriteChannel } from '../../core';
 import type { Dispatch, Handler, Write } from '../ngxs';
 
 /** A feature that lets a child change shared slices itself. */
@@ -15,7 +15,7 @@ export interface OwnWrites {
   runs(type: string): boolean;
   /** Takes note of a write, and returns whether it stands as it is. */
   take(write: Write): boolean;
-  /** Takes in the host's slices, and returns those that another window has reset. */
+  /** Takes in the host's slices, and returns those in which what is this window's own has to go. */
   receive(update: HostUpdate): readonly string[];
   /** The shared slices to show, in place of the host's with defaults for those that it lacks. */
   shown(fromHost: State, own: State): State;
@@ -23,8 +23,8 @@ export interface OwnWrites {
   send(): SyncError | undefined;
   /** The child is about to stop. */
   stopping(): void;
-  /** The state is this tab's own from now on. Returns the slices that its unconfirmed writes had reset. */
-  release(): readonly string[];
+  /** The state is this tab's own from now on. Returns what its unconfirmed writes put an end to. */
+  release(): Reset;
 }
 
 /** A feature that shows a child's own value within a shared slice while actions are forwarded. */

@@ -1,6 +1,13 @@
 import { type EnvironmentProviders, inject, type Provider } from '@angular/core';
-import { Child } from '../../core';
-import { beforeStates, ENDPOINT, endpointOptions, injectLazily, SETTINGS } from '../context';
+import { Child, GenerationTracker } from '../../core';
+import {
+  beforeStates,
+  ENDPOINT,
+  endpointOptions,
+  injectLazily,
+  provideGenerations,
+  SETTINGS,
+} from '../context';
 import { Ngxs } from '../ngxs';
 import { ChildRules } from './child-rules';
 import { NgxsChildStore } from './child-store';
@@ -23,6 +30,7 @@ export function provideChildParts(): Provider[] {
     Forwarder,
     HostSlices,
     NgxsChildStore,
+    provideGenerations(),
     { provide: Child, useFactory: createChild },
     { provide: CHILD_SIDE, useFactory: createChildSide },
   ];
@@ -30,7 +38,12 @@ export function provideChildParts(): Provider[] {
 
 function createChild(): Child {
   const { dispatchTimeout } = inject(SETTINGS);
-  return new Child({ ...endpointOptions(), store: inject(NgxsChildStore), dispatchTimeout });
+  return new Child({
+    ...endpointOptions(),
+    store: inject(NgxsChildStore),
+    generations: inject(GenerationTracker),
+    dispatchTimeout,
+  });
 }
 
 function createChildSide(): ChildSide {

@@ -21,3 +21,6 @@ export { noHandler, whyUnforwardable } from './unforwardable';
 export { injectLazily } from './inject-lazily';
 export { STATE_KEEPER, type StateKeeper } from './state-keeper';
 export { waitAtBootstrap } from './wait-at-bootstrap';
+export { provideGenerations } from './generations';
+export { injectResetOf } from './resets';
+export { injectHandlerCancelling } from './cancel-handlers';

@@ -38,6 +38,12 @@ export interface Config {
   sharedStates?: (Type<unknown> | StateToken<unknown> | string)[];
   /** Windows share a store only when theirs are equal. Change it when the state's shape changes. */
   appVersion?: string;
+  /**
+   * Tells who is logged in, from the shared states. When that changes to another user or to none, what
+   * other windows still do for the earlier user is dropped.
+   */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the app knows its state's type
+  userId?: (state: any) => string | number | null | undefined;
   /** Actions that run where they are dispatched, and are never forwarded. */
   localActions?: ActionMatcher[];
   /** Actions that children see on `Actions` when they have run on the host for someone else. */

@@ -1,6 +1,8 @@
 import { inject, untracked } from '@angular/core';
 import {
   deferred,
+  type GenerationNews,
+  GenerationTracker,
   type Inheritance,
   type RoleListener,
   type State,
@@ -26,6 +28,7 @@ export class RoleChanges implements RoleListener {
   private readonly childStore = inject(NgxsChildStore);
   private readonly hostSlices = inject(HostSlices);
   private readonly ownWrites = inject(OWN_WRITES, { optional: true });
+  private readonly generations = inject(GenerationTracker);
   private readonly keeper = inject(STATE_KEEPER);
   private readonly hostStore = inject(NgxsHostStore);
   private readonly childRules = inject(ChildRules);
@@ -61,12 +64,13 @@ export class RoleChanges implements RoleListener {
     else takeOver(inheritance);
   }
 
-  host({ state, history }: Inheritance, unsent: readonly Unsent[]): void {
-    if (state) this.childStore.write({ state, history });
+  host({ state, history }: Inheritance, unsent: readonly Unsent[], news?: GenerationNews): void {
+    const { generations } = this;
+    if (state) this.childStore.write({ state, history, news });
     const inherited = this.hostSlices.release();
     this.hostRules.hold(inherited);
-    const unconfirmedResets = this.ownWrites?.release() ?? [];
-    this.hostStore.writes?.noteResets(unconfirmedResets);
+    generations.lead();
+    if (this.ownWrites) generations.raise(this.ownWrites.release());
     this.become('host');
     if (state) this.ngxs.announce({ type: TOOK_OVER });
 
@@ -105,8 +109,9 @@ export class RoleChanges implements RoleListener {
     this.become('child');
     const slices = new Set(Object.keys({ ...defaults, ...current, ...view }));
     const dropped = new Set(Object.keys(defaults).filter((key) => !Object.hasOwn(current, key)));
-    const { progress = new Map<string, number>(), generations = new Map<string, number>() } =
-      this.hostStore.writes ?? {};
+    const progress = this.hostStore.writes?.progress ?? new Map<string, number>();
+    const generations = this.generations.current;
+    this.generations.expectOnly(view);
     this.childStore.write({ state: view, history: { slices, dropped, progress, generations } });
     this.gate.open();
   }

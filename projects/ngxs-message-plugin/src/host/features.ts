@@ -1,13 +1,13 @@
 /* What a host and its features know of each other. */
 
 import { InjectionToken } from '@angular/core';
-import type { Host, Peer, Verdict, Write, WriteLog } from '../../core';
+import type { Host, Peer, Reset, Stamp, Verdict, Write, WriteLog } from '../../core';
 import type { Admission } from './admission';
 
 /** A feature that lets a host take its children's writes. */
 export interface WriteReceiver {
   readonly log: WriteLog;
-  merge(write: Write, peer: Peer): Verdict;
+  merge(write: Write, peer: Peer, stamp?: Stamp): Verdict;
 }
 
 /** What features may ask of the host. */
@@ -16,6 +16,8 @@ export interface HostSide {
   readonly admission: Pick<Admission, 'isTrusted' | 'allows' | 'passes'>;
   /** These slices came from elsewhere, so they do not start again when their classes are loaded. */
   hold(slices: Iterable<string>): void;
+  /** Cancels the handlers that a reset ends, but for those of its own window. */
+  cancelHandlers(reset: Reset, author: Peer): void;
 }
 
 export const WRITE_RECEIVER = new InjectionToken<WriteReceiver>('WRITE_RECEIVER');

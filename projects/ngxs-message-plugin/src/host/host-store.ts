@@ -5,6 +5,7 @@ import {
   type ChildRequest,
   type Completion,
   define,
+  GenerationTracker,
   type HostStore,
   type Outcome,
   type Peer,
@@ -12,6 +13,7 @@ import {
   type State,
   type Stop,
   SyncError,
+  userHasChanged,
   type Verdict,
   type WriteLog,
 } from '../../core';
@@ -19,6 +21,7 @@ import { ConnectionState, LOCAL_FIELDS, Locality, noHandler, STATE_KEEPER } from
 import { ActionFeed, Ngxs, typeOf } from '../ngxs';
 import { Admission, SELF } from './admission';
 import { WRITE_RECEIVER } from './features';
+import { HostResets } from './host-resets';
 import { HostRules } from './host-rules';
 import { LazyLoader } from './lazy-loader';
 
@@ -33,6 +36,8 @@ export class NgxsHostStore implements HostStore {
   private readonly locality = inject(Locality);
   private readonly localFields = inject(LOCAL_FIELDS);
   private readonly rules = inject(HostRules);
+  private readonly generations = inject(GenerationTracker);
+  private readonly resets = inject(HostResets);
   private readonly admission = inject(Admission);
   private readonly loader = inject(LazyLoader);
   /** The end of the queue of each peer whose requests wait for a feature to load. */
@@ -95,14 +100,18 @@ export class NgxsHostStore implements HostStore {
     const refuse = (error: SyncError): void => settle({ status: 'refused', error });
     if (request.kind === 'flush') {
       this.save().then(() => settle({ status: 'done' }), refuse);
-    } else if (!this.connection.isHost) {
+      return;
+    }
+    this.resets.identify(peer, request.stamp);
+    if (!this.connection.isHost) {
       refuse(new SyncError('host-lost', 'The host went away.', { mayHaveRun: false }));
-    } else if (request.kind === 'action') {
-      this.dispatch(request.action, peer, settle);
-    } else if (this.receiver) {
-      settle(this.receiver.merge(request.write, peer));
+    } else if (request.kind === 'write') {
+      if (this.receiver) settle(this.receiver.merge(request.write, peer, request.stamp));
+      else refuse(new SyncError('unsupported', 'The host has no withLocalWrites().'));
+    } else if (this.generations.isForAnotherUser(request.stamp, this.ngxs.state.current)) {
+      refuse(userHasChanged());
     } else {
-      refuse(new SyncError('unsupported', 'The host has no withLocalWrites().'));
+      this.dispatch(request.action, peer, settle);
     }
   }
 

@@ -1,17 +1,19 @@
 import { type EnvironmentProviders, inject, type Provider } from '@angular/core';
 import { ownOrigin } from '../../browser';
-import { Host } from '../../core';
+import { GenerationTracker, Host } from '../../core';
 import {
   beforeStates,
   ENDPOINT,
   endpointOptions,
   injectInstanceCheck,
   Locality,
+  provideGenerations,
   SETTINGS,
 } from '../context';
 import { Ngxs } from '../ngxs';
 import { Admission } from './admission';
 import { HOST_SIDE, type HostSide } from './features';
+import { HostResets } from './host-resets';
 import { HostRules } from './host-rules';
 import { NgxsHostStore } from './host-store';
 import { LazyLoader } from './lazy-loader';
@@ -23,13 +25,16 @@ export function provideHost(): (Provider | EnvironmentProviders)[] {
     provideHostParts(),
     { provide: ENDPOINT, useExisting: Host },
     beforeStates(() => inject(Ngxs).follow(inject(HostRules))),
+    beforeStates(() => inject(HostResets)),
   ];
 }
 
 export function provideHostParts(): Provider[] {
   return [
     Admission,
+    HostResets,
     HostRules,
+    provideGenerations(),
     LazyLoader,
     NgxsHostStore,
     { provide: Host, useFactory: createHost },
@@ -43,6 +48,7 @@ function createHost(): Host {
   const host = new Host({
     ...endpointOptions(),
     store: inject(NgxsHostStore),
+    generations: inject(GenerationTracker),
     debounce,
     filter,
     isLocal: (key) => locality.isLocalSlice(key),
@@ -55,5 +61,11 @@ function createHost(): Host {
 
 function createHostSide(): HostSide {
   const rules = inject(HostRules);
-  return { host: inject(Host), admission: inject(Admission), hold: (slices) => rules.hold(slices) };
+  const resets = inject(HostResets);
+  return {
+    host: inject(Host),
+    admission: inject(Admission),
+    hold: (slices) => rules.hold(slices),
+    cancelHandlers: (reset, author) => resets.cancelHandlersOfOthers(reset, author),
+  };
 }

@@ -83,12 +83,15 @@ export function doNothing(): Observable<unknown> {
   return of(undefined);
 }
 
-/** What the handler of a foreign action dispatches is foreign too, however much later that is. */
+/** What the handler of a foreign action writes or dispatches is foreign too, however much later that is. */
 function withCause(context: StateContext<unknown>, cause: Cause): StateContext<unknown> {
   const { current } = cause;
   if (!current?.sender) return context;
-  const dispatch = context.dispatch.bind(context);
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- NGXS makes them closures, for handlers that destructure
+  const { dispatch, setState, patchState } = context;
   context.dispatch = (...args) => cause.during(current, () => dispatch(...args));
+  context.setState = (value) => cause.during(current, () => setState(value));
+  context.patchState = (patch) => cause.during(current, () => patchState(patch));
   return context;
 }
 

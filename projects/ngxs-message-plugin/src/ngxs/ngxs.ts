@@ -14,7 +14,7 @@ export class Ngxs {
   readonly state: StateWrites;
   readonly dispatches: Dispatches;
   readonly handlers: Handlers;
-  readonly running = new RunningHandlers();
+  readonly running: RunningHandlers;
 
   private rules!: StoreRules;
   private readonly store = inject(Store);
@@ -25,6 +25,7 @@ export class Ngxs {
     const internals = internalsOf(store);
     const cause = new Cause();
     const rules = (): StoreRules => this.rules;
+    this.running = new RunningHandlers(cause);
     this.state = new StateWrites(store, internals, cause, rules);
     this.dispatches = new Dispatches(internals, this.state, cause, rules);
     this.handlers = new Handlers(internals, this.dispatches, this.running, cause, rules);

@@ -39,6 +39,7 @@ export const RULES: Record<keyof Config, Rule> = {
   localStates: STATES,
   sharedStates: STATES,
   appVersion: APP_VERSION,
+  userId: ofType('function'),
   localActions: MATCHERS,
   mirrorActions: [Array.isArray, 'an array of action classes'],
   allowAction: ofType('function'),

@@ -7,12 +7,22 @@
  */
 
 import { inject, untracked } from '@angular/core';
-import { type HostUpdate, type State, SyncError, Writer } from '../../../core';
+import {
+  type GenerationNews,
+  GenerationTracker,
+  type HostUpdate,
+  type Reset,
+  type State,
+  SyncError,
+  Writer,
+} from '../../../core';
 import { CHILD_SIDE, HostSlices, type OwnWrites } from '../../child';
 import {
   advice,
   ConnectionState,
+  injectHandlerCancelling,
   injectLazily,
+  injectResetOf,
   LOCAL_FIELDS,
   Locality,
   outsideAngularClock,
@@ -20,7 +30,6 @@ import {
 import { type ActionMatcher, matcherOf, Ngxs, type Write } from '../../ngxs';
 import { mirrorOwnActions } from './mirror-own-actions';
 import type { MirroredEvent } from './options';
-import { injectResetsOf } from './resets';
 
 export class LocalWriter implements OwnWrites {
   isOn = true;
@@ -32,14 +41,15 @@ export class LocalWriter implements OwnWrites {
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
   private readonly localFields = inject(LOCAL_FIELDS);
-  private readonly resetsOf = injectResetsOf();
+  private readonly resetOf = injectResetOf();
+  private readonly cancelHandlers = injectHandlerCancelling();
   private readonly isHostAction: (type: string) => boolean;
   /** Slices whose class was loaded after the host had dropped them, which start from their defaults. */
   private readonly reloaded = new Set<string>();
-  private knownAsDropped?: ReadonlySet<string>;
 
   private readonly writer = new Writer({
     clock: outsideAngularClock(),
+    generations: inject(GenerationTracker),
     channel: () => this.child().channel,
     defaults: () => this.localFields.omitFrom(this.state.defaults),
     report: (error) => this.report(error),
@@ -68,28 +78,29 @@ export class LocalWriter implements OwnWrites {
     }
     if (cause ? !this.runs(cause.type) : !this.isOn) return false;
 
-    const resets = this.resetsOf(write);
+    const { slices: resets, kept } = this.resetOf(write);
     const before = this.localFields.omitFrom(current);
     const after = this.localFields.omitFrom(next);
     const slices = changedSlices(before, after, resets).filter((slice) => this.isShared(slice));
     // A slice that has been written is the host's to decide, should it refuse the write.
     for (const slice of slices) this.hostSlices.claim(slice);
-    this.writer.write({ before, after, slices, resets });
+    this.writer.write({ before, after, slices, resets }, kept);
     for (const slice of this.reloaded) if (!Object.hasOwn(next, slice)) this.reloaded.delete(slice);
     return true;
   }
 
   receive(update: HostUpdate): readonly string[] {
-    const { state, host } = update;
+    const { state, news, host } = update;
     if (host) this.isOn = !!host.mayWrite;
     for (const slice of Object.keys(state)) this.reloaded.delete(slice);
     if (!this.isOn) {
       this.giveUpWrites(host?.mayWrite);
       return [];
     }
-    this.followWipe();
+    const ended = news ? this.endGenerations(news) : [];
     this.keepInitialValues(this.state.current);
-    return this.writer.receive(update);
+    this.writer.receive(update);
+    return ended;
   }
 
   shown(fromHost: State, own: State): State {
@@ -110,10 +121,9 @@ export class LocalWriter implements OwnWrites {
     if (this.connection.isClosing) this.child().channel.sendDespiteSilence();
   }
 
-  release(): readonly string[] {
+  release(): Reset {
     this.reloaded.clear();
-    this.knownAsDropped = undefined;
-    return this.writer.clear().resets;
+    return this.writer.clear().reset;
   }
 
   private isShared(slice: string): boolean {
@@ -158,13 +168,21 @@ export class LocalWriter implements OwnWrites {
     this.writer.amendSeeds(Object.fromEntries(newToHost));
   }
 
-  /** The window that wiped the state knew nothing of a lazy slice that this one restored from storage. */
-  private followWipe(): void {
-    const { knownAsDropped, hostSlices } = this;
-    this.knownAsDropped = new Set(hostSlices.dropped);
-    const isWiped =
-      knownAsDropped && [...hostSlices.dropped].some((slice) => !knownAsDropped.has(slice));
-    if (isWiped) for (const slice of Object.keys(this.state.current)) hostSlices.claim(slice);
+  /**
+   * Cancels the handlers of the slices that have a new generation, and returns those slices. Where this
+   * window is making the same reset, it is the window that logged out, and runs as with no plugin.
+   */
+  private endGenerations(news: GenerationNews): string[] {
+    const { current, defaults } = this.state;
+    const isOwnReset = (slice: string): boolean =>
+      this.writer.isResetting(slice) && (!news.isUserGone || news.isUserAgreed);
+    const ended = Object.keys({ ...defaults, ...current }).filter(
+      (slice) => this.isShared(slice) && news.isEnded(slice) && !isOwnReset(slice),
+    );
+    this.cancelHandlers((slice) => ended.includes(slice) && news.isEndedByOthers(slice));
+    // A lazy slice that the host never had, and that this window has only restored, ends too.
+    for (const slice of ended) this.hostSlices.claim(slice);
+    return ended;
   }
 }
 

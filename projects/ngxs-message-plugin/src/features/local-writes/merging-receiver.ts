@@ -1,8 +1,11 @@
 import { inject } from '@angular/core';
 import {
+  GenerationTracker,
+  type MergedWrite,
   type Outcome,
   type Peer,
-  type State,
+  resetsSlice,
+  type Stamp,
   toSyncError,
   type Verdict,
   withSlicesOf,
@@ -10,7 +13,6 @@ import {
   WriteMerger,
 } from '../../../core';
 import {
-  ConnectionState,
   injectLazily,
   KnownActions,
   LOCAL_FIELDS,
@@ -22,7 +24,6 @@ import {
 import { HOST_SIDE, type WriteReceiver } from '../../host';
 import { ActionFeed, matcherOf, Ngxs } from '../../ngxs';
 import type { LocalWritesOptions, MirroredEvent } from './options';
-import { injectResetsOf } from './resets';
 
 /** Dispatched after each merge, so that a storage plugin saves the state and devtools show it. */
 const MERGED = '[Message plugin] Merged write';
@@ -43,27 +44,24 @@ export class MergingReceiver implements WriteReceiver {
 
   readonly log = new WriteMerger({
     types: inject(TYPES),
+    generations: inject(GenerationTracker),
     state: () => this.localFields.omitFrom(this.ngxs.state.current),
     defaults: () => this.localFields.omitFrom(this.ngxs.state.defaults),
     viewFor: (peer, state) => this.side().host.viewFor(peer, state),
     knownSlices: () => this.knownSlices(),
+    isLocal: (slice) => this.locality.isLocalSlice(slice),
     allows: (slice, peer) => this.allows(slice, peer),
-    commit: (state, changed, resets) => this.commit(state, changed, resets),
+    commit: (merged) => this.commit(merged),
     announce: (event, peer) => this.announce(event as MirroredEvent, peer),
   });
 
   constructor(private readonly allowWrite: LocalWritesOptions['allowWrite']) {
-    const connection = inject(ConnectionState);
-    const resetsOf = injectResetsOf();
     this.locality.addActions(MERGED);
-    this.ngxs.state.onWrite((write) => {
-      if (connection.isHost) this.log.noteResets(resetsOf(write));
-    });
   }
 
-  merge(write: Write, peer: Peer): Verdict {
+  merge(write: Write, peer: Peer, stamp?: Stamp): Verdict {
     try {
-      return this.log.merge(write, peer);
+      return this.log.merge(write, peer, stamp);
     } catch (cause) {
       const error = toSyncError(cause, 'malformed', 'The host cannot merge a write');
       return { status: 'refused', error };
@@ -84,10 +82,14 @@ export class MergingReceiver implements WriteReceiver {
     return admission.isTrusted(peer) && (!!peer.origin || !!this.transport().isInProcess);
   }
 
-  private commit(merged: State, slices: readonly string[], resets: readonly string[]): void {
+  private commit({ state: merged, changed: slices, reset, peer }: MergedWrite): void {
     const { state } = this.ngxs;
     this.side().hold(slices);
-    const own = withSlicesOf(state.defaults, resets, state.current);
+    this.side().cancelHandlers(reset, peer);
+    const ended = Object.keys(merged).filter(
+      (slice) => resetsSlice(reset, slice) && !this.locality.isLocalSlice(slice),
+    );
+    const own = withSlicesOf(state.defaults, ended, state.current);
     state.replace(this.localFields.addTo(merged, own));
     const action = { type: MERGED, slices };
     this.feed.hidden.add(action);

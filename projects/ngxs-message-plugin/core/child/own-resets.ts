@@ -1,0 +1,32 @@
+import { NO_RESET, type Reset } from '../protocol/generations';
+
+/** What a window's unconfirmed writes put an end to, by the number of each write. */
+export class OwnResets {
+  private readonly resets = new Map<number, Reset>();
+
+  /** Those of all the writes, as one. */
+  get total(): Reset {
+    return [...this.resets.values()].reduce(combine, NO_RESET);
+  }
+
+  of(number: number): Reset {
+    return this.resets.get(number) ?? NO_RESET;
+  }
+
+  add(number: number, reset: Reset): void {
+    this.resets.set(number, combine(this.of(number), reset));
+  }
+
+  keepOnly(isKept: (number: number) => boolean): void {
+    for (const number of this.resets.keys()) if (!isKept(number)) this.resets.delete(number);
+  }
+}
+
+function combine(first: Reset, second: Reset): Reset {
+  const keptByBoth = first.kept?.filter((slice) => second.kept?.includes(slice) !== false);
+  return {
+    slices: [...new Set([...first.slices, ...second.slices])],
+    kept: keptByBoth ?? second.kept,
+    endsUser: first.endsUser || second.endsUser,
+  };
+}
