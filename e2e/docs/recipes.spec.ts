@@ -46,21 +46,32 @@ test(
   },
 );
 
+test('no child sees the token', { tag: '@recipes.keep-the-token-on-the-host' }, async ({ tab }) => {
+  const start = async () => docs.start((await sample()).store);
+  const host = await tab(start);
+  const popup = await newPopup(host);
+  await popup.evaluate(start);
+  await popup.evaluate(() => docs.dispatch(new docs.Login('trader')));
+  await stateOf(host).toEqual({ session: { user: 'trader', token: 'secret' } });
+  await stateOf(popup).toEqual({ session: { user: 'trader' } });
+});
+
 test(
-  'a logout moves every window, and no child sees the token',
-  { tag: '@recipes.log-out-everywhere-while-the-token-stays-on-the-host' },
+  'a logout moves every tab, also when its own tab closes as the host',
+  { tag: '@logging-out.tell-the-plugin-who-is-logged-in' },
   async ({ tab }) => {
     const start = async () =>
       docs.start([docs.provideRouter([{ path: '**', children: [] }]), (await sample()).providers]);
-    const host = await tab(start);
-    const popups = [await newPopup(host), await newPopup(host)];
-    for (const popup of popups) await popup.evaluate(start);
-    await popups[0].evaluate(() => docs.dispatch(new docs.Login('trader')));
-    await stateOf(host).toEqual({ session: { user: 'trader', token: 'secret' } });
-    for (const popup of popups) await stateOf(popup).toEqual({ session: { user: 'trader' } });
+    const [host, ...others] = [await tab(start), await tab(start), await tab(start)];
+    await host.evaluate(() => docs.dispatch(new docs.Login('trader')));
+    for (const page of others) {
+      await stateOf(page).toMatchObject({ session: { user: 'trader' } });
+      await expect(page).not.toHaveURL(/\/login$/);
+    }
 
-    await popups[0].evaluate(() => docs.dispatch(new docs.Logout()));
-    for (const page of [host, ...popups]) await expect(page).toHaveURL(/\/login$/);
+    await host.evaluate(() => docs.dispatch(new docs.Logout()));
+    await host.close();
+    for (const page of others) await expect(page).toHaveURL(/\/login$/);
   },
 );
 

@@ -115,10 +115,17 @@ test(
 
 test(
   'the samples of tests pass',
-  { tag: ['@testing.a-child-by-itself', '@testing.a-real-host-too', '@testing.writes-that-cross'] },
+  {
+    tag: [
+      '@testing.a-child-by-itself',
+      '@testing.a-real-host-too',
+      '@testing.writes-that-cross',
+      '@testing.a-logout-that-crosses-a-write',
+    ],
+  },
   async () => {
     const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--root', 'dist/doc-samples'];
     const { stdout } = await node([...vitest, '--reporter', 'json'], process.env);
-    expect(JSON.parse(stdout)).toMatchObject({ numTotalTests: 3, numPassedTests: 3 });
+    expect(JSON.parse(stdout)).toMatchObject({ numTotalTests: 4, numPassedTests: 4 });
   },
 );

@@ -278,3 +278,18 @@ it('does not give that last state to a child when it is the host again', () => {
   clock.advance(10);
   expect(late.state).toEqual({ token: null });
 });
+
+it.each([false, true])(
+  'forgets at once a child that closes before its snapshot came (%s)',
+  (linked) => {
+    const world = new World(linked);
+    const host = world.host({ count: 0 });
+    world.drop((type) => type === 'snapshot');
+    const child = world.child();
+    world.clock.advance(10);
+    expect(host.peers).toHaveLength(1);
+    child.endpoint.stop();
+    world.clock.advance(10);
+    expect(host.peers).toEqual([]);
+  },
+);

@@ -14,7 +14,7 @@ import {
   generationOf,
   type Generations,
   isNewTo,
-  isUnexpected,
+  isUserGone,
   NO_GENERATIONS,
   raise,
   type Reset,
@@ -99,26 +99,24 @@ export class GenerationTracker {
    */
   learn(state: State, generations: Generations, isFirst: boolean): GenerationNews | undefined {
     const { expected, window } = this;
-    const stamp = { window, seen: this.known?.latest ?? generations.latest };
-    const user = this.userOf(state);
-    const hasUserChanged = (generations.user?.number ?? 0) > stamp.seen;
-    // Only a generation tells of a logout that one of this window's forwarded actions has made.
-    const isExplained = hasUserChanged && expected.length === 1;
+    const seen = this.known?.latest ?? generations.latest;
+    const hasUserChanged = (generations.user?.number ?? 0) > seen;
     // A new host that has no word of a logout has not taken this window's either.
-    const possible = isFirst && !hasUserChanged && expected[0] ? [expected[0]] : expected;
-    const isUserGone =
-      isNewTo(stamp, generations.user) || (isUnexpected(user, possible) && !isExplained);
+    const users = isFirst && !hasUserChanged && expected[0] ? [expected[0]] : expected;
+    const stamp = { window, seen, users };
+    const user = this.userOf(state);
+    const isGone = isUserGone(stamp, generations, user);
 
     this.known = generations;
-    const reached = isUserGone ? -1 : expected.indexOf(user);
+    const reached = isGone ? -1 : expected.indexOf(user);
     this.expected = reached < 0 ? [user] : expected.slice(reached);
-    if (!isUserGone && generations.latest <= stamp.seen) return undefined;
+    if (!isGone && generations.latest <= seen) return undefined;
     return {
-      isUserGone,
+      isUserGone: isGone,
       isUserAgreed: expected.at(-1) === user,
-      isEndedByOthers: (slice) => isUserGone || isNewTo(stamp, generationOf(generations, slice)),
+      isEndedByOthers: (slice) => isGone || isNewTo(stamp, generationOf(generations, slice)),
       isEnded: (slice) =>
-        isUserGone || hasUserChanged || generationOf(generations, slice).number > stamp.seen,
+        isGone || hasUserChanged || generationOf(generations, slice).number > seen,
     };
   }
 
@@ -135,8 +133,7 @@ export class GenerationTracker {
 
   /** Whether the user has changed since a request was made. A peer of an older release has no stamp. */
   isForAnotherUser(stamp: Stamp | undefined, state: State): boolean {
-    if (!stamp) return false;
-    return isNewTo(stamp, this.current.user) || isUnexpected(this.userOf(state), stamp.users ?? []);
+    return !!stamp && isUserGone(stamp, this.current, this.userOf(state));
   }
 
   /** Whether a slice has been reset since a request was made. */

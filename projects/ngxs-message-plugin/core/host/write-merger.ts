@@ -12,6 +12,7 @@ import {
 } from '../merge/slice-write';
 import type { Outcome, State } from '../protocol/endpoint';
 import { endsAnything, type Reset, type Stamp } from '../protocol/generations';
+import { isNames } from '../protocol/guards';
 import type { WriteFault } from '../protocol/messages';
 import { advance, type Progress } from '../protocol/progress';
 import type { Peer } from '../protocol/transport';
@@ -124,9 +125,7 @@ export class WriteMerger implements WriteLog {
   /** Resets the slices that a wipe reaches although its writer did not know of them. */
   private wipedBy({ kept, slices }: Write, peer: Peer, state: State): SliceWrite[] {
     if (!kept) return [];
-    if (!Array.isArray(kept) || kept.some((slice) => typeof slice !== 'string')) {
-      throw new TypeError('what it keeps is no list of names');
-    }
+    if (!isNames(kept)) throw new TypeError('what it keeps is no list of names');
     const defaults = this.options.defaults();
     const known = new Set<unknown>([...kept, ...slices.map(([slice]) => slice)]);
     return Object.keys(state)

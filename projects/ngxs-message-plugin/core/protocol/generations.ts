@@ -95,9 +95,16 @@ export function isNewTo(stamp: Stamp, generation: Generation = FIRST): boolean {
   return generation.number > (stamp.seen ?? Infinity) && generation.by !== stamp.window;
 }
 
-/** Whether a window that expects one of these users meets another. A guest may meet anyone. */
-export function isUnexpected(user: User, expected: readonly User[]): boolean {
-  return !expected.includes(user) && expected.some((one) => one !== null);
+/** Whether a window's user is gone, now that the host has these generations and this user. */
+export function isUserGone(stamp: Stamp, generations: Generations, user: User): boolean {
+  if (isNewTo(stamp, generations.user)) return true;
+  const { users = [], seen = Infinity } = stamp;
+  if (users.includes(user)) return false;
+  // A guest may meet any user. So may a window whose own last change of user the host has taken.
+  const isGuest = users.every((one) => one === null);
+  const hasMadeChange = (generations.user?.number ?? 0) > seen;
+  const awaitsNothing = users.length === 1 || (users.length === 2 && users[1] === null);
+  return !isGuest && !(hasMadeChange && awaitsNothing);
 }
 
 /** The `generations` field of a message, which is left out until there has been a reset. */

@@ -38,7 +38,7 @@ function firstMisfit(value: object, shape: Shape): string | undefined {
   return undefined;
 }
 
-const isNames = optional(batchOf(isText));
+export const isNames = optional(batchOf(isText));
 
 const isProgress = optional(
   batchOf((one) => Array.isArray(one) && isName(one[0]) && isCount(one[1])),
