@@ -32,12 +32,16 @@ function receive(writes: Unconfirmed, state: object, lastConfirmed = 0, onConfli
 
 function write(writes: Unconfirmed, slices: object, resets: string[] = []) {
   const after = { ...writes.shown, ...slices };
-  return add(Object.freeze(writes), {
-    before: writes.shown,
-    after,
-    slices: Object.keys(slices),
-    resets,
-  });
+  return add(
+    Object.freeze(writes),
+    {
+      before: writes.shown,
+      after,
+      slices: Object.keys(slices),
+      resets,
+    },
+    describeDraft,
+  );
 }
 
 const rows = (ids: string) => [...ids].map((id) => ({ id }));

@@ -10,12 +10,14 @@
  *   rebase: another tab added x      [a, x]      1: +b     +c       [a, x, b, c]
  *   confirm 1, and rebase            [a, x, b]             +c       [a, x, b, c]
  *
- * The draft holds no list of changes, but only what each slice was before it. So any number of writes
- * fold into one draft, and adding one costs the same however large the slice is.
+ * The draft holds no list of changes, but what each slice was before it, and references to the slice's
+ * last few values. So any number of writes fold into one draft, and adding one compares nothing. Only
+ * when those values have become `MAX_STEPS` are they summed up in one change, and let go.
  */
 
 import type { OnConflict } from '../merge/apply-change';
 import { changeBetween } from '../merge/change-between';
+import type { History } from '../merge/history';
 import {
   ABSENT,
   applySliceWrite,
@@ -57,6 +59,7 @@ export interface DraftSlice {
   readonly isSeed: boolean;
   /** The slice was removed or reset, so nothing that others wrote before is to stay. */
   readonly isReset: boolean;
+  readonly history: History;
 }
 
 /** One change of the window's state. */
@@ -80,6 +83,9 @@ export interface RebaseContext {
   readonly onConflict: OnConflict;
 }
 
+/** How many values of one slice a draft keeps alive. */
+const MAX_STEPS = 64;
+
 const NO_DRAFT: Draft = { count: 0, slices: new Map() };
 
 export const NOTHING_UNCONFIRMED: Unconfirmed = {
@@ -89,24 +95,37 @@ export const NOTHING_UNCONFIRMED: Unconfirmed = {
   shown: {},
 };
 
-export function add(writes: Unconfirmed, { before, after, slices, resets }: Edit): Unconfirmed {
-  let drafts = writes.draft.slices;
+export function add(writes: Unconfirmed, edit: Edit, describe: Describe): Unconfirmed {
+  const drafts = new Map(writes.draft.slices);
   let { shown } = writes;
-  for (const slice of slices) {
-    const value = sliceOf(after, slice);
-    const isReset = value === ABSENT || resets.includes(slice);
-    const earlier = drafts.get(slice);
-    if (!earlier || isReset) {
-      const start = earlier ?? {
-        base: sliceOf(before, slice),
-        isSeed: !Object.hasOwn(shown, slice),
-      };
-      drafts = new Map(drafts).set(slice, { base: start.base, isSeed: start.isSeed, isReset });
-    }
+  for (const slice of edit.slices) {
+    const value = sliceOf(edit.after, slice);
+    const earlier = drafts.get(slice) ?? emptyDraft(edit.before, slice, shown);
+    const isReset = value === ABSENT || edit.resets.includes(slice);
+    const next = withStep(earlier, value, earlier.isReset || isReset);
+    const isFull = next.history.steps.length > MAX_STEPS;
+    drafts.set(slice, isFull ? summedUp(next, describe(slice, next, value), value) : next);
     shown = withSlice(shown, slice, value);
   }
   const draft = { count: writes.draft.count + 1, slices: drafts };
   return { confirmed: writes.confirmed, sent: writes.sent, draft, shown };
+}
+
+function emptyDraft(before: State, slice: string, shown: State): DraftSlice {
+  const base = sliceOf(before, slice);
+  return { base, isSeed: !Object.hasOwn(shown, slice), isReset: false, history: { steps: [base] } };
+}
+
+function withStep(draft: DraftSlice, value: unknown, isReset: boolean): DraftSlice {
+  const { base, isSeed, history } = draft;
+  // A reset is sent as a whole value, so the way to that value does not matter.
+  const steps = isReset ? [] : history.steps.concat([value]);
+  return { base, isSeed, isReset, history: { earlier: history.earlier, steps } };
+}
+
+/** @param write what the draft has come to, which is how the slice got this value */
+function summedUp(draft: DraftSlice, write: SliceWrite | undefined, value: unknown): DraftSlice {
+  return { ...draft, history: { earlier: write?.[1] ?? undefined, steps: [value] } };
 }
 
 /** Makes a change that was no write, such as `ngxsOnInit`'s, part of the draft that gives the host a slice. */
@@ -173,7 +192,7 @@ export function resetsOf({ sent, draft }: Unconfirmed): Set<string> {
 /** What to send for a draft. That is nothing if the draft has come to no change. */
 export function writeBetween(
   slice: string,
-  { base, isSeed, isReset }: DraftSlice,
+  { base, isSeed, isReset, history }: DraftSlice,
   value: unknown,
   types: ValueTypes,
 ): SliceWrite | undefined {
@@ -182,7 +201,7 @@ export function writeBetween(
   if (base === ABSENT) {
     return isSeed ? [slice, [value, undefined], [undefined]] : [slice, [value, undefined]];
   }
-  const change = changeBetween(base, value, types);
+  const change = changeBetween(base, value, types, history);
   if (!change) return undefined;
   return isSeed ? [slice, change, [base]] : [slice, change];
 }
@@ -205,8 +224,9 @@ function replay(writes: Unconfirmed, slice: string, context: RebaseContext): Unc
   if (draft && drafted) {
     // From now on the draft is a change to the new value, so the host will not see this conflict.
     const keepsSeed = draft.isSeed && value === ABSENT;
-    if (!keepsSeed) drafts.set(slice, { ...draft, base: value, isSeed: value === ABSENT });
+    const rebased = keepsSeed ? draft : { ...draft, base: value, isSeed: value === ABSENT };
     value = applySliceWrite(value, drafted, { ...options, onConflict });
+    drafts.set(slice, summedUp(rebased, drafted, value));
   } else {
     drafts.delete(slice);
   }

@@ -41,7 +41,10 @@ export class UnsendableValues {
     }
     if (Object.is(draft.base, value) && !draft.isReset) return undefined;
     const base = this.sendable(slice, draft.base);
-    return writeBetween(slice, { ...draft, base }, this.sendable(slice, value, this.onOmit), types);
+    const sendableValue = this.sendable(slice, value, this.onOmit);
+    const steps = draft.history.steps.map((step) => this.sendable(slice, step));
+    const history = { ...draft.history, steps };
+    return writeBetween(slice, { ...draft, base, history }, sendableValue, types);
   }
 
   /**

@@ -75,7 +75,7 @@ export class Writer {
     for (const slice of edit.slices) {
       this.unsendable.noteChange(slice, sliceOf(edit.before, slice), sliceOf(edit.after, slice));
     }
-    this.update(add(this.writes, edit));
+    this.update(add(this.writes, edit, this.describe));
     this.sending.soon();
   }
 

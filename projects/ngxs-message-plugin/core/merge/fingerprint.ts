@@ -1,10 +1,11 @@
 // Fingerprints are on the wire, so a value must keep the one that released versions give it.
 
 import { encode } from '../values/encode';
-import { isObject, kindOf } from '../values/kind';
+import { type Dictionary, isObject, kindOf } from '../values/kind';
 import type { List } from '../values/pair-rows';
 import { prune } from '../values/prune';
 import type { ValueTypes } from '../values/value-type';
+import type { SeenField } from './change';
 
 const MAX_UNHASHED_LENGTH = 40;
 
@@ -20,6 +21,18 @@ export function fingerprintOf(value: unknown, types: ValueTypes): unknown {
     fingerprints.set(value, fingerprint);
   }
   return fingerprint;
+}
+
+export function seenField(holder: Dictionary, field: string, types: ValueTypes): SeenField {
+  return [field, fingerprintOf(holder[field], types)];
+}
+
+export function differsFrom(
+  holder: Dictionary,
+  [field, seen]: SeenField,
+  types: ValueTypes,
+): boolean {
+  return !Object.is(fingerprintOf(holder[field], types), seen);
 }
 
 /** Made of the rows' fingerprints, so a row that has not changed is not encoded again. */

@@ -18,9 +18,9 @@ import { changeBetween } from './change-between';
 const overJson = (value: unknown): any => decode(JSON.parse(JSON.stringify(encode(value, false))));
 
 /** What a host does: `ours` comes later, over the wire, and it holds a copy of its own. All is frozen. */
-function merge(base: unknown, ours: unknown, theirs: unknown) {
+function merge(base: unknown, ours: unknown, theirs: unknown, steps?: unknown[]) {
   const conflicts: string[] = [];
-  const change = changeBetween(deepFreeze(base), deepFreeze(ours));
+  const change = changeBetween(deepFreeze(base), deepFreeze(ours), undefined, steps && { steps });
   const current = deepFreeze(overJson(theirs));
   const onConflict = (path: readonly unknown[], isLost: boolean) =>
     conflicts.push(`${isLost ? 'lost' : 'won'} ${formatPath(path)}`);
@@ -56,10 +56,11 @@ const ROWS: Record<string, (id: number) => any> = {
   'of strings': (id) => `tag ${id}`,
 };
 
-/** Edits, removes, moves and adds rows whose ids `isMine`, and keeps account of them. */
+/** Edits, removes, moves and adds rows whose ids `isMine`, and returns the list after each of these writes. */
 function rework(ids: number[], isMine: (id: number) => boolean, random: Random, canEdit: boolean) {
   const order = [...ids];
   const edited = new Set<number>();
+  const versions: { order: number[]; edited: Set<number> }[] = [];
   let next = 1000 + (isMine(0) ? 0 : 1);
   for (let step = random.below(5); step >= 0; step--) {
     const id = random.pick(order.filter(isMine));
@@ -68,8 +69,9 @@ function rework(ids: number[], isMine: (id: number) => boolean, random: Random, 
     else if (roll === 1 && canEdit) edited.add(id);
     else order.splice(order.indexOf(id), 1);
     if (roll === 3) order.splice(random.below(order.length + 1), 0, id);
+    versions.push({ order: [...order], edited: new Set(edited) });
   }
-  return { order, edited };
+  return versions;
 }
 
 describe.each(Object.entries(ROWS))('a list %s', (name, row) => {
@@ -79,11 +81,12 @@ describe.each(Object.entries(ROWS))('a list %s', (name, row) => {
     const ids = Array.from({ length }, (_, id) => id);
     const base = ids.map(row);
     const [ours, theirs] = [0, 1].map((side) => {
-      const { order, edited } = rework(ids, (id) => id % 2 === side, random, canEdit);
-      const rows = order.map((id) =>
-        edited.has(id) ? { ...row(id), done: true } : (base[id] ?? row(id)),
+      const versions = rework(ids, (id) => id % 2 === side, random, canEdit);
+      const steps = versions.map(({ order, edited }) =>
+        order.map((id) => (edited.has(id) ? { ...row(id), done: true } : (base[id] ?? row(id)))),
       );
-      return { rows, own: rows.filter((_, at) => order[at] % 2 === side) };
+      const [rows, { order }] = [steps.at(-1)!, versions.at(-1)!];
+      return { rows, steps: [base, ...steps], own: rows.filter((_, at) => order[at] % 2 === side) };
     });
     return { base, ours, theirs };
   });
@@ -91,7 +94,7 @@ describe.each(Object.entries(ROWS))('a list %s', (name, row) => {
 
   it('keeps what two windows did to different rows', () => {
     const property = fc.property(sides, ({ base, ours, theirs }) => {
-      const { result, conflicts } = merge(base, ours.rows, theirs.rows);
+      const { result, conflicts } = merge(base, ours.rows, theirs.rows, ours.steps);
       expect([sorted(result), conflicts]).toEqual([sorted([...ours.own, ...theirs.own]), []]);
     });
     fc.assert(property, RUNS);

@@ -2,7 +2,7 @@ import type { ValueTypes } from '../values/value-type';
 import { countBelow } from './ascending';
 import type { Edit, NewRow, Removal, RowChanges } from './change';
 import { fingerprintOf } from './fingerprint';
-import { RowKeys, type Rows } from './rows';
+import { type ListKey, RowKeys, type Rows } from './rows';
 
 /**
  * Finds the rows that a writer meant, among rows that others may have moved, edited or removed. Each
@@ -22,9 +22,15 @@ export class RowFinder {
   constructor(
     private readonly rows: Rows,
     private readonly change: RowChanges,
+    key: ListKey,
     private readonly types: ValueTypes,
   ) {
-    this.keys = new RowKeys(rows, change.by, types);
+    this.keys = new RowKeys(rows, key, types);
+  }
+
+  /** Whether several rows have this key. The first call reads every row. */
+  isAmbiguous(key: unknown): boolean {
+    return this.keys.indexesOf(key).length > 1;
   }
 
   /** The row with that key that is nearest to the index at which the writer saw it. */

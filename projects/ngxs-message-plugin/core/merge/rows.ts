@@ -1,5 +1,5 @@
-import { collectionOf } from '../values/collections';
-import { kindOf } from '../values/kind';
+import { type Collection, collectionOf, containerOf } from '../values/collections';
+import { isObject, kindOf } from '../values/kind';
 import type { List } from '../values/pair-rows';
 import { keyOf } from '../values/row-key';
 import { valueTypeOf, type ValueTypes } from '../values/value-type';
@@ -27,6 +27,17 @@ export function rowsOf(value: unknown, types: ValueTypes): Rows | undefined {
   };
 }
 
+/** Makes a container of the same kind from the rows at these indexes. */
+export function containerFrom({ kind, keys, values }: Rows, indexes: Iterable<number>): object {
+  const container = containerOf(kind) as Collection;
+  const result = container.create();
+  for (const at of indexes) container.put(result, (keys ?? values)[at], values[at]);
+  return result;
+}
+
+/** The field that tells the rows of a list apart, or several that do so together. */
+export type ListKey = string | readonly string[] | undefined;
+
 /** The keys of a container's rows, in the form in which a change names them. */
 export class RowKeys {
   /** What each row's key is taken from: its key in an object or a Map, and else its value. */
@@ -35,14 +46,17 @@ export class RowKeys {
 
   constructor(
     rows: Rows,
-    private readonly field: string | undefined,
+    private readonly field: ListKey,
     private readonly types: ValueTypes,
   ) {
     this.items = rows.keys ?? rows.values;
   }
 
   of(item: unknown): unknown {
-    return fingerprintOf(keyOf(item, this.field), this.types);
+    const { field, types } = this;
+    if (typeof field !== 'object') return fingerprintOf(keyOf(item, field), types);
+    const parts = field.map((part) => fingerprintOf(isObject(item) ? item[part] : item, types));
+    return parts.map(String).join('\n');
   }
 
   at(index: number): unknown {
@@ -61,8 +75,8 @@ export class RowKeys {
   }
 }
 
-export function addTo<Key>(groups: Map<Key, number[]>, key: Key, index: number): void {
+export function addTo<Key, Item>(groups: Map<Key, Item[]>, key: Key, item: Item): void {
   const group = groups.get(key);
-  if (group) group.push(index);
-  else groups.set(key, [index]);
+  if (group) group.push(item);
+  else groups.set(key, [item]);
 }

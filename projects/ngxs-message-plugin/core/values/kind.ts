@@ -36,6 +36,10 @@ export function isObject(value: unknown): value is Dictionary {
   return typeof value === 'object' && value !== null;
 }
 
+export function isNullish(value: unknown): value is null | undefined {
+  return value === null || value === undefined;
+}
+
 /** An object literal of this window or another, as opposed to a list or an instance of a class. */
 export function isPlainObject(value: unknown): value is Dictionary {
   if (!isObject(value)) return false;

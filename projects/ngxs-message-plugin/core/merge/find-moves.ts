@@ -1,0 +1,155 @@
+/*
+ * The writer's half of moves between lists. `follow-moves.ts` is the other half.
+ *
+ *   { todo: [card], done: [] }  →  { todo: [], done: [card] }
+ *
+ * The change removes the card from one list and adds it to another, which is all that it takes when
+ * nothing has crossed it. `movesBetween` notes that the two are one row. And since another window may
+ * move a row that this write edits or removes, `addTrails` notes how to recognize such rows elsewhere.
+ */
+
+import { isObject } from '../values/kind';
+import type { ValueTypes } from '../values/value-type';
+import type { Change, Move, RowChanges, Trail } from './change';
+import {
+  type FoundRow,
+  MAX_SEARCHED_ROWS,
+  nameFrom,
+  nameOf,
+  namingFieldOf,
+  type Place,
+  rowOf,
+  type RowSearch,
+  type RowSort,
+  sortOfList,
+} from './row-search';
+import { addTo, type Rows } from './rows';
+
+/** A value that is in more lists than this is a label, such as a tag, and not a thing that moves. */
+const MAX_NAMESAKES = 10;
+
+/** What the comparison has come across. */
+export interface Traffic {
+  readonly removed: Set<unknown>;
+  readonly added: Set<unknown>;
+  readonly lists: ChangedList[];
+}
+
+export interface ChangedList {
+  readonly change: RowChanges;
+  readonly old: Rows;
+  /** The list as it was written. */
+  readonly container: object;
+}
+
+export function movesBetween(
+  before: RowSearch,
+  after: RowSearch,
+  { removed, added }: Traffic,
+  compare: (old: unknown, fresh: unknown) => Change | undefined,
+): Move[] {
+  if (removed.size === 0 || added.size === 0) return [];
+  const pairs: [name: string, from: FoundRow, to: FoundRow][] = [];
+  for (const sort of ['record', 'plain'] as const) {
+    const arrivals = rowsOnlyIn(after, before, sort);
+    if (arrivals.size === 0) continue;
+    for (const [name, sources] of rowsOnlyIn(before, after, sort)) {
+      const targets = arrivals.get(name);
+      if (sources.length === 1 && targets?.length === 1) pairs.push([name, sources[0], targets[0]]);
+    }
+  }
+
+  const found = after.find(new Set(pairs.map(([name]) => name)));
+  const moves: Move[] = [];
+  for (const [name, source, target] of pairs) {
+    const [old, fresh] = [rowOf(source), rowOf(target)];
+    // Two records that replace each other may hold equal rows, such as roles, and those have not moved.
+    if (!removed.has(old) && !added.has(fresh)) continue;
+    if (isObject(old) && !isAlike(fresh, otherFieldsOf(old))) continue;
+    const others = (found.get(name) ?? []).filter(({ place }) => place !== target.place);
+    if (others.length > MAX_NAMESAKES) continue;
+    const edit = compare(old, fresh);
+    moves.push({
+      name,
+      from: before.addressOf(source.place),
+      to: after.addressOf(target.place),
+      namesakes: others.map(({ place }) => after.addressOf(place)),
+      ...(edit && { edit }),
+    });
+  }
+  return moves;
+}
+
+export function addTrails(
+  after: RowSearch,
+  lists: readonly ChangedList[],
+  types: ValueTypes,
+): void {
+  const wanted = lists.flatMap((list) => followedRowsOf(list, types) ?? []);
+  const names = new Set(wanted.flatMap((list) => list.names));
+  if (names.size > MAX_SEARCHED_ROWS) return;
+  // Reading the changed list itself would cost a pass over its rows with every write.
+  const only = wanted.length === 1 ? wanted[0].container : undefined;
+  const found = after.find(names, ({ container }) => container === only);
+
+  for (const { change, container, trail, names } of wanted) {
+    if (names.some((name) => (found.get(name)?.length ?? 0) > MAX_NAMESAKES)) continue;
+    for (const name of names) {
+      const others = (found.get(name) ?? []).filter(({ place }) => place.container !== container);
+      const addresses = others.map(({ place }) => after.addressOf(place));
+      if (addresses.length > 0) (trail.namesakes ??= []).push([name, addresses]);
+    }
+    change.trail = trail;
+  }
+}
+
+/** Whether a row has most of these fields. A card and a column may have one id, and are not alike. */
+export function isAlike(row: unknown, fields: readonly string[]): boolean {
+  const shared = fields.filter((field) => isObject(row) && Object.hasOwn(row, field));
+  return shared.length * 2 >= fields.length;
+}
+
+function otherFieldsOf(row: unknown): string[] {
+  const namingField = namingFieldOf(row);
+  return isObject(row) ? Object.keys(row).filter((field) => field !== namingField) : [];
+}
+
+/** Nothing, unless the keys by which the change knows its rows are also their names. */
+function followedRowsOf(
+  list: ChangedList,
+  types: ValueTypes,
+): (ChangedList & { trail: Trail; names: string[] }) | undefined {
+  const { change, old } = list;
+  const sort = sortOfList(old);
+  if (!sort || change.compound || (sort === 'plain' && change.fixed)) return undefined;
+  const rows = [...(change.cut ?? []), ...(sort === 'record' ? (change.edit ?? []) : [])];
+  if (rows.length === 0 || rows.length > MAX_SEARCHED_ROWS) return undefined;
+
+  const sample = old.values[rows[0][0]];
+  const by = namingFieldOf(sample) ?? '';
+  const names = rows.map(([, key]) => nameFrom(by, key));
+  const areNames = rows.every(([index], at) => nameOf(old.values[index], types) === names[at]);
+  return areNames ? { ...list, trail: { by, fields: otherFieldsOf(sample) }, names } : undefined;
+}
+
+/** By name, the rows that one version of a slice has in a list where the other version does not. */
+function rowsOnlyIn(one: RowSearch, other: RowSearch, sort: RowSort): Map<string, FoundRow[]> {
+  const counterparts = new Map(
+    changedLists(other, one, sort).map((list) => [other.addressOf(list), list]),
+  );
+  const rows = new Map<string, FoundRow[]>();
+  for (const place of changedLists(one, other, sort)) {
+    const counterpart = counterparts.get(one.addressOf(place));
+    const namesThere = counterpart && other.namesIn(counterpart);
+    for (const [name, indexes] of one.namesIn(place)) {
+      if (namesThere?.has(name)) continue;
+      for (const index of indexes) addTo(rows, name, { place, index });
+    }
+  }
+  return rows;
+}
+
+function changedLists(one: RowSearch, other: RowSearch, sort: RowSort): Place[] {
+  const unchanged = new Set(other.listsOf(sort).map(({ container }) => container));
+  return one.listsOf(sort).filter(({ container }) => !unchanged.has(container));
+}

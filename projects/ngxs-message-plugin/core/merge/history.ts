@@ -1,0 +1,88 @@
+/*
+ * Several writes may travel as one change, and must mean the same as if they travelled one by one. The
+ * first and the last value do not show that:
+ *
+ *   { name: 'Ann' }  →  null  →  { name: 'Bob' }    a new object, though it looks like an edit
+ *   []  →  [a]  →  [a, b]                           two additions, though it looks like a fetch
+ *
+ * So the comparison takes the values in between along, and follows them down to whatever has changed.
+ */
+
+import { type Dictionary, isNullish, isObject } from '../values/kind';
+import type { ValueTypes } from '../values/value-type';
+import type { Change } from './change';
+import { type ListKey, RowKeys, type Rows, rowsOf } from './rows';
+
+/** How one value came to be. A value with no history was changed by a single write. */
+export interface History {
+  /** What the writes before the first step came to. */
+  readonly earlier?: Change;
+  /** The value before a write, and then after each write. */
+  readonly steps: readonly unknown[];
+}
+
+export type Step = [before: unknown, after: unknown];
+
+/** Each write that changed the value, as far as they are known. */
+export function stepsOf(old: unknown, fresh: unknown, history: History | undefined): Step[] {
+  if (!history) return [[old, fresh]];
+  const { steps } = history;
+  return steps.slice(1).map((after, at): Step => [steps[at], after]);
+}
+
+export function wasRemoved({ earlier, steps }: History): boolean {
+  const isRemakeAlready = Array.isArray(earlier) && !!earlier[2];
+  return isRemakeAlready || steps.some(isNullish);
+}
+
+/** Drops the steps that left the value alone, and the whole history if only one write changed it. */
+export function simplified(history: History, old: unknown, fresh: unknown): History | undefined {
+  const { earlier } = history;
+  const steps = history.steps.filter((step, at, all) => at === 0 || step !== all[at - 1]);
+  const isOneWrite = !earlier && steps.length === 2 && steps[0] === old && steps[1] === fresh;
+  return isOneWrite ? undefined : { earlier, steps };
+}
+
+/** Gives the history of the row that had an index in the old container. */
+export type RowHistories = (index: number) => History;
+
+/** @param key is nothing for rows that only their position identifies */
+export function rowHistories(
+  { earlier, steps }: History,
+  old: Rows,
+  key: ListKey,
+  types: ValueTypes,
+): RowHistories {
+  const oldKeys = new RowKeys(old, key, types);
+  const edits = Array.isArray(earlier) ? [] : (earlier?.compound?.[1] ?? earlier)?.edit;
+  const earlierByKey = new Map(edits?.map(([, rowKey, change]) => [rowKey, change]));
+  const lookUps = steps.map(lookUpIn);
+
+  function lookUpIn(step: unknown): (index: number) => unknown {
+    if (old.kind === 'object' && isObject(step)) {
+      return (index) => ownValue(step, oldKeys.items[index] as string);
+    }
+    const rows = rowsOf(step, types);
+    if (!rows) return () => undefined;
+    if (!old.keys && key === undefined) {
+      // Once rows have come or gone a position says nothing, so the row is taken to be as it was.
+      const { values } = rows.values.length === old.values.length ? rows : old;
+      return (index) => values[index] ?? old.values[index];
+    }
+    const keys = new RowKeys(rows, key, types);
+    return (index) => {
+      if (keys.items[index] === oldKeys.items[index]) return rows.values[index];
+      const rowKey = oldKeys.at(index);
+      return rows.values[keys.at(index) === rowKey ? index : keys.indexesOf(rowKey)[0]];
+    };
+  }
+
+  return (index) => ({
+    earlier: earlierByKey.get(oldKeys.at(index)),
+    steps: lookUps.map((lookUp) => lookUp(index)),
+  });
+}
+
+function ownValue(object: Dictionary, key: string): unknown {
+  return Object.hasOwn(object, key) ? object[key] : undefined;
+}

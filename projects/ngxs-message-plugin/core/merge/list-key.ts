@@ -1,0 +1,119 @@
+/*
+ * Chooses what names the rows of a list in a change. A field does so only if it is unique:
+ *
+ *   [{ id: 1, size: 'S', quantity: 1 }, { id: 1, size: 'M', quantity: 1 }]
+ *
+ * These rows are known by `id` and `size` together. A wrong pair only costs the diff some bytes, so it
+ * can trust an `id`. Here it would put an edit on the wrong row.
+ */
+
+import { type Dictionary, isNullish, isObject } from '../values/kind';
+import type { List, Span } from '../values/pair-rows';
+import { isIdField, isStableField, keyFieldOf } from '../values/row-key';
+import type { ValueTypes } from '../values/value-type';
+import { type ListKey, RowKeys } from './rows';
+
+const QUANTITY = /^(qty|quantity|count|amount|units)$/i;
+
+/** A row with such a field records an event, and many events may refer to one record. */
+const EVENT_DETAIL = /^(text|message|body|comment|content|at|time|timestamp|date)$|At$/;
+
+const PERSON = /^(user|author|owner|sender|parent)|By/;
+
+export function listKeyOf(old: List, fresh: List, span: Span, types: ValueTypes): ListKey {
+  const field = keyFieldOf(old, fresh);
+  const sample = old[0] ?? fresh[0];
+  if (!isObject(sample)) return field;
+  if (field !== undefined && isIdField(field)) {
+    const changed = [
+      ...old.slice(span.start, span.oldEnd),
+      ...fresh.slice(span.start, span.freshEnd),
+    ];
+    const isUnique = !repeatsAny(old, changed, field) && !repeatsAny(fresh, changed, field);
+    return isUnique ? field : compoundKey(field, sample, [old, fresh], types);
+  }
+  // The lines of a cart are known by their product and its options, even where one option is unique.
+  const reference = hasField(sample, QUANTITY) && Object.keys(sample).find(isStableField);
+  if (!reference || isStableField(field)) return field;
+  return compoundKey(reference, sample, [old, fresh], types) ?? field;
+}
+
+/** Whether an edit leaves such a key alone. */
+export function isStableKey(key: ListKey): boolean {
+  return typeof key === 'object' || isStableField(key);
+}
+
+/** Whether a row that another window adds with the same key as one of these is the same row. */
+export function identifiesNewRows(key: ListKey, newRows: List, oldRowCount: number): boolean {
+  const [row] = newRows;
+  if (key === undefined || !isObject(row)) return false;
+  if (typeof key === 'object' || isIdField(key)) return true;
+  // Several new rows that all differ in the field, as after a fetch, show that it is a key.
+  if (newRows.length > 1) {
+    return isStableField(key) || /(code|symbol|ticker|isbn|name|email|url)$/i.test(key);
+  }
+  if (hasField(row, QUANTITY)) return isStableField(key) || /^(product|item|code|name)/.test(key);
+  if (!isStableField(key) || hasField(row, EVENT_DETAIL)) return false;
+  // A `userId` is a key in a list of members, but elsewhere it says whose row this is.
+  return !PERSON.test(key) || oldRowCount > 1 || 'role' in row;
+}
+
+/** Whether the value that one of the changed rows has in a field comes twice in the list. */
+function repeatsAny(list: List, changed: List, field: string): boolean {
+  const counts = new Map<unknown, number>();
+  for (const row of changed) {
+    if (isObject(row) && !isNullish(row[field])) counts.set(row[field], 0);
+  }
+  // Most writes change one row, and a comparison is several times faster than a look-up.
+  const [only] = counts.size === 1 ? counts.keys() : [];
+  for (const row of list) {
+    const value = (row as Dictionary | undefined)?.[field];
+    if (only !== undefined && value !== only) continue;
+    const count = counts.get(value);
+    if (count === 1) return true;
+    if (count === 0) counts.set(value, 1);
+  }
+  return false;
+}
+
+/** Adds fields to the first until they tell all rows apart. Nothing, if no fields do. */
+function compoundKey(
+  first: string,
+  sample: Dictionary,
+  lists: readonly List[],
+  types: ValueTypes,
+): string[] | undefined {
+  function countRepeats(fields: string[]): number {
+    let repeats = 0;
+    for (const values of lists) {
+      const keys = new RowKeys({ kind: 'array', values }, fields, types);
+      repeats += values.length - new Set(values.map((row) => keys.of(row))).size;
+    }
+    return repeats;
+  }
+
+  let key = [first];
+  let repeats = countRepeats(key);
+  for (const field of candidatesIn(sample)) {
+    const remaining = countRepeats([...key, field]);
+    if (remaining < repeats) key = [...key, field];
+    if (remaining === 0) return key;
+    repeats = remaining;
+  }
+  return undefined;
+}
+
+/** The fields that may be part of a key, those that an edit is least likely to change first. */
+function candidatesIn(row: Dictionary): string[] {
+  function rank(field: string): number {
+    if (isStableField(field) || /size|colou?r|variant|option|type|kind/i.test(field)) return 0;
+    return typeof row[field] === 'string' ? 1 : 2;
+  }
+  return Object.keys(row)
+    .filter((field) => !QUANTITY.test(field) && typeof row[field] !== 'boolean')
+    .sort((a, b) => rank(a) - rank(b));
+}
+
+function hasField(row: Dictionary, pattern: RegExp): boolean {
+  return Object.keys(row).some((field) => pattern.test(field));
+}

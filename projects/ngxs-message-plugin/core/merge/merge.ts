@@ -1,0 +1,27 @@
+import type { ValueTypes } from '../values/value-type';
+import type { Change, Trail } from './change';
+
+export type Path = readonly unknown[];
+
+/** @param isLost the change was not made there; otherwise it has overruled another window's */
+export type OnConflict = (path: Path, isLost: boolean) => void;
+
+/** What all the levels of one change share while it is being made. */
+export interface Merge {
+  readonly types: ValueTypes;
+  readonly onConflict: OnConflict;
+  /** The names of the rows whose move is called off, and which so stay in their list. */
+  readonly staying: ReadonlySet<string>;
+  readonly strays: Stray[];
+  isReset(): boolean;
+  apply(current: unknown, change: Change, path: Path): unknown;
+}
+
+/** An edit or a removal whose row is not in its list. */
+export interface Stray {
+  readonly name: string;
+  readonly trail: Trail;
+  readonly path: Path;
+  /** Nothing, for a removal. */
+  readonly edit?: Change;
+}

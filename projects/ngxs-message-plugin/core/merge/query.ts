@@ -1,0 +1,185 @@
+/*
+ * Keeps a query and its results together.
+ *
+ *   both saw     { query: '',    results: [] }
+ *   one window   { query: 'cat', results: [tom] }
+ *   another      { query: 'dog', results: [rex] }
+ *
+ * By itself each list looks like one more row, and both would stand. So a write that changes a list
+ * along with a parameter such as `query` or `page` also carries the whole answer. That answer is used
+ * only if another window has changed both a parameter and the list.
+ *
+ * A write that only turns the page and appends rows loads more of the same query. It is merged as rows,
+ * and is lost if the query has changed meanwhile.
+ */
+
+import { define } from '../values/collections';
+import { type Dictionary, isObject } from '../values/kind';
+import { changedSpan } from '../values/pair-rows';
+import { reuse } from '../values/reuse';
+import type { ValueTypes } from '../values/value-type';
+import type { Query, RowChanges, SeenField } from './change';
+import { differsFrom, fingerprintOfList, seenField } from './fingerprint';
+import { type History, stepsOf } from './history';
+import { idFieldOf } from './identity';
+import { isFilled, RESULTS } from './replaced-list';
+import { type Rows, rowsOf } from './rows';
+
+const SEARCH = /^q$|query|^search|term$|keyword|filter|^sort|^orderBy$|category$|criteria|params$/i;
+const PAGING = /page(index|number|no|size|token)?$|^paging|^pagination|offset$|cursor$|^skip$/i;
+const SUMMARY = /^total|count$|^hasMore|^hasNext/i;
+
+/** Fields that an ordinary addition sets too, and which so do not suggest a fetch. */
+const BOOKKEEPING = /At$|[tT]ime|[uU]pdated|[mM]odified|^last|^selected|^active|^next/;
+
+/** A longer list would cost too much to send whole, and a wider object is a dictionary. */
+const MAX_ROWS = 1000;
+const MAX_FIELDS = 50;
+
+/** What a write, or several, did to the lists of one object. */
+interface Findings {
+  readonly parameters: Set<string>;
+  readonly answers: Set<string>;
+  readonly extended: Set<string>;
+}
+
+export function describeQuery(
+  old: Dictionary,
+  fresh: Dictionary,
+  fields: readonly string[],
+  history: History | undefined,
+  types: ValueTypes,
+): Query | undefined {
+  if (fields.length > MAX_FIELDS) return undefined;
+  const changed = fields.filter(
+    (field) => Object.hasOwn(old, field) && old[field] !== fresh[field],
+  );
+  if (changed.length < 2 || !changed.some((field) => isObject(fresh[field]))) return undefined;
+
+  const findings = findingsOf(history);
+  const steps = stepsOf(old, fresh, history);
+  for (const [before, after] of steps) {
+    if (isObject(before) && isObject(after)) examine(before, after, changed, findings, types);
+  }
+
+  const seen = (field: string): SeenField => seenField(old, field, types);
+  const seenList = (field: string): SeenField => [field, fingerprintOfRows(old[field], types)];
+  const answers = [...findings.answers].filter((field) => fields.includes(field));
+  if (answers.length > 0) {
+    const parameters = fields.filter(
+      (field) => isParameter(field) || findings.parameters.has(field),
+    );
+    const together = new Set([...parameters, ...answers, ...fields.filter(isSummary)]);
+    return {
+      parameters: parameters.map(seen),
+      lists: answers.map(seenList),
+      answer: [...together].map((field) => [field, fresh[field]]),
+    };
+  }
+
+  // Other writes that were folded in must not be lost along with a page of rows.
+  const searches = fields.filter((field) => isParameter(field) && !PAGING.test(field));
+  if (history || findings.extended.size === 0 || searches.length === 0) return undefined;
+  return { parameters: searches.map(seen), lists: [...findings.extended].map(seenList) };
+
+  function isSummary(field: string): boolean {
+    return SUMMARY.test(field) && !isObject(fresh[field]);
+  }
+}
+
+/** Whether another window has changed both a parameter and a list of the query. */
+export function isQueryCrossed(current: Dictionary, query: Query, types: ValueTypes): boolean {
+  return (
+    query.parameters.some((seen) => differsFrom(current, seen, types)) &&
+    query.lists.some(([field, seen]) => fingerprintOfRows(current[field], types) !== seen)
+  );
+}
+
+/** The object itself, if it has that answer already. */
+export function withAnswer(
+  object: Dictionary,
+  { answer = [] }: Query,
+  types: ValueTypes,
+): Dictionary {
+  const result = { ...object };
+  for (const [field, value] of answer) define(result, field, value);
+  return reuse(object, result, types);
+}
+
+function findingsOf(history: History | undefined): Findings {
+  const query = (history?.earlier as RowChanges | undefined)?.query;
+  const fieldsOf = (seen: SeenField[] = []): Set<string> => new Set(seen.map(([field]) => field));
+  const answered = query?.answer ? query : undefined;
+  return {
+    parameters: fieldsOf(answered?.parameters),
+    answers: fieldsOf(answered?.lists),
+    extended: new Set(),
+  };
+}
+
+/** @param fields those that all the writes together have changed */
+function examine(
+  before: Dictionary,
+  after: Dictionary,
+  fields: readonly string[],
+  findings: Findings,
+  types: ValueTypes,
+): void {
+  const changed = fields.filter((field) => before[field] !== after[field]);
+  const parameters = changed.filter(isParameter);
+  const values = parameters.map((field) => after[field]).filter((value) => !isObject(value));
+  for (const field of changed) {
+    const old = rowsOf(before[field], types);
+    const fresh = rowsOf(after[field], types);
+    if (isParameter(field) || !old || !fresh || !isList(field, fresh)) continue;
+    if (isRecordOf(values, fresh)) continue;
+
+    if (isFilled(old, fresh)) {
+      const causes = fields.filter(
+        (other) => isParameter(other) || suggestsFetch(other, after[other]),
+      );
+      for (const cause of causes) findings.parameters.add(cause);
+      if (causes.length > 0) findings.answers.add(field);
+    } else if (parameters.length > 0) {
+      const mayExtend = !!old.keys || parameters.every((other) => PAGING.test(other));
+      const isExtended = mayExtend && isAppendedTo(old, fresh);
+      (isExtended ? findings.extended : findings.answers).add(field);
+    }
+  }
+}
+
+function isParameter(field: string): boolean {
+  const isResult = RESULTS.test(field) || /^(filtered|sorted)/.test(field);
+  return !isResult && (SEARCH.test(field) || PAGING.test(field));
+}
+
+function suggestsFetch(field: string, value: unknown): boolean {
+  if (isObject(value) || BOOKKEEPING.test(field)) return false;
+  return typeof value === 'string' || /Id$|load|fetch/i.test(field);
+}
+
+function isList(field: string, { kind, values }: Rows): boolean {
+  if (values.length > MAX_ROWS) return false;
+  if (kind !== 'object' || RESULTS.test(field)) return true;
+  return values.every((value) => isObject(value) && idFieldOf(value) !== undefined);
+}
+
+/** A list of recent searches, or a cache by page, holds the parameter and does not answer it. */
+function isRecordOf(parameters: readonly unknown[], { keys, values }: Rows): boolean {
+  return parameters.some((parameter) => {
+    if (!keys) return typeof parameter === 'string' && values.includes(parameter);
+    return Array.isArray(
+      values[keys.findIndex((key) => key === parameter || key === String(parameter))],
+    );
+  });
+}
+
+function isAppendedTo(old: Rows, fresh: Rows): boolean {
+  const { start, oldEnd } = changedSpan(old.keys ?? old.values, fresh.keys ?? fresh.values);
+  return old.values.length > 0 && start === oldEnd;
+}
+
+function fingerprintOfRows(value: unknown, types: ValueTypes): string | undefined {
+  const rows = rowsOf(value, types);
+  return rows && fingerprintOfList(rows.values, types);
+}

@@ -1,0 +1,67 @@
+/*
+ * Tells a list that a write replaced from a list whose rows it changed. A state does not say which
+ * happened, but a handler that adds, edits or removes rows leaves the other rows as they are:
+ *
+ *   [a, b, c]  →  [b, c, d]               changed: b and c are the very same objects
+ *   [a, b, c]  →  [a copy of c, d, e]     replaced: no row is left, some keys have gone, some are new
+ *
+ * A replaced list is sent as a whole value, so it is never mixed with another window's. The same goes
+ * for a Set, a Map and a dictionary.
+ */
+
+import { isObject } from '../values/kind';
+import { changedSpan } from '../values/pair-rows';
+import { isStableField, keyFieldOf } from '../values/row-key';
+import type { ValueTypes } from '../values/value-type';
+import { RowKeys, type Rows } from './rows';
+
+/** A list that has lost a smaller share of its keys was only fetched again, or copied and edited. */
+const LEAST_SHARE_REMOVED = 1 / 4;
+
+export const RESULTS = /results?$|suggestions$|matches$|hits$/i;
+
+/** @param name the key under which the list stands */
+export function isReplacedList(old: Rows, fresh: Rows, name: unknown, types: ValueTypes): boolean {
+  if (old.values.length === 0) {
+    return isFilled(old, fresh) && typeof name === 'string' && RESULTS.test(name);
+  }
+  if (fresh.values.length === 0 || keepsAnyRow(old, fresh)) return false;
+
+  const field = old.keys ? undefined : keyFieldOf(old.values, fresh.values);
+  if (!old.keys && !isStableField(field) && mayBeEditedInPlace(old, fresh, field)) return false;
+  const oldKeys = new RowKeys(old, field, types);
+  const freshKeys = new RowKeys(fresh, field, types);
+  const keepsEveryKey = old.values.every((_, at) => oldKeys.at(at) === freshKeys.at(at));
+  if (keepsEveryKey) return false;
+  const removed = countMissing(oldKeys, freshKeys);
+  return removed >= old.values.length * LEAST_SHARE_REMOVED && countMissing(freshKeys, oldKeys) > 0;
+}
+
+/** Several rows were put into an empty list. */
+export function isFilled(old: Rows, fresh: Rows): boolean {
+  return old.values.length === 0 && fresh.values.length > 1;
+}
+
+export function keepsAnyRow(old: Rows, fresh: Rows): boolean {
+  const { start, oldEnd } = changedSpan(old.values, fresh.values);
+  if (start > 0 || oldEnd < old.values.length) return true;
+  // In an object of flags or counts, such as the errors of a form, each key is a thing of its own.
+  if (old.kind === 'object' && !old.values.every(isObject)) return true;
+  const oldValues = new Set(old.values);
+  return fresh.values.some((value) => oldValues.has(value));
+}
+
+/** Rows with no id change their key when they are edited, as the cells of a board do. */
+function mayBeEditedInPlace(old: Rows, fresh: Rows, field: string | undefined): boolean {
+  const { length } = old.values;
+  if (length === 1 && isObject(old.values[0]) && field === undefined) return true;
+  if (old.kind === 'set' || length !== fresh.values.length) return false;
+  const hasNoKeys = isObject(old.values[0])
+    ? field === undefined
+    : new Set(old.values).size < length;
+  return length === 1 || hasNoKeys;
+}
+
+function countMissing(keys: RowKeys, others: RowKeys): number {
+  return keys.items.filter((item) => others.indexesOf(keys.of(item)).length === 0).length;
+}
