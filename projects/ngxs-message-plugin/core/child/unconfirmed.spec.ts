@@ -1,4 +1,6 @@
+import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
+import { ABSENT, applySliceWrite } from '../merge/slice-write';
 import {
   add,
   countOf,
@@ -94,5 +96,68 @@ describe('unconfirmed writes', () => {
       [[['note'], false]],
     ]);
     expect([...resetsOf(seal(again, 1, describeDraft))]).toEqual(['cart']);
+  });
+});
+
+describe('what a window removes and then makes anew', () => {
+  const ann = { name: 'Ann' };
+  const bob = { name: 'Bob' };
+  const HOLDERS: [string, (user?: object) => object][] = [
+    ['a field that was null', (user) => ({ user: user ?? null })],
+    ['a field that was missing', (user) => (user ? { user } : {})],
+    ['an entry of a Map', (user) => new Map(user && [['a', user]])],
+    ['a row', (user) => (user ? [{ id: 1, ...user }] : [])],
+    ['a field of a row', (user) => [{ id: 1, user }]],
+  ];
+
+  /** What the host makes of the draft. */
+  function merged(writes: Unconfirmed, hostValue: unknown) {
+    const [sliceWrite] = seal(writes, 1, describeDraft).sent[0].slices;
+    return applySliceWrite(hostValue, sliceWrite, { defaults: ABSENT, mayBeDropped: false });
+  }
+
+  it.each(HOLDERS)('gets no edit of the old one, in %s', (_, hold) => {
+    const pause = fc.record({ writes: fc.constantFrom(0, 1, 70), rebases: fc.boolean() });
+    const property = fc.property(pause, pause, (...pauses) => {
+      const slice = (user?: object, count = 0) => ({ slice: { held: hold(user), count } });
+      let writes = receive(NOTHING_UNCONFIRMED, slice(ann));
+      let count = 0;
+      [undefined, bob].forEach((user, step) => {
+        writes = write(writes, slice(user, count));
+        for (let n = 0; n < pauses[step].writes; n++) {
+          writes = write(writes, {
+            slice: { ...(writes.shown['slice'] as object), count: ++count },
+          });
+        }
+        if (pauses[step].rebases) writes = receive(writes, slice({ ...ann, email: step }));
+      });
+      expect(merged(writes, slice({ ...ann, phone: '555' }).slice)).toEqual(
+        slice(bob, count).slice,
+      );
+    });
+    fc.assert(property, { seed: 1, numRuns: 60 });
+  });
+
+  it.each(HOLDERS)('stands if another window has removed the old one too, in %s', (_, hold) => {
+    const start = receive(NOTHING_UNCONFIRMED, { slice: hold(ann) });
+    const writes = write(write(start, { slice: hold() }), { slice: hold(bob) });
+    expect(merged(writes, hold())).toEqual(hold(bob));
+  });
+
+  it('is not what a window edits twice', () => {
+    const start = receive(NOTHING_UNCONFIRMED, { user: ann });
+    const writes = write(write(start, { user: { name: 'B' } }), { user: bob });
+    expect(merged(writes, { ...ann, phone: '555' })).toEqual({ ...bob, phone: '555' });
+  });
+
+  it('is remembered with a bounded number of values, and few comparisons', () => {
+    const describeSpy = vi.fn(describeDraft);
+    let writes = receive(NOTHING_UNCONFIRMED, { count: 0 });
+    for (let count = 1; count <= 1000; count++) {
+      const edit = { before: writes.shown, after: { count }, slices: ['count'], resets: [] };
+      writes = add(writes, edit, describeSpy);
+    }
+    expect(writes.draft.slices.get('count')?.history.steps.length).toBeLessThan(100);
+    expect(describeSpy.mock.calls.length).toBeLessThan(20);
   });
 });

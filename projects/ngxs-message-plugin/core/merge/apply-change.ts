@@ -1,16 +1,16 @@
 // The half of the merge that makes a change, in the host or in a rebase. `change.ts` has a worked example.
 
 import { type Dictionary, isNullish, isObject } from '../values/kind';
-import { areEqual, reuse } from '../values/reuse';
+import { reuse } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 import type { Change, Query, Replacement, RowChanges } from './change';
 import { changeRows } from './change-rows';
-import { fingerprintOf, fingerprintOfList } from './fingerprint';
-import { departuresOf, followMoves, strandedRows } from './follow-moves';
+import { fingerprintOf } from './fingerprint';
+import { departuresOf, followMoves, joinNewLists, strandedRows } from './follow-moves';
 import { isMeantForAnother } from './identity';
 import type { Merge, OnConflict, Path } from './merge';
 import { isPair, mergePair } from './pair';
-import { isQueryCrossed, withAnswer } from './query';
+import { isQueryCrossed, overruledFields, withAnswer } from './query';
 import { type Rows, rowsOf } from './rows';
 
 export type { OnConflict } from './merge';
@@ -50,7 +50,9 @@ export function applyChange(
     const merge: Merge = {
       types,
       isReset,
+      moved: new Set(moves?.map(({ name }) => name)),
       staying: new Set(staying),
+      taken: new Set(),
       strays: [],
       onConflict: (...conflict) => conflicts.push(conflict),
       apply: oncePerObject((current, inner, at) => applyTo(current, inner, at, merge)),
@@ -91,10 +93,9 @@ function applyTo(current: unknown, change: Change, path: Path, merge: Merge): un
     merge.onConflict(path, true);
     return current;
   }
-  const { end, pair, query } = change;
-  if (end && end === fingerprintOfList(rows.values, types)) return current;
+  const { pair, query } = change;
   if (pair && isPair(rows, types) && !merge.isReset()) {
-    return mergePair(rows.values, pair, types, () => merge.onConflict(path, false));
+    return mergePair(rows.values, pair, types, (isLost) => merge.onConflict(path, isLost));
   }
   if (query && rows.kind === 'object' && isQueryCrossed(object, query, types)) {
     return settleQueries(object, rows, { ...change, query }, path, merge);
@@ -110,6 +111,8 @@ function replace(current: unknown, replacement: Replacement, path: Path, merge: 
   if (isUnconditional || Object.is(fingerprintOf(current, merge.types), was)) return value;
   // Both windows have removed the old value, and the writer has then made a new one.
   if (remake && isNullish(current) && !merge.isReset()) return value;
+  const joined = isNullish(was) && joinNewLists(current, written, merge);
+  if (joined) return joined;
   // A logout sets a token to null as often as it removes it, and a late refresh must not undo either.
   const isLost = !isNullish(was) && (isNullish(current) || merge.isReset());
   merge.onConflict(path, isLost);
@@ -132,11 +135,8 @@ function settleQueries(
   const answered = new Map(answer);
   const edit = change.edit?.filter(([, field]) => !answered.has(field as string));
   const others = (changeRows(rows, { ...change, edit }, path, merge) ?? current) as Dictionary;
-  for (const [field, seen] of [...change.query.parameters, ...change.query.lists]) {
-    const isOverruled =
-      fingerprintOf(current[field], merge.types) !== seen &&
-      !areEqual(current[field], answered.get(field), merge.types);
-    if (isOverruled) merge.onConflict([...path, field], false);
+  for (const field of overruledFields(current, change.query, merge.types)) {
+    merge.onConflict([...path, field], false);
   }
   return withAnswer(others, change.query, merge.types);
 }

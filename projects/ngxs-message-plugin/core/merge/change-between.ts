@@ -5,14 +5,15 @@ import { areEqual } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 import type { Change, RowChanges } from './change';
 import { compareRows } from './compare-rows';
+import { changedParentField, hasCycleOfParents } from './cycles';
 import { addTrails, movesBetween, type Traffic } from './find-moves';
 import { fingerprintOf } from './fingerprint';
-import { type History, simplified, stepsOf, wasRemoved } from './history';
+import { type History, simplified, stepsOf, wasRemoved, wasResized } from './history';
 import { addIdentity, isAnotherObject } from './identity';
 import { describePair, isPair } from './pair';
 import { describeQuery } from './query';
 import { isFilled, isReplacedList, keepsAnyRow } from './replaced-list';
-import { RowSearch } from './row-search';
+import { nameOf, RowSearch } from './row-search';
 import { type Rows, rowsOf } from './rows';
 
 /** A change takes three levels to describe one, and has to fit into an action. */
@@ -43,16 +44,19 @@ export function changeBetween(
   // An object that is reached by two paths is compared once.
   const compared = new Map<object, { old: object; depth: number; change?: Change }>();
   const traffic: Traffic = { removed: new Set(), added: new Set(), lists: [] };
+  const seen = new RowSearch(before, types);
+  const written = new RowSearch(after, types);
+  const searchesOfSteps = rootHistory?.steps.map((step) => new RowSearch(step, types)) ?? [];
 
   function compare(
     old: unknown,
     fresh: unknown,
     key?: unknown,
-    steps?: History,
+    history?: History,
   ): Change | undefined {
     if (Object.is(old, fresh)) return undefined;
-    const history = steps && simplified(steps, old, fresh);
-    if (history && !isNullish(old) && !isNullish(fresh) && wasRemoved(history)) {
+    if (isNullish(old) || isNullish(fresh)) return replacement(old, fresh);
+    if (history && wasRemoved(history, () => wasAlwaysInSlice(old))) {
       return [fresh, fingerprintOf(old, types), { k: key }];
     }
     if (!isObject(old) || !isObject(fresh)) return replacement(old, fresh);
@@ -60,9 +64,16 @@ export function changeBetween(
     const depth = ancestors.size;
     const earlier = compared.get(fresh);
     if (earlier?.old === old && earlier.depth >= depth) return earlier.change;
-    const change = compareObjects(old, fresh, key, history);
+    const change = compareObjects(old, fresh, key, history && simplified(history, old, fresh));
     compared.set(fresh, { old, depth, change });
     return change;
+  }
+
+  function wasAlwaysInSlice(row: unknown): boolean {
+    const name = isObject(row) ? nameOf(row, types) : undefined;
+    if (name === undefined) return false;
+    const count = seen.count(name);
+    return count > 0 && searchesOfSteps.every((step) => step.count(name) >= count);
   }
 
   function compareObjects(
@@ -104,11 +115,11 @@ export function changeBetween(
 
   const change = compare(before, after, undefined, rootHistory);
   if (!change || Array.isArray(change)) return change;
-  const written = new RowSearch(after, types);
+
   // The writes to a moved row are not known one by one, so nothing in it is taken for a fetch.
   const compareMoved = (old: unknown, fresh: unknown): Change | undefined =>
     compare(old, fresh, undefined, rootHistory && { steps: [] });
-  const moves = movesBetween(new RowSearch(before, types), written, traffic, compareMoved);
+  const moves = movesBetween(seen, written, traffic, compareMoved);
   addTrails(written, traffic.lists, types);
   return moves.length > 0 ? { ...change, moves } : change;
 }
@@ -117,8 +128,8 @@ function wasReplaced(versions: Versions, types: ValueTypes): boolean {
   const { oldRows, freshRows, key, history } = versions;
   if (!history) return isReplacedList(oldRows, freshRows, key, types);
   if (Array.isArray(history.earlier)) return true;
-  // The keys of a wide object cost too much to list for every step, unless it may have been replaced.
-  if (oldRows.keys && keepsAnyRow(oldRows, freshRows)) return false;
+  // A row that has outlived all the writes spares a look at each of them.
+  if (keepsAnyRow(oldRows, freshRows)) return false;
   return someStep(versions, types, (old, fresh) => isReplacedList(old, fresh, key, types));
 }
 
@@ -137,20 +148,20 @@ function addSafeguards(change: RowChanges, versions: Versions, types: ValueTypes
   const { old, fresh, oldRows, freshRows, key, history } = versions;
   if (oldRows.kind === 'object') {
     addIdentity(change, old, key, types);
-    const query = describeQuery(old, fresh, freshRows.keys as string[], history, types);
+    const query = describeQuery({ old, fresh, history }, freshRows.keys as string[], change, types);
     if (query) change.query = query;
   }
+  const parent = changedParentField(change);
+  if (parent && !hasCycleOfParents(freshRows, parent)) change.parent = parent;
   if (oldRows.kind !== 'array') return;
   if (isFilled(oldRows, freshRows) && someStep(versions, types, isFilled)) change.fills = true;
 
   // A removal in one write and an addition in the next say nothing about the list's length.
   const { length } = oldRows.values;
-  const hasLength = (list: unknown): boolean => Array.isArray(list) && list.length === length;
-  const earlier = history?.earlier as RowChanges | undefined;
-  const wasResized = (earlier && !earlier.fixed) || history?.steps.some((step) => !hasLength(step));
-  if (!hasLength(fresh) || wasResized) return;
+  if (freshRows.values.length !== length || wasResized(length, history)) return;
   change.fixed = true;
-  if (isPair(oldRows, types) && isPair(freshRows, types)) {
+  const hasNewValues = !!(change.edit ?? change.cut);
+  if (hasNewValues && isPair(oldRows, types) && isPair(freshRows, types)) {
     change.pair = describePair(oldRows.values, freshRows.values, types);
   }
 }

@@ -2,10 +2,12 @@
 
 import { isObject } from '../values/kind';
 import type { Anchor, Change, Edit, Insertion, NewRow, Removal, RowChanges } from './change';
-import type { Merge, Path } from './merge';
+import { hasCycleOfParents, withParentOf } from './cycles';
+import { fingerprintOfList } from './fingerprint';
+import type { Merge, Path, Stray } from './merge';
 import { RowFinder } from './row-finder';
 import { nameFrom, nameOf } from './row-search';
-import { addTo, containerFrom, type Rows } from './rows';
+import { addTo, containerFrom, type Rows, rowsOf } from './rows';
 
 /**
  * Rows keep their indexes until the end, and new rows get indexes past the old ones. Removals and moves
@@ -65,20 +67,25 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
     if (hasGrown && trail?.by && finder.isAmbiguous(key)) merge.onConflict([...path, at], false);
   }
 
+  /** The row is not here, and may have moved to another list. */
+  function follow(key: unknown, rowPath: Path, details?: Pick<Stray, 'edit' | 'successor'>): void {
+    if (trail)
+      {merge.strays.push({ name: nameFrom(trail.by, key), trail, path: rowPath, ...details });}
+  }
+
   function applyRemoval(removal: Removal): void {
     const [index, key] = removal;
     const at = finder.findRemoved(removal);
     if (at === undefined) {
       vacated.push(index);
-      if (trail) merge.strays.push({ name: nameFrom(trail.by, key), trail, path });
-    } else if (!isStaying(values[at])) {
-      reportIfAmbiguous(key, at);
-      remove(at);
+      follow(key, path);
+      return;
     }
-  }
-
-  function isStaying(row: unknown): boolean {
-    return merge.staying.size > 0 && merge.staying.has(nameOf(row, merge.types) ?? '');
+    const name = merge.moved.size > 0 ? nameOf(values[at], merge.types) : undefined;
+    if (name !== undefined && merge.staying.has(name)) return;
+    if (name !== undefined) merge.taken.add(name);
+    reportIfAmbiguous(key, at);
+    remove(at);
   }
 
   function applyEdit(edit: Edit): void {
@@ -88,7 +95,8 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
       if (isEdited[at]) throw new TypeError('a row is edited twice');
       isEdited[at] = true;
       reportIfAmbiguous(key, at);
-      changeValue(at, inner);
+      if (finder.isAddedElsewhere(edit, at)) remove(at);
+      else changeValue(at, inner);
       return;
     }
     const row = newRowIn(inner, rows);
@@ -96,8 +104,9 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
     if (row && !merge.isReset()) {
       vacated.push(index);
       add(row, clamp(index));
+      if (trail?.by) follow(key, rowPath, { successor: row.v });
     } else if (trail?.by) {
-      merge.strays.push({ name: nameFrom(trail.by, key), trail, path: rowPath, edit: inner });
+      follow(key, rowPath, { edit: inner });
     } else {
       merge.onConflict(rowPath, true);
     }
@@ -132,6 +141,13 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
     return growth() === 0;
   }
 
+  function undoCycle(field: string): void {
+    const merged = rowsOf(rebuild(), merge.types) as Rows;
+    if (!hasCycleOfParents(merged, field)) return;
+    rows.values.forEach((old, at) => (values[at] = withParentOf(old, values[at], field)));
+    merge.onConflict(path, true);
+  }
+
   function rebuild(): object {
     const order: number[] = [];
     for (let at = 0; at <= size; at++) {
@@ -139,6 +155,12 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
       if (at < size && !displaced.has(at)) order.push(at);
     }
     return containerFrom({ kind: rows.kind, keys, values }, order);
+  }
+
+  const isMadeAlready = change.end && change.end === fingerprintOfList(rows.values, merge.types);
+  if (isMadeAlready) {
+    for (const [, key] of change.cut ?? []) follow(key, path);
+    return undefined;
   }
 
   for (const removal of change.cut ?? []) applyRemoval(removal);
@@ -150,6 +172,7 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
     merge.onConflict(path, !isRestored);
     if (!isRestored) return undefined;
   }
+  if (outer.parent) undoCycle(outer.parent);
   // Two windows have each filled the list. Keeping all rows is right for imports, and wrong for fetches.
   if (outer.fills && size > 1 && growth() > 0 && values.length > countNewRows(change)) {
     merge.onConflict(path, false);

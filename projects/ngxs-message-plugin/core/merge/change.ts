@@ -65,6 +65,8 @@ export interface Safeguards {
   fills?: true;
   /** The same change, with keys made of several fields. See `list-key.ts`. */
   compound?: [fields: string[], change: RowChanges];
+  /** The field in which rows name their parent, if those form no cycle. See `cycles.ts`. */
+  parent?: string;
   /** See `follow-moves.ts`. */
   trail?: Trail;
   /** Only at the root of a change. See `find-moves.ts`. */
@@ -97,6 +99,8 @@ export interface Move {
   to: string;
   /** The other lists in which the writer has a row of the same name. */
   namesakes: string[];
+  /** The row is the id of a child, in a tree that has no cycle. See `cycles.ts`. */
+  inTree?: true;
   /** What the writer changed in the row. */
   edit?: Change;
 }

@@ -1,5 +1,6 @@
 // Describes what happened to the rows of one container. `change.ts` has a worked example.
 
+import { isObject } from '../values/kind';
 import { changedSpan, NEW, pairRows, type Span } from '../values/pair-rows';
 import type { ValueTypes } from '../values/value-type';
 import { longestAscending } from './ascending';
@@ -15,7 +16,7 @@ import type {
   RowRef,
 } from './change';
 import { fingerprintOfList } from './fingerprint';
-import { type History, rowHistories } from './history';
+import { type History, rowHistories, wasCleared, wasResized } from './history';
 import { identifiesNewRows, isStableKey, listKeyOf } from './list-key';
 import { type ListKey, RowKeys, type Rows } from './rows';
 
@@ -43,17 +44,24 @@ export function compareRows(
   compare: Compare,
   types: ValueTypes,
 ): RowChanges | undefined {
-  const span = changedRows(old, fresh);
+  const isAllNew = wasCleared(old, history);
+  const span = isAllNew
+    ? { start: 0, oldEnd: old.values.length, freshEnd: fresh.values.length }
+    : changedRows(old, fresh);
   if (isEmpty(span)) return undefined;
   const { start, oldEnd, freshEnd } = span;
   const key = old.keys ? undefined : listKeyOf(old.values, fresh.values, span, types);
   const isByPosition = old.kind === 'array' && !isStableKey(key);
   const oldKeys = new RowKeys(old, key, types);
 
+  // Where rows came and went, a plain value in the place of another is no edit of it.
+  const isResized = wasResized(old.values.length, history);
+  const mayPairByPosition = (row: unknown): boolean =>
+    isByPosition && (isObject(row) || !isResized);
   const sources = pairRows(
-    oldKeys.items.slice(start, oldEnd),
+    isAllNew ? [] : oldKeys.items.slice(start, oldEnd),
     (fresh.keys ?? fresh.values).slice(start, freshEnd),
-    { keys: [(item) => oldKeys.of(item)], mayPairByPosition: () => isByPosition },
+    { keys: [(item) => oldKeys.of(item)], mayPairByPosition },
   ).map((source) => (source === NEW ? NEW : start + source));
 
   const historyAt = history && rowHistories(history, old, isByPosition ? undefined : key, types);

@@ -11,6 +11,7 @@
 import { isObject } from '../values/kind';
 import type { ValueTypes } from '../values/value-type';
 import type { Change, Move, RowChanges, Trail } from './change';
+import { hasCycleOfChildren, isListOfChildren } from './cycles';
 import {
   type FoundRow,
   MAX_SEARCHED_ROWS,
@@ -21,6 +22,7 @@ import {
   rowOf,
   type RowSearch,
   type RowSort,
+  sortOf,
   sortOfList,
 } from './row-search';
 import { addTo, type Rows } from './rows';
@@ -50,7 +52,9 @@ export function movesBetween(
 ): Move[] {
   if (removed.size === 0 || added.size === 0) return [];
   const pairs: [name: string, from: FoundRow, to: FoundRow][] = [];
-  for (const sort of ['record', 'plain'] as const) {
+  const hasPlainValues = [...removed, ...added].some((row) => !isObject(row));
+  const sorts: RowSort[] = hasPlainValues ? ['record', 'plain'] : ['record'];
+  for (const sort of sorts) {
     const arrivals = rowsOnlyIn(after, before, sort);
     if (arrivals.size === 0) continue;
     for (const [name, sources] of rowsOnlyIn(before, after, sort)) {
@@ -77,6 +81,13 @@ export function movesBetween(
       ...(edit && { edit }),
     });
   }
+
+  const ofChildren = moves.filter(
+    ({ name, to }) => sortOf(name) === 'plain' && isListOfChildren(to),
+  );
+  if (ofChildren.length > 0 && !hasCycleOfChildren(after)) {
+    for (const move of ofChildren) move.inTree = true;
+  }
   return moves;
 }
 
@@ -88,14 +99,16 @@ export function addTrails(
   const wanted = lists.flatMap((list) => followedRowsOf(list, types) ?? []);
   const names = new Set(wanted.flatMap((list) => list.names));
   if (names.size > MAX_SEARCHED_ROWS) return;
-  // Reading the changed list itself would cost a pass over its rows with every write.
-  const only = wanted.length === 1 ? wanted[0].container : undefined;
+  // A list has no record twice, and reading it would cost a pass over its rows with every write.
+  const only = wanted.length === 1 && wanted[0].trail.by ? wanted[0].container : undefined;
   const found = after.find(names, ({ container }) => container === only);
 
   for (const { change, container, trail, names } of wanted) {
     if (names.some((name) => (found.get(name)?.length ?? 0) > MAX_NAMESAKES)) continue;
     for (const name of names) {
-      const others = (found.get(name) ?? []).filter(({ place }) => place.container !== container);
+      const others = (found.get(name) ?? []).filter(
+        ({ place }) => !trail.by || place.container !== container,
+      );
       const addresses = others.map(({ place }) => after.addressOf(place));
       if (addresses.length > 0) (trail.namesakes ??= []).push([name, addresses]);
     }

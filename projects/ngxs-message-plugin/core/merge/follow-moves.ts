@@ -15,9 +15,10 @@
 
 import type { ValueTypes } from '../values/value-type';
 import type { Move } from './change';
+import { hasCycleOfChildren } from './cycles';
 import { isAlike } from './find-moves';
 import type { Merge, Path, Stray } from './merge';
-import { type FoundRow, REMOVED, rewrite, rowOf, RowSearch, sortOf } from './row-search';
+import { type FoundRow, nameOf, REMOVED, rewrite, rowOf, RowSearch, sortOf } from './row-search';
 
 /** Each round goes one moved row deeper into a tree. */
 const MAX_ROUNDS = 30;
@@ -70,12 +71,29 @@ export function strandedRows(
   departures: readonly Departure[],
   types: ValueTypes,
 ): string[] {
-  const found = new RowSearch(result, types).find(new Set(departures.map(({ move }) => move.name)));
-  return departures
-    .filter(
-      ({ move, source }) => source && (found.get(move.name)?.length ?? 0) <= move.namesakes.length,
-    )
-    .map(({ move }) => move.name);
+  const search = new RowSearch(result, types);
+  const moves = departures.filter(({ source }) => source).map(({ move }) => move);
+  const found = search.find(new Set(moves.map(({ name }) => name)));
+  const hasCycle = moves.some(({ inTree }) => inTree) && hasCycleOfChildren(search);
+  const isStranded = ({ name, namesakes, inTree }: Move): boolean =>
+    (hasCycle && !!inTree) || (found.get(name)?.length ?? 0) <= namesakes.length;
+  return moves.filter(isStranded).map(({ name }) => name);
+}
+
+/**
+ * The writer made a list in order to move a row into it, as when a leaf gets its first child. If another
+ * window has made that list too, its rows stay, since they may have no other place.
+ */
+export function joinNewLists(
+  current: unknown,
+  written: unknown,
+  merge: Merge,
+): unknown[] | undefined {
+  if (!Array.isArray(current) || !Array.isArray(written)) return undefined;
+  const name = (row: unknown): string => nameOf(row, merge.types) ?? '';
+  if (!written.some((row) => merge.moved.has(name(row)))) return undefined;
+  const present = new Set(current.map(name));
+  return current.concat(written.filter((row) => !present.has(name(row)))) as unknown[];
 }
 
 export function followMoves(
@@ -84,13 +102,14 @@ export function followMoves(
   departures: readonly Departure[],
   merge: Merge,
 ): unknown {
-  const moved = new Set(departures.map(({ move }) => move.name));
   let tasks = departures.flatMap((departure) => tasksOfMove(departure, rootPath, merge));
   let result = root;
 
   function takeStrays(): Task[] {
     // A move takes its own row from wherever that is.
-    const strays = merge.strays.splice(0).filter(({ name, edit }) => edit || !moved.has(name));
+    const strays = merge.strays
+      .splice(0)
+      .filter(({ name, edit }) => edit || !merge.moved.has(name));
     return strays.map((stray) => taskOfStray(stray, merge));
   }
 
@@ -137,6 +156,8 @@ function tasksOfMove(
       rowAt(list, rows, search);
   const report = (isLost: boolean): void => merge.onConflict([...rootPath, ...path], isLost);
 
+  // The row was there, but beyond the reach of a search. It must not be taken for deleted.
+  if (!source && merge.taken.has(name)) return [];
   if (!source || merge.staying.has(name)) {
     report(true);
     return address === to ? [] : [{ name, choose: inList(to), run: () => REMOVED }];
@@ -148,18 +169,20 @@ function tasksOfMove(
     run: (_, rowPath) => (edit ? merge.apply(row, edit, rowPath) : row),
     fail: () => report(false),
   };
-  if (address === undefined || address === from || address === to) return [arrival];
+  if (address === undefined || address === to) return [arrival];
   // Another window has moved the row elsewhere, and the later move wins.
-  report(false);
+  if (address !== from) report(false);
+  // The change has usually taken the row out already, but not from a list that it knows nothing of.
   return [arrival, { name, choose: inList(address), run: () => REMOVED }];
 }
 
-function taskOfStray({ name, trail, path, edit }: Stray, merge: Merge): Task {
+function taskOfStray({ name, trail, path, edit, successor }: Stray, merge: Merge): Task {
   const namesakes = trail.namesakes?.find(([other]) => other === name)?.[1] ?? [];
   return {
     name,
     choose(rows, search) {
-      const row = newcomerAmong(rows, namesakes, search);
+      const others = rows.filter((row) => rowOf(row) !== successor);
+      const row = newcomerAmong(others, namesakes, search);
       return row && isAlike(rowOf(row), trail.fields) ? row : undefined;
     },
     run(row, rowPath) {

@@ -30,15 +30,32 @@ export function stepsOf(old: unknown, fresh: unknown, history: History | undefin
   return steps.slice(1).map((after, at): Step => [steps[at], after]);
 }
 
-export function wasRemoved({ earlier, steps }: History): boolean {
+/** @param hasOnlyMoved whether the value was in another list whenever it was not in its own */
+export function wasRemoved({ earlier, steps }: History, hasOnlyMoved: () => boolean): boolean {
   const isRemakeAlready = Array.isArray(earlier) && !!earlier[2];
-  return isRemakeAlready || steps.some(isNullish);
+  return isRemakeAlready || (steps.some(isNullish) && !hasOnlyMoved());
 }
 
-/** Drops the steps that left the value alone, and the whole history if only one write changed it. */
+/** Whether some write gave a list another length than this one. */
+export function wasResized(length: number, history: History | undefined): boolean {
+  if (!history) return false;
+  const { earlier, steps } = history;
+  if (earlier && (Array.isArray(earlier) || !earlier.fixed)) return true;
+  return steps.some((step) => Array.isArray(step) && step.length !== length);
+}
+
+/** A plain value cannot show that it is new, but all are once their list has been emptied. */
+export function wasCleared({ kind, values }: Rows, history: History | undefined): boolean {
+  if (!history || kind !== 'array' || values.length < 2 || isObject(values[0])) return false;
+  return history.steps.some((step) => Array.isArray(step) && step.length === 0);
+}
+
+/** Drops the steps that left the value alone or found it missing, and the whole history if only one write changed it. */
 export function simplified(history: History, old: unknown, fresh: unknown): History | undefined {
   const { earlier } = history;
-  const steps = history.steps.filter((step, at, all) => at === 0 || step !== all[at - 1]);
+  const steps = history.steps
+    .filter((step) => !isNullish(step))
+    .filter((step, at, all) => at === 0 || step !== all[at - 1]);
   const isOneWrite = !earlier && steps.length === 2 && steps[0] === old && steps[1] === fresh;
   return isOneWrite ? undefined : { earlier, steps };
 }
@@ -56,7 +73,7 @@ export function rowHistories(
   const oldKeys = new RowKeys(old, key, types);
   const edits = Array.isArray(earlier) ? [] : (earlier?.compound?.[1] ?? earlier)?.edit;
   const earlierByKey = new Map(edits?.map(([, rowKey, change]) => [rowKey, change]));
-  const lookUps = steps.map(lookUpIn);
+  let lookUps: ((index: number) => unknown)[] | undefined;
 
   function lookUpIn(step: unknown): (index: number) => unknown {
     if (old.kind === 'object' && isObject(step)) {
@@ -77,10 +94,13 @@ export function rowHistories(
     };
   }
 
-  return (index) => ({
-    earlier: earlierByKey.get(oldKeys.at(index)),
-    steps: lookUps.map((lookUp) => lookUp(index)),
-  });
+  return (index) => {
+    lookUps ??= steps.map(lookUpIn);
+    return {
+      earlier: earlierByKey.get(oldKeys.at(index)),
+      steps: lookUps.map((lookUp) => lookUp(index)),
+    };
+  };
 }
 
 function ownValue(object: Dictionary, key: string): unknown {

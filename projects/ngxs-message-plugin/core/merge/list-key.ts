@@ -18,6 +18,8 @@ const QUANTITY = /^(qty|quantity|count|amount|units)$/i;
 /** A row with such a field records an event, and many events may refer to one record. */
 const EVENT_DETAIL = /^(text|message|body|comment|content|at|time|timestamp|date)$|At$/;
 
+const NATURAL_KEY = /(code|symbol|ticker|isbn|name|email|url|path)$/i;
+const PRODUCT = /^(product|item|code|name)/;
 const PERSON = /^(user|author|owner|sender|parent)|By/;
 
 export function listKeyOf(old: List, fresh: List, span: Span, types: ValueTypes): ListKey {
@@ -25,12 +27,9 @@ export function listKeyOf(old: List, fresh: List, span: Span, types: ValueTypes)
   const sample = old[0] ?? fresh[0];
   if (!isObject(sample)) return field;
   if (field !== undefined && isIdField(field)) {
-    const changed = [
-      ...old.slice(span.start, span.oldEnd),
-      ...fresh.slice(span.start, span.freshEnd),
-    ];
-    const isUnique = !repeatsAny(old, changed, field) && !repeatsAny(fresh, changed, field);
-    return isUnique ? field : compoundKey(field, sample, [old, fresh], types);
+    return areChangedRowsUnique(old, fresh, span, field)
+      ? field
+      : compoundKey(field, sample, [old, fresh], types);
   }
   // The lines of a cart are known by their product and its options, even where one option is unique.
   const reference = hasField(sample, QUANTITY) && Object.keys(sample).find(isStableField);
@@ -49,31 +48,33 @@ export function identifiesNewRows(key: ListKey, newRows: List, oldRowCount: numb
   if (key === undefined || !isObject(row)) return false;
   if (typeof key === 'object' || isIdField(key)) return true;
   // Several new rows that all differ in the field, as after a fetch, show that it is a key.
-  if (newRows.length > 1) {
-    return isStableField(key) || /(code|symbol|ticker|isbn|name|email|url)$/i.test(key);
-  }
-  if (hasField(row, QUANTITY)) return isStableField(key) || /^(product|item|code|name)/.test(key);
-  if (!isStableField(key) || hasField(row, EVENT_DETAIL)) return false;
+  if (newRows.length > 1) return isStableField(key) || NATURAL_KEY.test(key);
+  if (hasField(row, QUANTITY)) return isStableField(key) || PRODUCT.test(key);
+  if (hasField(row, EVENT_DETAIL)) return false;
   // A `userId` is a key in a list of members, but elsewhere it says whose row this is.
-  return !PERSON.test(key) || oldRowCount > 1 || 'role' in row;
+  if (isStableField(key)) return !PERSON.test(key) || oldRowCount > 1 || 'role' in row;
+  return NATURAL_KEY.test(key) && oldRowCount > 1;
 }
 
-/** Whether the value that one of the changed rows has in a field comes twice in the list. */
-function repeatsAny(list: List, changed: List, field: string): boolean {
-  const counts = new Map<unknown, number>();
-  for (const row of changed) {
-    if (isObject(row) && !isNullish(row[field])) counts.set(row[field], 0);
+/** Whether each row in the span has a value in that field which no other row of its list has. */
+function areChangedRowsUnique(old: List, fresh: List, span: Span, field: string): boolean {
+  const { start, oldEnd, freshEnd } = span;
+  const valueOf = (row: unknown): unknown => (row as Dictionary | undefined)?.[field];
+  const changed = new Set<unknown>();
+  for (const rows of [old.slice(start, oldEnd), fresh.slice(start, freshEnd)]) {
+    const values = rows.map(valueOf).filter((value) => !isNullish(value));
+    if (new Set(values).size < values.length) return false;
+    for (const value of values) changed.add(value);
   }
+
   // Most writes change one row, and a comparison is several times faster than a look-up.
-  const [only] = counts.size === 1 ? counts.keys() : [];
-  for (const row of list) {
-    const value = (row as Dictionary | undefined)?.[field];
-    if (only !== undefined && value !== only) continue;
-    const count = counts.get(value);
-    if (count === 1) return true;
-    if (count === 0) counts.set(value, 1);
+  const [only] = changed.size === 1 ? changed : [];
+  for (let at = 0; at < old.length; at++) {
+    if (at >= start && at < oldEnd) continue;
+    const value = valueOf(old[at]);
+    if (only === undefined ? changed.has(value) : value === only) return false;
   }
-  return false;
+  return true;
 }
 
 /** Adds fields to the first until they tell all rows apart. Nothing, if no fields do. */

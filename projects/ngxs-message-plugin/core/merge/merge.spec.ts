@@ -8,14 +8,11 @@ import {
   RUNS,
   tableChanges,
 } from '../../test/arbitraries';
+import { overJson } from '../../test/cross';
 import { type Random, seededRandom } from '../../test/random';
-import { decode } from '../values/decode';
-import { encode } from '../values/encode';
 import { formatPath } from '../values/path';
 import { applyChange } from './apply-change';
 import { changeBetween } from './change-between';
-
-const overJson = (value: unknown): any => decode(JSON.parse(JSON.stringify(encode(value, false))));
 
 /** What a host does: `ours` comes later, over the wire, and it holds a copy of its own. All is frozen. */
 function merge(base: unknown, ours: unknown, theirs: unknown, steps?: unknown[]) {

@@ -10,8 +10,12 @@ export type OnConflict = (path: Path, isLost: boolean) => void;
 export interface Merge {
   readonly types: ValueTypes;
   readonly onConflict: OnConflict;
+  /** The names of the rows that the change moves from one list to another. */
+  readonly moved: ReadonlySet<string>;
   /** The names of the rows whose move is called off, and which so stay in their list. */
   readonly staying: ReadonlySet<string>;
+  /** Those of the moved rows that the change has found in their old list. */
+  readonly taken: Set<string>;
   readonly strays: Stray[];
   isReset(): boolean;
   apply(current: unknown, change: Change, path: Path): unknown;
@@ -24,4 +28,6 @@ export interface Stray {
   readonly path: Path;
   /** Nothing, for a removal. */
   readonly edit?: Change;
+  /** The row that the writer made anew in place of the one to remove. */
+  readonly successor?: unknown;
 }

@@ -2,7 +2,7 @@
  * A list of two plain values, such as `[from, to]` or `[x, y]`, is merged by position:
  *
  *   both saw [1, 5]    [2, 5] and [1, 9]  →  [2, 9]
- *                      [5, 9] and [1, 7]  →  the later pair, as both changed the second value
+ *                      [5, 9] and [1, 7]  →  [5, 9], with a conflict over the second value
  *
  * Merged as rows, the second case would be "remove 1 and add 9" with "change 5 to 7", and give [7, 9].
  */
@@ -29,7 +29,7 @@ export function mergePair(
   current: List,
   [seen, written]: Pair,
   types: ValueTypes,
-  onConflict: () => void,
+  onConflict: (isLost: boolean) => void,
 ): List {
   const isAt = (list: List, at: number, fingerprint: unknown): boolean =>
     Object.is(fingerprintOf(list[at], types), fingerprint);
@@ -39,6 +39,9 @@ export function mergePair(
   if (toWrite.every((at) => isAt(current, at, seen[at]))) {
     return current.map((value, at) => (toWrite.includes(at) ? written[at] : value));
   }
-  onConflict();
-  return [written[0], written[1]];
+  // A write that set both values wins over a write that set one, as if it had run last.
+  const changesBoth = (list: List): boolean => [0, 1].every((at) => !isAt(list, at, seen[at]));
+  const isLost = changesBoth(current) && !changesBoth(written);
+  onConflict(isLost);
+  return isLost ? current : [written[0], written[1]];
 }

@@ -9,6 +9,8 @@
  * along with a parameter such as `query` or `page` also carries the whole answer. That answer is used
  * only if another window has changed both a parameter and the list.
  *
+ * A list that is replaced whole counts as a parameter too, so that its ids and its total go with it.
+ *
  * A write that only turns the page and appends rows loads more of the same query. It is merged as rows,
  * and is lost if the query has changed meanwhile.
  */
@@ -16,10 +18,10 @@
 import { define } from '../values/collections';
 import { type Dictionary, isObject } from '../values/kind';
 import { changedSpan } from '../values/pair-rows';
-import { reuse } from '../values/reuse';
+import { areEqual, reuse } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 import type { Query, RowChanges, SeenField } from './change';
-import { differsFrom, fingerprintOfList, seenField } from './fingerprint';
+import { differsFrom, seenField } from './fingerprint';
 import { type History, stepsOf } from './history';
 import { idFieldOf } from './identity';
 import { isFilled, RESULTS } from './replaced-list';
@@ -44,26 +46,32 @@ interface Findings {
 }
 
 export function describeQuery(
-  old: Dictionary,
-  fresh: Dictionary,
+  { old, fresh, history }: { old: Dictionary; fresh: Dictionary; history?: History },
   fields: readonly string[],
-  history: History | undefined,
+  change: RowChanges,
   types: ValueTypes,
 ): Query | undefined {
   if (fields.length > MAX_FIELDS) return undefined;
-  const changed = fields.filter(
-    (field) => Object.hasOwn(old, field) && old[field] !== fresh[field],
-  );
-  if (changed.length < 2 || !changed.some((field) => isObject(fresh[field]))) return undefined;
+  const changed = fields.filter((field) => old[field] !== fresh[field]);
+  if (!changed.some((field) => isObject(fresh[field]))) return undefined;
 
   const findings = findingsOf(history);
-  const steps = stepsOf(old, fresh, history);
+  const steps = changed.length > 1 ? stepsOf(old, fresh, history) : [];
   for (const [before, after] of steps) {
     if (isObject(before) && isObject(after)) examine(before, after, changed, findings, types);
   }
+  for (const field of replacedLists(old, fresh, change, types)) {
+    const idLists = changed.filter((other) => listsKeysOf(fresh[other], fresh[field], types));
+    if (idLists.length === 0 && !fields.some((other) => isSummary(other) || isParameter(other)))
+      {continue;}
+    for (const member of [field, ...idLists]) {
+      findings.parameters.add(member);
+      findings.answers.add(member);
+    }
+  }
 
   const seen = (field: string): SeenField => seenField(old, field, types);
-  const seenList = (field: string): SeenField => [field, fingerprintOfRows(old[field], types)];
+
   const answers = [...findings.answers].filter((field) => fields.includes(field));
   if (answers.length > 0) {
     const parameters = fields.filter(
@@ -72,7 +80,7 @@ export function describeQuery(
     const together = new Set([...parameters, ...answers, ...fields.filter(isSummary)]);
     return {
       parameters: parameters.map(seen),
-      lists: answers.map(seenList),
+      lists: answers.map(seen),
       answer: [...together].map((field) => [field, fresh[field]]),
     };
   }
@@ -80,7 +88,7 @@ export function describeQuery(
   // Other writes that were folded in must not be lost along with a page of rows.
   const searches = fields.filter((field) => isParameter(field) && !PAGING.test(field));
   if (history || findings.extended.size === 0 || searches.length === 0) return undefined;
-  return { parameters: searches.map(seen), lists: [...findings.extended].map(seenList) };
+  return { parameters: searches.map(seen), lists: [...findings.extended].map(seen) };
 
   function isSummary(field: string): boolean {
     return SUMMARY.test(field) && !isObject(fresh[field]);
@@ -91,8 +99,18 @@ export function describeQuery(
 export function isQueryCrossed(current: Dictionary, query: Query, types: ValueTypes): boolean {
   return (
     query.parameters.some((seen) => differsFrom(current, seen, types)) &&
-    query.lists.some(([field, seen]) => fingerprintOfRows(current[field], types) !== seen)
+    query.lists.some((seen) => differsFrom(current, seen, types))
   );
+}
+
+/** The fields that another window has changed, and that the answer gives another value. */
+export function overruledFields(current: Dictionary, query: Query, types: ValueTypes): Set<string> {
+  const answer = new Map(query.answer);
+  const crossed = [...query.parameters, ...query.lists].filter((seen) =>
+    differsFrom(current, seen, types),
+  );
+  const fields = crossed.map(([field]) => field);
+  return new Set(fields.filter((field) => !areEqual(current[field], answer.get(field), types)));
 }
 
 /** The object itself, if it has that answer already. */
@@ -141,11 +159,37 @@ function examine(
       for (const cause of causes) findings.parameters.add(cause);
       if (causes.length > 0) findings.answers.add(field);
     } else if (parameters.length > 0) {
-      const mayExtend = !!old.keys || parameters.every((other) => PAGING.test(other));
-      const isExtended = mayExtend && isAppendedTo(old, fresh);
-      (isExtended ? findings.extended : findings.answers).add(field);
+      const isAppended = isAppendedTo(old, fresh);
+      const isNextPage = parameters.every((other) => PAGING.test(other));
+      // A dictionary that only gains entries is a cache, which serves every query.
+      const isCache = isAppended && !!old.keys;
+      if (isAppended && isNextPage) findings.extended.add(field);
+      else if (!isCache) findings.answers.add(field);
     }
   }
+}
+
+function replacedLists(
+  old: Dictionary,
+  fresh: Dictionary,
+  { edit = [] }: RowChanges,
+  types: ValueTypes,
+): string[] {
+  const replaced = edit.filter(([, , change]) => Array.isArray(change));
+  return replaced
+    .map(([, field]) => field as string)
+    .filter((field) => {
+      const rows = rowsOf(old[field], types) && rowsOf(fresh[field], types);
+      return !!rows && !isParameter(field) && isList(field, rows) && isObject(rows.values[0]);
+    });
+}
+
+/** Whether one value is the `ids` of an entity map, and the other its `entities`. */
+function listsKeysOf(ids: unknown, entities: unknown, types: ValueTypes): boolean {
+  const keys = new Set(rowsOf(entities, types)?.keys?.map(String));
+  return (
+    Array.isArray(ids) && keys.size > 0 && ids.every((id) => !isObject(id) && keys.has(String(id)))
+  );
 }
 
 function isParameter(field: string): boolean {
@@ -177,9 +221,4 @@ function isRecordOf(parameters: readonly unknown[], { keys, values }: Rows): boo
 function isAppendedTo(old: Rows, fresh: Rows): boolean {
   const { start, oldEnd } = changedSpan(old.keys ?? old.values, fresh.keys ?? fresh.values);
   return old.values.length > 0 && start === oldEnd;
-}
-
-function fingerprintOfRows(value: unknown, types: ValueTypes): string | undefined {
-  const rows = rowsOf(value, types);
-  return rows && fingerprintOfList(rows.values, types);
 }

@@ -61,6 +61,14 @@ export class RowFinder {
     return this.find(index, isInPlace ? keys.at(index) : key);
   }
 
+  /** Whether the edit swaps a plain value for one that another window has added to the list. */
+  isAddedElsewhere([, , change, clues]: Edit, at: number): boolean {
+    const [newKey, rowsWithNewKey] = clues ?? [];
+    const hasGrown = this.rows.values.length > (this.change.size ?? Infinity);
+    if (!hasGrown || rowsWithNewKey !== 0 || !Array.isArray(change)) return false;
+    return this.keys.indexesOf(newKey).some((other) => other !== at);
+  }
+
   /** Nothing, if another window has removed such a row already. */
   findRemoved([index, key, remaining]: Removal): number | undefined {
     const removed = this.removed.get(key) ?? 0;

@@ -50,7 +50,11 @@ interface Contents {
   names?: Map<string, number[]>;
 }
 
-const known: Record<RowSort, WeakMap<object, Contents | undefined>> = {
+/** Stands for a value with a cycle, or a very deep one. No row in such a slice is followed. */
+const UNSEARCHABLE: Contents = { rows: { kind: 'array', values: [] }, isList: false, branches: [] };
+
+/** `null`, for a container with no list of that sort in it. */
+const known: Record<RowSort, WeakMap<object, Contents | null>> = {
   record: new WeakMap(),
   plain: new WeakMap(),
 };
@@ -108,12 +112,16 @@ export class RowSearch {
         if (isSkipped?.(place)) continue;
         const here = this.namesIn(place);
         for (const name of names.size < here.size ? names : here.keys()) {
-          if (!names.has(name)) continue;
+          if (!names.has(name) || sortOf(name) !== sort) continue;
           for (const index of here.get(name) ?? []) addTo(found, name, { place, index });
         }
       }
     }
     return found;
+  }
+
+  count(name: string): number {
+    return this.find(new Set([name])).get(name)?.length ?? 0;
   }
 
   namesIn({ contents }: Place): ReadonlyMap<string, number[]> {
@@ -155,7 +163,7 @@ export class RowSearch {
       ? [{ container: this.root as object, contents, index: 0 }]
       : [];
     for (const parent of places) {
-      if (places.length > MAX_VISITS) break;
+      if (places.length > MAX_VISITS) return [];
       const { rows, branches } = parent.contents;
       for (const [index, inner] of branches) {
         places.push({ container: rows.values[index] as object, contents: inner, parent, index });
@@ -166,24 +174,28 @@ export class RowSearch {
 
   /** Nothing, for a value with no list of that sort in it. */
   private contentsOf(value: unknown, sort: RowSort, depth: number): Contents | undefined {
-    if (!isObject(value) || depth > MAX_SEARCHED_DEPTH) return undefined;
-    if (known[sort].has(value)) return known[sort].get(value);
-    // A cycle that leads back here finds nothing.
-    known[sort].set(value, undefined);
+    if (!isObject(value)) return undefined;
+    const earlier = known[sort].get(value);
+    if (earlier !== undefined) return earlier ?? undefined;
+    if (depth > MAX_SEARCHED_DEPTH) return UNSEARCHABLE;
+    // This is what a cycle finds when it leads back here.
+    known[sort].set(value, UNSEARCHABLE);
     const rows = rowsOf(value, this.types);
-    if (!rows) return undefined;
+    const contents = rows && this.contentsOfRows(rows, sort, depth);
+    known[sort].set(value, contents ?? null);
+    return contents;
+  }
 
+  private contentsOfRows(rows: Rows, sort: RowSort, depth: number): Contents | undefined {
     const branches: Contents['branches'] = [];
-    if (rows.values.length <= MAX_SEARCHED_ROWS) {
-      rows.values.forEach((row, index) => {
-        const inner = this.contentsOf(row, sort, depth + 1);
-        if (inner) branches.push([index, inner]);
-      });
+    const searched = rows.values.length > MAX_SEARCHED_ROWS ? 0 : rows.values.length;
+    for (let index = 0; index < searched; index++) {
+      const inner = this.contentsOf(rows.values[index], sort, depth + 1);
+      if (inner === UNSEARCHABLE) return UNSEARCHABLE;
+      if (inner) branches.push([index, inner]);
     }
     const isList = sortOfList(rows) === sort;
-    const contents = isList || branches.length > 0 ? { rows, isList, branches } : undefined;
-    known[sort].set(value, contents);
-    return contents;
+    return isList || branches.length > 0 ? { rows, isList, branches } : undefined;
   }
 }
 

@@ -13,18 +13,23 @@ export interface Rows {
   readonly keys?: List;
 }
 
+/** Listing the keys of a wide object is slow, and one write asks for them several times. */
+const WIDE = 500;
+const wideContainers = new WeakMap<object, Rows>();
+
 /** Nothing, for a value that is merged only as a whole. */
 export function rowsOf(value: unknown, types: ValueTypes): Rows | undefined {
   const kind = valueTypeOf(value, types) ? 'typed' : kindOf(value);
   if (kind === 'array') return { kind, values: value as List };
   if (kind === 'set') return { kind, values: [...(value as Set<unknown>)] };
   if (kind !== 'object' && kind !== 'map') return undefined;
+  const container = value as object;
+  const known = wideContainers.get(container);
+  if (known) return known;
   const collection = collectionOf(kind);
-  return {
-    kind,
-    keys: collection.keys(value as object),
-    values: collection.values(value as object),
-  };
+  const rows = { kind, keys: collection.keys(container), values: collection.values(container) };
+  if (rows.keys.length > WIDE) wideContainers.set(container, rows);
+  return rows;
 }
 
 /** Makes a container of the same kind from the rows at these indexes. */

@@ -105,14 +105,14 @@ function runInTurn(shape: Shape, names: readonly string[]): unknown {
 
 /** What a window sends for a handler. The steps of one task are folded into one write. */
 function writesOf(initial: unknown, handler: Handler<unknown>): readonly SliceWrite[] {
+  const describe: Describe = (slice, draft, value) => writeBetween(slice, draft, value, undefined);
   let before = { [SLICE]: initial };
   let writes: Unconfirmed = { ...NOTHING_UNCONFIRMED, confirmed: before, shown: before };
   for (const step of stepsOf(handler)) {
     const after = deepFreeze({ [SLICE]: step(before[SLICE]) });
-    writes = add(writes, { before, after, slices: [SLICE], resets: [] });
+    writes = add(writes, { before, after, slices: [SLICE], resets: [] }, describe);
     before = after;
   }
-  const describe: Describe = (slice, draft, value) => writeBetween(slice, draft, value, undefined);
   return seal(writes, 1, describe).sent.flatMap(({ slices }) => slices);
 }
 
