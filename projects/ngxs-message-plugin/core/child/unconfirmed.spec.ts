@@ -117,7 +117,7 @@ describe('what a window removes and then makes anew', () => {
   }
 
   it.each(HOLDERS)('gets no edit of the old one, in %s', (_, hold) => {
-    const pause = fc.record({ writes: fc.constantFrom(0, 1, 70), rebases: fc.boolean() });
+    const pause = fc.record({ writes: fc.constantFrom(0, 1, 140), rebases: fc.boolean() });
     const property = fc.property(pause, pause, (...pauses) => {
       const slice = (user?: object, count = 0) => ({ slice: { held: hold(user), count } });
       let writes = receive(NOTHING_UNCONFIRMED, slice(ann));
@@ -157,7 +157,7 @@ describe('what a window removes and then makes anew', () => {
       const edit = { before: writes.shown, after: { count }, slices: ['count'], resets: [] };
       writes = add(writes, edit, describeSpy);
     }
-    expect(writes.draft.slices.get('count')?.history.steps.length).toBeLessThan(100);
+    expect(writes.draft.slices.get('count')?.history.steps.length).toBeLessThan(130);
     expect(describeSpy.mock.calls.length).toBeLessThan(20);
   });
 });

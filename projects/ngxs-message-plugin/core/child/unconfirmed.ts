@@ -84,7 +84,7 @@ export interface RebaseContext {
 }
 
 /** How many values of one slice a draft keeps alive. */
-const MAX_STEPS = 64;
+const MAX_STEPS = 128;
 
 const NO_DRAFT: Draft = { count: 0, slices: new Map() };
 

@@ -1,6 +1,8 @@
 // The half of the merge that makes a change, in the host or in a rebase. `change.ts` has a worked example.
 
+import { keepUnsendable } from '../values/keep-unsendable';
 import { type Dictionary, isNullish, isObject } from '../values/kind';
+import { prune } from '../values/prune';
 import { reuse } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 import type { Change, Query, Replacement, RowChanges } from './change';
@@ -105,7 +107,7 @@ function applyTo(current: unknown, change: Change, path: Path, merge: Merge): un
 
 function replace(current: unknown, replacement: Replacement, path: Path, merge: Merge): unknown {
   const [written, was, remake] = replacement;
-  const value = reuse(current, written, merge.types);
+  const value = reuse(current, withOwnValues(current, replacement, merge.types), merge.types);
   if (Object.is(value, current)) return current;
   const isUnconditional = replacement.length < 2;
   if (isUnconditional || Object.is(fingerprintOf(current, merge.types), was)) return value;
@@ -117,6 +119,13 @@ function replace(current: unknown, replacement: Replacement, path: Path, merge: 
   const isLost = !isNullish(was) && (isNullish(current) || merge.isReset());
   merge.onConflict(path, isLost);
   return isLost ? current : value;
+}
+
+/** The writer never saw what this window cannot send, so a row that its new list still has keeps that. */
+function withOwnValues(current: unknown, replacement: Replacement, types: ValueTypes): unknown {
+  const [written, was, remake] = replacement;
+  if (remake || isNullish(was) || !isObject(current) || !isObject(written)) return written;
+  return keepUnsendable(written, current, prune(current, { clones: true, types }), types);
 }
 
 /** The later query wins with all of its results, but more rows for an outdated query are lost. */

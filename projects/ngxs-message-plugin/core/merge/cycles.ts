@@ -9,7 +9,7 @@
  * A writer whose own tree has no cycle says so. If the merged tree has one, the writer's moves are lost.
  */
 
-import { type Dictionary, isNullish, isObject } from '../values/kind';
+import { isObject } from '../values/kind';
 import type { RowChanges } from './change';
 import { idFieldOf } from './identity';
 import type { RowSearch } from './row-search';
@@ -33,9 +33,11 @@ export function changedParentField({ edit = [] }: RowChanges): string | undefine
 export function hasCycleOfParents({ keys, values }: Rows, field: string): boolean {
   const parents = new Map<string, string>();
   values.forEach((row, at) => {
-    if (!isObject(row) || isNullish(row[field]) || isObject(row[field])) return;
+    if (!isObject(row)) return;
+    const parent = row[field];
+    if (typeof parent !== 'string' && typeof parent !== 'number') return;
     const id = keys ? keys[at] : row[idFieldOf(row) ?? 'id'];
-    parents.set(String(id), String(row[field]));
+    parents.set(String(id), String(parent));
   });
   return hasCycle(parents);
 }
@@ -43,7 +45,7 @@ export function hasCycleOfParents({ keys, values }: Rows, field: string): boolea
 /** The edited row, with the parent that it had before. */
 export function withParentOf(old: unknown, edited: unknown, field: string): unknown {
   if (!isObject(old) || !isObject(edited) || old[field] === edited[field]) return edited;
-  return { ...edited, [field]: old[field] } satisfies Dictionary;
+  return { ...edited, [field]: old[field] };
 }
 
 export function isListOfChildren(address: string): boolean {

@@ -18,10 +18,22 @@ import type { Move } from './change';
 import { hasCycleOfChildren } from './cycles';
 import { isAlike } from './find-moves';
 import type { Merge, Path, Stray } from './merge';
-import { type FoundRow, nameOf, REMOVED, rewrite, rowOf, RowSearch, sortOf } from './row-search';
+import {
+  type FoundRow,
+  MAX_SEARCHED_ROWS,
+  nameOf,
+  REMOVED,
+  rewrite,
+  rowOf,
+  RowSearch,
+  sortOf,
+} from './row-search';
 
 /** Each round goes one moved row deeper into a tree. */
 const MAX_ROUNDS = 30;
+
+/** A writer leaves a trail for fewer rows than this. */
+const MAX_STRAYS = 20 * MAX_SEARCHED_ROWS;
 
 /** A move, and where its row was before the change. */
 export interface Departure {
@@ -110,6 +122,7 @@ export function followMoves(
     const strays = merge.strays
       .splice(0)
       .filter(({ name, edit }) => edit || !merge.moved.has(name));
+    if (strays.length > MAX_STRAYS) throw new RangeError('too many rows are followed');
     return strays.map((stray) => taskOfStray(stray, merge));
   }
 

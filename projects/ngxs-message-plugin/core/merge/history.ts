@@ -96,9 +96,12 @@ export function rowHistories(
 
   return (index) => {
     lookUps ??= steps.map(lookUpIn);
+    const first = lookUps.at(0)?.(index);
+    // In a long draft most rows were changed before the first step, and are the very same after the last.
+    const isUntouched = isObject(first) && first === lookUps.at(-1)?.(index);
     return {
       earlier: earlierByKey.get(oldKeys.at(index)),
-      steps: lookUps.map((lookUp) => lookUp(index)),
+      steps: isUntouched ? [first] : lookUps.map((lookUp) => lookUp(index)),
     };
   };
 }

@@ -11,7 +11,7 @@ import { type Dictionary, isNullish, isObject } from '../values/kind';
 import type { List, Span } from '../values/pair-rows';
 import { isIdField, isStableField, keyFieldOf } from '../values/row-key';
 import type { ValueTypes } from '../values/value-type';
-import { type ListKey, RowKeys } from './rows';
+import { type ListKey, MAX_KEY_FIELDS, RowKeys } from './rows';
 
 const QUANTITY = /^(qty|quantity|count|amount|units)$/i;
 
@@ -60,11 +60,14 @@ export function identifiesNewRows(key: ListKey, newRows: List, oldRowCount: numb
 function areChangedRowsUnique(old: List, fresh: List, span: Span, field: string): boolean {
   const { start, oldEnd, freshEnd } = span;
   const valueOf = (row: unknown): unknown => (row as Dictionary | undefined)?.[field];
-  const changed = new Set<unknown>();
-  for (const rows of [old.slice(start, oldEnd), fresh.slice(start, freshEnd)]) {
-    const values = rows.map(valueOf).filter((value) => !isNullish(value));
-    if (new Set(values).size < values.length) return false;
-    for (const value of values) changed.add(value);
+  const idsIn = (rows: List): List => rows.map(valueOf).filter((value) => !isNullish(value));
+  const oldIds = idsIn(old.slice(start, oldEnd));
+  const freshIds = idsIn(fresh.slice(start, freshEnd));
+  const changed = new Set(oldIds);
+  if (changed.size < oldIds.length) return false;
+  if (freshIds.some((id, at) => id !== oldIds[at])) {
+    if (new Set(freshIds).size < freshIds.length) return false;
+    for (const id of freshIds) changed.add(id);
   }
 
   // Most writes change one row, and a comparison is several times faster than a look-up.
@@ -112,7 +115,8 @@ function candidatesIn(row: Dictionary): string[] {
   }
   return Object.keys(row)
     .filter((field) => !QUANTITY.test(field) && typeof row[field] !== 'boolean')
-    .sort((a, b) => rank(a) - rank(b));
+    .sort((a, b) => rank(a) - rank(b))
+    .slice(0, MAX_KEY_FIELDS - 1);
 }
 
 function hasField(row: Dictionary, pattern: RegExp): boolean {

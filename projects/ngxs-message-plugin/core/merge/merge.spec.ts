@@ -338,6 +338,13 @@ it('lets no change reach a prototype, whatever it holds', () => {
       fc.record({
         is: fc.constantFrom('o', 'a', 'm', 's'),
         by: key,
+        parent: key,
+        trail: fc.record({ by: key, fields: fc.constant([]) }),
+        query: fc.record({
+          parameters: fc.array(fc.tuple(key, key), { maxLength: 1 }),
+          lists: fc.array(fc.tuple(key, key), { maxLength: 1 }),
+          answer: fc.array(fc.tuple(key, fc.constant({ polluted: true })), { maxLength: 1 }),
+        }),
         edit: fc.array(fc.tuple(key, key, tie('change')), { maxLength: 2 }),
         cut: fc.array(fc.tuple(key, key, key), { maxLength: 1 }),
         put: fc.array(

@@ -43,6 +43,8 @@ export function containerFrom({ kind, keys, values }: Rows, indexes: Iterable<nu
 /** The field that tells the rows of a list apart, or several that do so together. */
 export type ListKey = string | readonly string[] | undefined;
 
+export const MAX_KEY_FIELDS = 12;
+
 /** The keys of a container's rows, in the form in which a change names them. */
 export class RowKeys {
   /** What each row's key is taken from: its key in an object or a Map, and else its value. */
@@ -54,6 +56,9 @@ export class RowKeys {
     private readonly field: ListKey,
     private readonly types: ValueTypes,
   ) {
+    if (Array.isArray(field) && field.length > MAX_KEY_FIELDS) {
+      throw new RangeError('a key has too many fields');
+    }
     this.items = rows.keys ?? rows.values;
   }
 
