@@ -69,8 +69,9 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
 
   /** The row is not here, and may have moved to another list. */
   function follow(key: unknown, rowPath: Path, details?: Pick<Stray, 'edit' | 'successor'>): void {
-    if (trail)
-      {merge.strays.push({ name: nameFrom(trail.by, key), trail, path: rowPath, ...details });}
+    if (trail) {
+      merge.strays.push({ name: nameFrom(trail.by, key), trail, path: rowPath, ...details });
+    }
   }
 
   function applyRemoval(removal: Removal): void {

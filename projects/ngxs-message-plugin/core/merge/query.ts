@@ -40,8 +40,11 @@ const MAX_FIELDS = 50;
 
 /** What a write, or several, did to the lists of one object. */
 interface Findings {
+  /** The fields that count as parameters here, though their names do not say so. */
   readonly parameters: Set<string>;
+  /** The lists that answer the parameters. */
   readonly answers: Set<string>;
+  /** The lists to which a further page was appended. */
   readonly extended: Set<string>;
 }
 
@@ -55,6 +58,7 @@ export function describeQuery(
   const changed = fields.filter((field) => old[field] !== fresh[field]);
   if (!changed.some((field) => isObject(fresh[field]))) return undefined;
 
+  const isSummary = (field: string): boolean => SUMMARY.test(field) && !isObject(fresh[field]);
   const findings = findingsOf(history);
   const steps = changed.length > 1 ? stepsOf(old, fresh, history) : [];
   for (const [before, after] of steps) {
@@ -62,8 +66,8 @@ export function describeQuery(
   }
   for (const field of replacedLists(old, fresh, change, types)) {
     const idLists = changed.filter((other) => listsKeysOf(fresh[other], fresh[field], types));
-    if (idLists.length === 0 && !fields.some((other) => isSummary(other) || isParameter(other)))
-      {continue;}
+    const hasCompanions = fields.some((other) => isSummary(other) || isParameter(other));
+    if (idLists.length === 0 && !hasCompanions) continue;
     for (const member of [field, ...idLists]) {
       findings.parameters.add(member);
       findings.answers.add(member);
@@ -89,10 +93,6 @@ export function describeQuery(
   const searches = fields.filter((field) => isParameter(field) && !PAGING.test(field));
   if (history || findings.extended.size === 0 || searches.length === 0) return undefined;
   return { parameters: searches.map(seen), lists: [...findings.extended].map(seen) };
-
-  function isSummary(field: string): boolean {
-    return SUMMARY.test(field) && !isObject(fresh[field]);
-  }
 }
 
 /** Whether another window has changed both a parameter and a list of the query. */
