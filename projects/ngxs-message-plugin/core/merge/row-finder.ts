@@ -2,7 +2,7 @@ import type { ValueTypes } from '../values/value-type';
 import { countBelow } from './ascending';
 import type { Edit, NewRow, Removal, RowChanges } from './change';
 import { fingerprintOf } from './fingerprint';
-import { RowKeys, type Rows } from './rows';
+import { type ListKey, RowKeys, type Rows } from './rows';
 
 /**
  * Finds the rows that a writer meant, among rows that others may have moved, edited or removed. Each
@@ -22,9 +22,15 @@ export class RowFinder {
   constructor(
     private readonly rows: Rows,
     private readonly change: RowChanges,
+    key: ListKey,
     private readonly types: ValueTypes,
   ) {
-    this.keys = new RowKeys(rows, change.by, types);
+    this.keys = new RowKeys(rows, key, types);
+  }
+
+  /** Whether several rows have this key. The first call reads every row. */
+  isAmbiguous(key: unknown): boolean {
+    return this.keys.indexesOf(key).length > 1;
   }
 
   /** The row with that key that is nearest to the index at which the writer saw it. */
@@ -53,6 +59,14 @@ export class RowFinder {
       this.isFree(index) &&
       !neighbours.includes(keys.at(index));
     return this.find(index, isInPlace ? keys.at(index) : key);
+  }
+
+  /** Whether the edit swaps a plain value for one that another window has added to the list. */
+  isAddedElsewhere([, , change, clues]: Edit, at: number): boolean {
+    const [newKey, rowsWithNewKey] = clues ?? [];
+    const hasGrown = this.rows.values.length > (this.change.size ?? Infinity);
+    if (!hasGrown || rowsWithNewKey !== 0 || !Array.isArray(change)) return false;
+    return this.keys.indexesOf(newKey).some((other) => other !== at);
   }
 
   /** Nothing, if another window has removed such a row already. */

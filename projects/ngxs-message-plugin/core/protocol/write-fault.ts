@@ -3,8 +3,8 @@ import type { WriteFault } from './messages';
 
 export function conflictAt(path: readonly unknown[], isLost: boolean): WriteFault {
   const reason = isLost
-    ? 'is lost: another window has removed that'
-    : "has replaced another window's";
+    ? 'is lost: another window has removed, replaced or moved that'
+    : "has crossed another window's, and may have replaced it";
   return { code: 'conflict', path: formatPath(path), reason };
 }
 
