@@ -27,7 +27,7 @@ const CORE = {
   'values/**': ['delta/', 'merge/', 'protocol/', 'host/', 'child/', 'election/'],
   'delta/**': ['merge/', 'protocol/', 'host/', 'child/', 'election/'],
   'merge/**': ['delta/', 'protocol/', 'host/', 'child/', 'election/'],
-  'storage/**': ['delta/', 'merge/', 'host/', 'child/', 'election/'],
+  'storage/**': ['delta/', 'host/', 'child/', 'election/'],
   'older-releases/**': ['host/', 'child/', 'election/'],
   'generations/**': ['delta/', 'host/', 'child/', 'election/'],
   'protocol/**': ['host/', 'child/', 'election/'],

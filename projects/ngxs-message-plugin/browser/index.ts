@@ -15,3 +15,4 @@ export { sharedWorkerTransport } from './shared-worker-transport';
 export { webLocksElection } from './web-locks-election';
 export type { HandshakeOptions } from './window-signals';
 export { zoneAwareClock } from './zone-aware-clock';
+export { StorageChannel } from './storage-channel';

@@ -5,8 +5,10 @@ import { advice, type Election, SyncError } from '../core';
  * and never takes it from one that is merely busy. Each waiting tab also holds a lock named after
  * its address, which is how the winner knows who is still alive.
  */
-export function webLocksElection(channel: string, appVersion?: string): Election {
-  const hostLock = JSON.stringify(['ngxs-message-plugin', channel].concat(appVersion ?? []));
+export function webLocksElection(channel: string, appVersion?: string, storeName = ''): Election {
+  const version = appVersion === undefined ? [] : [appVersion];
+  const store = storeName ? [{ storeName }] : [];
+  const hostLock = JSON.stringify(['ngxs-message-plugin', channel, ...version, ...store]);
   const locks = (): LockManager => navigator.locks;
 
   return {

@@ -28,6 +28,7 @@ export {
   createTransport,
   isTransportFactory,
   type Peer,
+  type RoomStatus,
   type Transport,
   type TransportFactory,
   type TransportListener,
@@ -65,12 +66,16 @@ export { encodeAction } from './protocol/action-codec';
 export type { StateHistory } from './protocol/history';
 export type { ChildRequest } from './protocol/requests';
 export { readsCompactForms } from './older-releases/messages';
-export { lineageOf, withLineage } from './older-releases/lineage';
+export { statusFromNames, withStatusNames } from './older-releases/lineage';
 export { advance, type Progress } from './protocol/progress';
 export { prune } from './values/prune';
 export type { Completion } from './protocol/messages';
 export { Archive } from './storage/archive';
-export { type SaveBase, Saver } from './storage/saver';
+export { type KeptStore, Replica, type Snapshot } from './storage/replica';
+export { Saver } from './storage/saver';
+export { notesOf } from './storage/state-storage';
+export { Succession } from './election/succession';
+export type { Problem, StorageStatus } from './protocol/storage-status';
 export type {
   BuiltInStorage,
   StateStorage,
@@ -87,10 +92,12 @@ export { userHasChanged } from './generations/other-user';
 export { type GenerationNews, GenerationTracker } from './generations/tracker';
 export { userFinder } from './generations/users';
 export {
+  combineResets,
   endsAnything,
   type Generations,
   NO_GENERATIONS,
   NO_RESET,
+  raise,
   type Reset,
   resetsSlice,
   type Stamp,

@@ -123,7 +123,8 @@ describe('a host with no page', () => {
   it('rejects its close if it never could save', async () => {
     const path = await folder();
     await writeFile(join(path, 'desk.json'), 'damaged');
-    const { host } = await room({}, withPersistence({ storage: fileStorage(path) }));
+    const feature = withPersistence({ name: 'desk', storage: fileStorage(path) });
+    const host = await startHost([provideStore([CounterState], withNgxsHost({}, feature))]);
     await expect(host.close()).rejects.toMatchObject({ code: 'storage' });
   });
 

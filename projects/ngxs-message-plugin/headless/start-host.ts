@@ -60,6 +60,8 @@ export async function startHost(
     injector,
     async close() {
       tabs.refuse(new SyncError('closed', 'The host in the SharedWorker has been closed.'));
+      // A standby reads the storage as soon as the room is free, so the last save comes first.
+      if (!app.destroyed && keeper) await keeper.finish();
       if (!app.destroyed) app.destroy();
       const failure = await keeper?.closed;
       if (failure) throw failure;

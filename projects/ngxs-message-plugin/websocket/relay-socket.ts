@@ -20,7 +20,8 @@ export interface SocketListener {
   readonly lastHost: HostHistory['lastHost'];
   /** The first header after each connect is `welcome`. */
   frame(header: FromRelay, body: string | Uint8Array): void;
-  down(): void;
+  /** @param isTurnedAway the relay has refused this peer, or has given its room to another host */
+  down(isTurnedAway: boolean): void;
   error(error: SyncError): void;
   /** The socket will not try again until it is told to `connect`. */
   refused(error: SyncError): void;
@@ -271,7 +272,7 @@ export class RelaySocket {
     this.failures++;
     // The jitter keeps the peers of a restarted relay from all returning at once.
     if (!isRefusal) this.retry.within(delay * (0.25 + 0.75 * Math.random()));
-    this.listener.down();
+    this.listener.down(!!isRefusal || this.isStandby);
     if (isRefusal) this.listener.refused(error);
     else if (error) this.listener.error(error);
   }

@@ -6,6 +6,7 @@ import type { WebSocketOptions } from './web-socket-options';
 /** The links to the other side of a room. The relay vouches for who is on each. */
 export class RelayTransport implements Transport {
   readonly linked = true;
+  readonly hasRooms = true;
   private room?: RoomLink;
 
   constructor(

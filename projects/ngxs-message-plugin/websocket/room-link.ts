@@ -53,6 +53,7 @@ export class RoomLink implements SocketListener {
     this.sender.frameArrived();
     switch (header.op) {
       case 'welcome':
+        listener.room?.('held');
         return listener.linked();
       case 'joined':
         this.uploader.clear();
@@ -75,7 +76,8 @@ export class RoomLink implements SocketListener {
     }
   }
 
-  down(): void {
+  down(isTurnedAway: boolean): void {
+    this.listener.room?.(isTurnedAway ? 'lost' : 'doubtful');
     this.uploader.clear();
     this.snapshotBatcher.clear();
     this.peers.ownSocketDown();

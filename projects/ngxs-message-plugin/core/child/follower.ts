@@ -1,4 +1,5 @@
 import { advice } from '../advice';
+import { firstTime } from '../first-time';
 import type { GenerationNews, GenerationTracker } from '../generations/tracker';
 import type { EndpointOptions, State, SyncStatus } from '../protocol/endpoint';
 import {
@@ -60,6 +61,7 @@ export class Follower implements WireListener {
 
   private readonly answerRecall: ReturnType<typeof answerRecalls>;
   private written?: State;
+  private readonly isNewProblem = firstTime();
   private candidacy?: Candidacy;
 
   constructor(
@@ -240,6 +242,9 @@ export class Follower implements WireListener {
           toSyncError(cause, 'config', "The child's store rejected the host's state"),
         );
       }
+    }
+    for (const { id, code, message } of history.storage?.problems ?? []) {
+      if (this.isNewProblem(id)) this.options.observer.error(new SyncError(code, message));
     }
     this.showStatus();
     this.outbox.settleUpTo(this.mirror.seq);

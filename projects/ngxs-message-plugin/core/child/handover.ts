@@ -26,6 +26,7 @@ export function answerRecalls(
         progress: [...history.progress],
         dropped: droppedFrom(state, history.slices),
         ...generationsField(history.generations),
+        storage: history.storage,
       };
       wire.send({ type: 'handover', ...position, ...latest }, winner);
     } catch (cause) {

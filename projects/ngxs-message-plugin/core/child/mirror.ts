@@ -5,6 +5,7 @@ import { type Generations, NO_GENERATIONS } from '../protocol/generations';
 import type { StateHistory } from '../protocol/history';
 import type { BodyOf, Position } from '../protocol/messages';
 import { advance, type Progress } from '../protocol/progress';
+import type { StorageStatus } from '../protocol/storage-status';
 import { SyncError, toSyncError } from '../sync-error';
 import type { Codec } from '../values/codec';
 import { decode } from '../values/decode';
@@ -20,18 +21,21 @@ const NOTHING_YET = -1;
 
 type Snapshot = Pick<
   BodyOf<'snapshot'>,
-  'term' | 'seq' | 'state' | 'dropped' | 'progress' | 'mayWrite' | 'generations'
+  'term' | 'seq' | 'state' | 'dropped' | 'progress' | 'mayWrite' | 'generations' | 'storage'
 >;
 
 /** A child's copy of the host's state. It only ever holds a state that the host really had. */
 export class Mirror {
   /** Whether the host takes this child's writes. One that takes nobody's says nothing. */
   mayWrite?: boolean;
+  /** Where the state stood when its position was last forgotten. */
+  lastPosition?: Position;
 
   private readonly slices = new Set<string>();
   private dropped = new Set<string>();
   private readonly progress: Progress = new Map();
   private generations: Generations = NO_GENERATIONS;
+  private storage?: StorageStatus;
   /** What patches apply to. It has a symbol in the place of each value that cannot be read here. */
   private current: State = {};
   private readable: State = {};
@@ -54,8 +58,8 @@ export class Mirror {
   }
 
   get history(): StateHistory {
-    const { slices, dropped, progress, generations } = this;
-    return { slices, dropped, progress, generations };
+    const { slices, dropped, progress, generations, storage } = this;
+    return { slices, dropped, progress, generations, storage };
   }
 
   get seq(): number {
@@ -82,6 +86,7 @@ export class Mirror {
 
   /** Keeps the state for its references alone: the next snapshot is laid over it. */
   forgetPosition(): void {
+    if (this.term > 0) this.lastPosition = this.position;
     this.term = 0;
     this.applied = NOTHING_YET;
     this.announced = NOTHING_YET;
@@ -117,7 +122,8 @@ export class Mirror {
     this.announced = Math.max(this.announced, seq);
   }
 
-  private load({ seq, state, dropped = [], progress, mayWrite, generations }: Snapshot): boolean {
+  private load(snapshot: Snapshot): boolean {
+    const { seq, state, dropped = [], progress, mayWrite, generations, storage } = snapshot;
     if (!this.step(seq, 'snapshot', state, reuse)) return false;
     // Forgetting what was announced means that one corrupt number cannot keep a child resyncing.
     this.announced = seq;
@@ -125,6 +131,7 @@ export class Mirror {
     this.progress.clear();
     advance(this.progress, progress);
     this.generations = generations ?? NO_GENERATIONS;
+    this.storage = storage;
     this.dropped = new Set(dropped);
     for (const slice of dropped) this.slices.add(slice);
     return true;
@@ -132,11 +139,12 @@ export class Mirror {
 
   private applyWaiting(): void {
     for (let next = this.early.get(this.applied); next; next = this.early.get(this.applied)) {
-      const { base, seq, delta, progress, generations } = next;
+      const { base, seq, delta, progress, generations, storage } = next;
       this.early.delete(base);
       if (!this.step(seq, 'patch', delta, apply)) return;
       advance(this.progress, progress);
       if (generations) this.generations = generations;
+      if (storage) this.storage = storage;
     }
   }
 

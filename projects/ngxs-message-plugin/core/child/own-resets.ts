@@ -1,4 +1,4 @@
-import { NO_RESET, type Reset } from '../protocol/generations';
+import { combineResets, NO_RESET, type Reset } from '../protocol/generations';
 
 /** What a window's unconfirmed writes put an end to, by the number of each write. */
 export class OwnResets {
@@ -6,7 +6,7 @@ export class OwnResets {
 
   /** Those of all the writes, as one. */
   get total(): Reset {
-    return [...this.resets.values()].reduce(combine, NO_RESET);
+    return [...this.resets.values()].reduce(combineResets, NO_RESET);
   }
 
   of(number: number): Reset {
@@ -14,19 +14,10 @@ export class OwnResets {
   }
 
   add(number: number, reset: Reset): void {
-    this.resets.set(number, combine(this.of(number), reset));
+    this.resets.set(number, combineResets(this.of(number), reset));
   }
 
   keepOnly(isKept: (number: number) => boolean): void {
     for (const number of this.resets.keys()) if (!isKept(number)) this.resets.delete(number);
   }
-}
-
-function combine(first: Reset, second: Reset): Reset {
-  const keptByBoth = first.kept?.filter((slice) => second.kept?.includes(slice) !== false);
-  return {
-    slices: [...new Set([...first.slices, ...second.slices])],
-    kept: keptByBoth ?? second.kept,
-    endsUser: first.endsUser || second.endsUser,
-  };
 }

@@ -3,7 +3,7 @@ import type { Clock } from '../clock';
 import { Job } from '../job';
 import type { State } from '../protocol/endpoint';
 import type { StateHistory } from '../protocol/history';
-import { type BodyOf, isAhead } from '../protocol/messages';
+import { type BodyOf, isAhead, type Position } from '../protocol/messages';
 import type { Election } from './election';
 
 /*
@@ -28,6 +28,8 @@ export interface Inheritance {
   readonly term: number;
   readonly state?: State;
   readonly history: StateHistory;
+  /** The last state that this tab has had from a host. In term 0 that was before it slept. */
+  readonly last?: { readonly state: State; readonly position: Position };
 }
 
 /** The winner's part in the steps above. */
@@ -65,10 +67,8 @@ export class Takeover implements Successor {
 
   take(handover: BodyOf<'handover'>, from: string): void {
     const { mirror } = this.follower;
-    const { term, seq, state, dropped, progress, generations } = handover;
-    if (state && isAhead(handover, mirror.position)) {
-      mirror.restart({ term, seq, state, dropped, progress, generations });
-    }
+    const { state } = handover;
+    if (state && isAhead(handover, mirror.position)) mirror.restart({ ...handover, state });
     this.answered.add(from);
     this.finishIfAnswered();
   }
@@ -94,12 +94,14 @@ export class Takeover implements Successor {
   }
 
   private finish(): void {
-    const { position, state, history } = this.follower.mirror;
+    const { position, lastPosition, state, history } = this.follower.mirror;
+    const known = position.term > 0 ? position : lastPosition;
     this.cancel();
     this.done({
       term: position.term,
       state: position.term > 0 ? state : undefined,
       history,
+      last: known && { state, position: known },
     });
   }
 }

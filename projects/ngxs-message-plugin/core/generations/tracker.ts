@@ -120,7 +120,7 @@ export class GenerationTracker {
     };
   }
 
-  /** This window is the host from now on. */
+  /** This window is the host from now on, or has found these generations in the storage. */
   lead(generations = this.current): void {
     this.known = generations;
     this.expected = [];

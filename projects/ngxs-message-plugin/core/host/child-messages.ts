@@ -30,9 +30,8 @@ export class ChildMessages {
   constructor(private readonly options: ChildMessagesOptions) {}
 
   greet(hello: BodyOf<'hello'>, sender: Address): void {
-    const { attempt, except } = hello;
+    const { attempt } = hello;
     const { wire, sessions, publisher, scheduler } = this.options;
-    if (except === wire.address) return;
     if (!readsCompactForms(hello)) publisher.encoder.hasTables = false;
     const known = sessions.at(sender);
     const current = known?.address.id === sender.id ? known : undefined;

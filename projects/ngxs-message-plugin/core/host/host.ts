@@ -2,8 +2,9 @@ import type { Stop } from '../clock';
 import { answerToOtherVersion, EVERYONE } from '../older-releases/messages';
 import type { Endpoint, Outcome, PlainAction, State } from '../protocol/endpoint';
 import type { StateHistory } from '../protocol/history';
-import type { Message, ProtocolMessage } from '../protocol/messages';
-import type { Peer } from '../protocol/transport';
+import type { Message, Position, ProtocolMessage } from '../protocol/messages';
+import type { StorageStatus } from '../protocol/storage-status';
+import type { Peer, RoomStatus } from '../protocol/transport';
 import { type Address, Wire } from '../protocol/wire';
 import type { SyncError } from '../sync-error';
 import { RequestRunner, type RequestStore } from './request-runner';
@@ -13,6 +14,7 @@ import { Publisher, type PublisherOptions, type WriteLog } from './publisher';
 import { watchForRivals } from './rivals';
 import type { Session } from './session';
 import { Sessions } from './sessions';
+import { WaitingRoom } from './waiting-room';
 
 export interface HostStore extends RequestStore {
   state(): State;
@@ -20,6 +22,10 @@ export interface HostStore extends RequestStore {
   readonly writes?: WriteLog;
   /** Resolves once the present state is in the storage, if there is one. */
   save?(): Promise<void>;
+  storageStatus?(): StorageStatus | undefined;
+  /** Resolves when a new child may be given the state. With nothing to wait for, it returns nothing. */
+  beforeServing?(): Promise<void> | undefined;
+  roomChanged?(status: RoomStatus): void;
   /** A SharedWorker ends with its last tab, and gets no other warning. */
   lastChildLeft?(): void;
   watch(onChange: () => void): Stop;
@@ -40,8 +46,10 @@ export class Host implements Endpoint {
   private readonly runner: RequestRunner;
   private readonly scheduler: PatchScheduler;
   private readonly messages: ChildMessages;
+  private readonly waitingRoom: WaitingRoom;
   private readonly meetRival: ReturnType<typeof watchForRivals>;
   private term = 1;
+  private isTakingRequests = true;
   private unwatch?: Stop;
 
   constructor(private readonly options: HostOptions) {
@@ -69,7 +77,15 @@ export class Host implements Endpoint {
       runner,
       term,
     });
+    this.waitingRoom = new WaitingRoom(
+      (hello, sender) => this.messages.greet(hello, sender),
+      () => store.beforeServing?.(),
+    );
     this.meetRival = watchForRivals(wire);
+  }
+
+  get position(): Position {
+    return { term: this.term, seq: this.publisher.seq };
   }
 
   /** Goes on from an earlier host's state. What is not given stays as this host has it. */
@@ -87,7 +103,11 @@ export class Host implements Endpoint {
       alive: (link) => this.withSession(link, (session) => this.sessions.heardFrom(session)),
       changed: (link) => this.withSession(link, (session) => this.messages.reconsider(session)),
       paused: (link) => this.withSession(link, (session) => this.sessions.markAbsent(session)),
-      unlinked: (link) => this.withSession(link, (session) => this.sessions.close(session)),
+      unlinked: (link) => {
+        this.waitingRoom.leave({ id: link.id, link });
+        this.withSession(link, (session) => this.sessions.close(session));
+      },
+      room: (status) => this.options.store.roomChanged?.(status),
     });
     this.unwatch = this.options.store.watch(() => this.scheduler.stateChanged());
     this.options.observer.status('synced');
@@ -97,6 +117,7 @@ export class Host implements Endpoint {
   stop(): void {
     if (!this.wire.isOpen) return;
     this.unwatch?.();
+    this.waitingRoom.clear();
     this.scheduler.stop();
     this.catchUpAbsent();
     this.wire.broadcast({ type: 'bye' });
@@ -105,6 +126,17 @@ export class Host implements Endpoint {
     // A parting snapshot must not be what a child gets when this tab is the host again.
     this.publisher.interrupt();
     this.options.observer.status('disconnected');
+  }
+
+  /** Hears no more children, so that the state can be saved for good before the host stops. */
+  stopTakingRequests(): void {
+    this.isTakingRequests = false;
+    this.waitingRoom.clear();
+  }
+
+  /** The store's `storageStatus` has changed. */
+  storageChanged(): void {
+    if (this.wire.isOpen) this.scheduler.stateChanged();
   }
 
   refresh(): void {
@@ -151,9 +183,12 @@ export class Host implements Endpoint {
   }
 
   private receive(message: ProtocolMessage, sender: Address): void {
+    if (!this.isTakingRequests) return;
+    if (message.type === 'leave' && message.anySession) this.waitingRoom.leave(sender);
     switch (message.type) {
       case 'hello':
-        return this.messages.greet(message, sender);
+        if (message.except === this.wire.address) return;
+        return this.waitingRoom.enter(message, sender);
       case 'resync':
       case 'actions':
       case 'ping':

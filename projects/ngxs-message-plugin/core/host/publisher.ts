@@ -4,6 +4,7 @@ import type { State } from '../protocol/endpoint';
 import { type Generations, generationsField } from '../protocol/generations';
 import type { Body, BodyOf } from '../protocol/messages';
 import type { Progress } from '../protocol/progress';
+import type { StorageStatus } from '../protocol/storage-status';
 import type { Peer, Transport } from '../protocol/transport';
 import type { Address, Wire } from '../protocol/wire';
 import { type SyncError, toSyncError } from '../sync-error';
@@ -25,21 +26,28 @@ export interface WriteLog {
 export interface PublisherOptions extends ViewRules {
   readonly transport: Transport;
   readonly generations: GenerationTracker;
-  readonly store: NonNullable<ViewRules['store']> & { state(): State; readonly writes?: WriteLog };
+  readonly store: NonNullable<ViewRules['store']> & {
+    state(): State;
+    readonly writes?: WriteLog;
+    storageStatus?(): StorageStatus | undefined;
+  };
   /** Sees each state that is sent. */
   readonly inspect?: (state: State) => void;
 }
+
+/** What travels beside the state. A patch has it only when it has changed. */
+type Notes = Pick<BodyOf<'patch'>, 'generations' | 'storage'>;
 
 /** A patch made in this round, which feeds with the same base and view can share. */
 interface Step {
   readonly base: State;
   readonly view: State;
   readonly encoded: Encoded<Payload | undefined>;
-  readonly resets?: Pick<BodyOf<'patch'>, 'generations'>;
+  readonly notes?: Notes;
   readonly feeds: Feed[];
 }
 
-/** The delta of a patch that only tells of a reset. */
+/** The delta of a patch that only has notes. */
 const NO_CHANGE: Payload = { json: '{}' };
 
 /** Turns the host's state into snapshots and patches, for each view that has a reader. */
@@ -52,6 +60,7 @@ export class Publisher {
   /** The highest number that any feed has. */
   private latest = 0;
   private publishedGenerations: Generations;
+  private publishedStatus?: StorageStatus;
 
   constructor(
     private readonly wire: Wire,
@@ -74,6 +83,14 @@ export class Publisher {
 
   get hasNewGenerations(): boolean {
     return this.rules.generations.current !== this.publishedGenerations;
+  }
+
+  /** The number of the last state that a child may have, and that the present state includes. */
+  get seq(): number {
+    const { common } = this;
+    if (!common) return this.latest;
+    // A feed with no base gives its number to the next snapshot, which may be of a later state.
+    return common.base ? common.seq : common.seq - 1;
   }
 
   inherit(slices: Iterable<string>): void {
@@ -111,7 +128,9 @@ export class Publisher {
   publish(): boolean {
     const state = this.rules.store.state();
     const seq = this.latest + 1;
-    const { hasNewGenerations } = this;
+    const status = this.rules.store.storageStatus?.();
+    const hasNewNotes = this.hasNewGenerations || status !== this.publishedStatus;
+    this.publishedStatus = status;
     this.publishedGenerations = this.rules.generations.current;
     const steps: Step[] = [];
     const [broken, missed]: Feed[][] = [[], []];
@@ -119,7 +138,7 @@ export class Publisher {
       if (!feed.base) continue;
       try {
         const view = viewOf(state, feed.viewer, this.rules);
-        const step = this.stepFor(steps, feed.base, view, hasNewGenerations);
+        const step = this.stepFor(steps, feed.base, view, hasNewNotes);
         if (step.encoded.payload && feed.readers.size === 0) missed.push(feed);
         else step.feeds.push(feed);
       } catch (cause) {
@@ -137,7 +156,7 @@ export class Publisher {
       const delta = encoded.payload;
       if (delta) {
         this.tell(feeds, (base) =>
-          Object.assign({ type: 'patch' as const, base, seq, delta }, writes, step.resets),
+          Object.assign({ type: 'patch' as const, base, seq, delta }, writes, step.notes),
         );
       }
       for (const feed of feeds) feed.advance(encoded, seq);
@@ -162,8 +181,8 @@ export class Publisher {
         : {};
     const slices = new Set([...feed.slices, ...wiped.filter((key) => Object.hasOwn(whole, key))]);
     const dropped = droppedFrom(feed.base ?? {}, slices);
-    const resets = this.generationsFor((slice) => slices.has(slice));
-    return { seq: feed.seq, state, dropped, ...store.writes?.forSnapshot(peer), ...resets };
+    const notes = this.notesFor((slice) => slices.has(slice));
+    return { seq: feed.seq, state, dropped, ...store.writes?.forSnapshot(peer), ...notes };
   }
 
   announce(feeds: Iterable<Feed> = this.common ? [this.common] : this.followed): void {
@@ -217,22 +236,23 @@ export class Publisher {
   }
 
   /** A filter may hide even the name of a slice. */
-  private generationsFor(isSeen: (slice: string) => boolean): Step['resets'] {
-    const { generations, filter } = this.rules;
+  private notesFor(isSeen: (slice: string) => boolean): Notes {
+    const { generations, filter, store } = this.rules;
     const isSent = (slice: string): boolean =>
       !filter || isSeen(slice) || !!this.common?.slices.has(slice);
-    return generationsField(generations.current, isSent);
+    const storage = store.storageStatus?.();
+    return { ...generationsField(generations.current, isSent), ...(storage && { storage }) };
   }
 
-  private stepFor(steps: Step[], base: State, view: State, hasNewGenerations: boolean): Step {
+  private stepFor(steps: Step[], base: State, view: State, hasNewNotes: boolean): Step {
     const twin = steps.find((step) => sameSlices(step.base, base) && sameSlices(step.view, view));
     if (twin) return twin;
     const isSeen = (slice: string): boolean =>
       Object.hasOwn(base, slice) || Object.hasOwn(view, slice);
-    const resets = hasNewGenerations ? this.generationsFor(isSeen) : undefined;
+    const notes = hasNewNotes ? this.notesFor(isSeen) : undefined;
     const { state, payload } = this.encoder.patch(base, view);
-    const encoded = { state, payload: payload ?? (resets && NO_CHANGE) };
-    const step = { base, view, encoded, resets, feeds: [] };
+    const encoded = { state, payload: payload ?? (notes && NO_CHANGE) };
+    const step = { base, view, encoded, notes, feeds: [] };
     steps.push(step);
     return step;
   }

@@ -1,34 +1,36 @@
 /*
- * A host that takes over a running store must know two things before it saves that store: the store's
- * version, and whether it began without what may have been stored. A tab of release 1.0 would drop a
- * field that held them, but it passes on the names of dropped slices. So they travel as such names:
+ * Release 1.1 knows no `StorageStatus`. Its hosts tell the store's version, and whether the store began
+ * without what may have been stored, by names among the dropped slices, which release 1.0 passes on too:
  *
  *   dropped: ['cart', '@@version 3', '@@unrestored x7f2']
  */
 
 import type { StateHistory } from '../protocol/history';
+import type { StorageStatus } from '../protocol/storage-status';
+import { randomId } from '../random-id';
 
 const VERSION = '@@version ';
 const UNRESTORED = '@@unrestored ';
 
-export interface Lineage {
-  readonly version: number;
-  /** Names a store that started without what may have been stored. */
-  readonly unrestored?: string;
-}
-
-export function lineageOf({ slices }: StateHistory): Lineage {
+/** The status of a store whose last host was of an older release. */
+export function statusFromNames({ slices }: StateHistory): StorageStatus {
   const valuesAfter = (prefix: string): string[] =>
     [...slices].filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
+  const unrestored = valuesAfter(UNRESTORED).pop();
   return {
+    store: unrestored ?? randomId(),
     version: Math.max(0, ...valuesAfter(VERSION).map(Number)),
-    unrestored: valuesAfter(UNRESTORED).pop(),
+    isLoaded: !unrestored,
+    wasStored: !unrestored,
+    hasSaved: !unrestored,
+    problems: [],
   };
 }
 
-export function withLineage(history: StateHistory, { version, unrestored }: Lineage): StateHistory {
+/** Adds the names that a later host of release 1.1 looks for. */
+export function withStatusNames(history: StateHistory, status: StorageStatus): StateHistory {
   const slices = new Set(history.slices);
-  if (version > 0) slices.add(VERSION + version);
-  if (unrestored) slices.add(UNRESTORED + unrestored);
+  if (status.version > 0) slices.add(VERSION + status.version);
+  if (!status.isLoaded) slices.add(UNRESTORED + status.store);
   return { ...history, slices };
 }

@@ -39,6 +39,8 @@ export interface EndpointOptions {
   readonly observer: Observer;
   readonly types?: ValueTypes;
   readonly appVersion?: string;
+  /** Only an elected tab has one. store-names.ts explains it. */
+  readonly storeName?: string;
 }
 
 export interface Observer {

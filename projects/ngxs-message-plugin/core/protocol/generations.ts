@@ -17,6 +17,8 @@ export interface Generation {
   readonly number: number;
   /** The name of the window whose change began it. */
   readonly by: string;
+  /** Of one that came from the storage: the number that it has there. */
+  readonly began?: number;
 }
 
 export interface Generations {
@@ -115,4 +117,14 @@ export function generationsField(
   if (generations.latest === 0) return undefined;
   const slices = generations.slices.filter(([slice]) => isSent(slice));
   return { generations: { ...generations, slices } };
+}
+
+/** Two resets, one after the other, as one. */
+export function combineResets(first: Reset, second: Reset): Reset {
+  const keptByBoth = first.kept?.filter((slice) => second.kept?.includes(slice) !== false);
+  return {
+    slices: [...new Set([...first.slices, ...second.slices])],
+    kept: keptByBoth ?? second.kept,
+    endsUser: first.endsUser || second.endsUser,
+  };
 }

@@ -43,13 +43,23 @@ export const isNames = optional(batchOf(isText));
 const isProgress = optional(
   batchOf((one) => Array.isArray(one) && isName(one[0]) && isCount(one[1])),
 );
-const isGeneration = shaped({ number: isCount, by: isName });
+const isGeneration = shaped({ number: isCount, by: isName, began: optional(isCount) });
 export const isGenerations = optional(
   shaped({
     latest: isCount,
     slices: batchOf((one) => Array.isArray(one) && isText(one[0]) && isGeneration(one[1])),
     others: optional(isGeneration),
     user: optional(isGeneration),
+  }),
+);
+const isStorageStatus = optional(
+  shaped({
+    store: isName,
+    version: isCount,
+    isLoaded: isFlag,
+    wasStored: isFlag,
+    hasSaved: isFlag,
+    problems: batchOf(shaped({ id: isName, code: isName, message: isText })),
   }),
 );
 const isUsers = optional(batchOf((user) => user === null || isText(user)));
@@ -109,6 +119,7 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
     progress: isProgress,
     mayWrite: optional(isFlag),
     generations: isGenerations,
+    storage: isStorageStatus,
     apart: optional(isFlag),
     compact: optional(isFlag),
   },
@@ -118,6 +129,7 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
     delta: isPayload,
     progress: isProgress,
     generations: isGenerations,
+    storage: isStorageStatus,
   },
   heartbeat: { seq: isCount },
   results: {
@@ -138,6 +150,7 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
     dropped: isNames,
     progress: isProgress,
     generations: isGenerations,
+    storage: isStorageStatus,
   },
   attachment: { id: isCount, value: () => true },
 };

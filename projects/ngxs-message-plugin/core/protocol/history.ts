@@ -1,5 +1,6 @@
 import type { Generations } from './generations';
 import type { Progress } from './progress';
+import type { StorageStatus } from './storage-status';
 
 /** What is known of a state beyond its values. It passes from host to child, and on to the next host. */
 export interface StateHistory {
@@ -10,4 +11,6 @@ export interface StateHistory {
   /** Which writes the state holds. */
   readonly progress: Progress;
   readonly generations: Generations;
+  /** Only from a host with persistence. */
+  readonly storage?: StorageStatus;
 }

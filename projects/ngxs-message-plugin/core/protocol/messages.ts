@@ -2,6 +2,7 @@ import type { SyncErrorCode } from '../sync-error';
 import type { Payload } from '../values/payload';
 import type { Generations, Stamp } from './generations';
 import type { ProgressEntries } from './progress';
+import type { StorageStatus } from './storage-status';
 
 export const PROTOCOL_VERSION = 1;
 
@@ -72,6 +73,7 @@ export type FromHost =
       mayWrite?: boolean;
       /** Left out until there has been a reset. A patch has them only if they have changed. */
       generations?: Generations;
+      storage?: StorageStatus;
       apart?: boolean;
       compact?: boolean;
     }
@@ -83,6 +85,7 @@ export type FromHost =
       delta: Payload;
       progress?: ProgressEntries;
       generations?: Generations;
+      storage?: StorageStatus;
     }
   | { type: 'heartbeat'; seq: number }
   /**
@@ -115,6 +118,7 @@ export type AmongChildren =
       dropped?: readonly string[];
       progress?: ProgressEntries;
       generations?: Generations;
+      storage?: StorageStatus;
     };
 
 /** A platform object of the next message. Only for peers whose `hello` or `snapshot` says `apart`. */

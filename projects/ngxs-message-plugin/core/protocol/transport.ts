@@ -13,6 +13,9 @@ export interface Peer {
   readonly claims?: Readonly<Record<string, unknown>>;
 }
 
+/** Whether a host has its room. While its connection is down, a standby may have taken that. */
+export type RoomStatus = 'held' | 'doubtful' | 'lost';
+
 /** Messages may be dropped, repeated, delayed, reordered or echoed. */
 export interface Transport {
   /** Each peer has its own link, which no other peer hears. Otherwise it is one shared channel. */
@@ -21,6 +24,8 @@ export interface Transport {
   readonly clones?: boolean;
   /** The origin of everyone on a shared channel, where the browser enforces one. */
   readonly origin?: string;
+  /** A host is the host only while it has its room, of which `room` tells. */
+  readonly hasRooms?: boolean;
   /** Every peer is a part of the same program, as in a test. */
   readonly isInProcess?: boolean;
   /** The largest message that it can carry, in bytes, as far as it knows yet. */
@@ -55,6 +60,7 @@ export interface TransportListener {
   paused(link: Peer): void;
   /** The link has ended for good. */
   unlinked(link: Peer): void;
+  room?(status: RoomStatus): void;
   /** Waiting will not bring a host: the setup has to change. */
   blocked(error: SyncError): void;
   error(error: SyncError): void;

@@ -10,6 +10,7 @@ import { Attachments } from './attachments';
 import type { EndpointOptions, Observer } from './endpoint';
 import { assertValid, isMessage } from './guards';
 import { type Body, envelop, type Message, type ProtocolMessage } from './messages';
+import { isOfAnotherStore, nameStore } from './store-names';
 import type { Peer, Transport, TransportListener } from './transport';
 
 export interface WireListener extends Partial<
@@ -41,12 +42,14 @@ export class Wire implements Codec {
   private readonly transport: Transport;
   private readonly observer: Observer;
   private readonly app?: string;
+  private readonly storeName?: string;
 
-  constructor({ transport, observer, types, appVersion }: EndpointOptions) {
+  constructor({ transport, observer, types, appVersion, storeName }: EndpointOptions) {
     this.transport = transport;
     this.observer = observer;
     this.types = types;
     this.app = appVersion;
+    this.storeName = storeName;
   }
 
   get address(): string {
@@ -84,6 +87,7 @@ export class Wire implements Codec {
         this.attachments?.forget(link);
         whileOpen()?.unlinked?.(link);
       },
+      room: (status) => whileOpen()?.room?.(status),
       blocked: (error) => {
         this.report(error);
         listener.blocked?.(error);
@@ -138,6 +142,7 @@ export class Wire implements Codec {
     const { app } = this;
     const message = envelop(light ?? body, this.id, to ?? (app && EVERYONE));
     if (app) Object.assign(message, { app });
+    nameStore(message, this.storeName);
     try {
       this.transport.send(message, links);
     } catch (cause) {
@@ -159,6 +164,7 @@ export class Wire implements Codec {
     this.hasMetAttachments ||= data.type === 'attachment';
     const { from, to = EVERYONE } = data;
     if (from === this.id || (to !== EVERYONE && to !== this.id)) return;
+    if (isOfAnotherStore(data, this.storeName)) return;
 
     this.observer.traffic?.({ direction: 'received', message: data });
     try {

@@ -3,22 +3,25 @@ import type { State } from '../protocol/endpoint';
 import { SyncError, toSyncError } from '../sync-error';
 import { decode } from '../values/decode';
 import { encode } from '../values/encode';
-import { isObject, kindOf } from '../values/kind';
+import { kindOf } from '../values/kind';
 import { oncePerPath } from '../values/path';
 import { type Omission, prune } from '../values/prune';
-import type { ValueTypes } from '../values/value-type';
-import { type BuiltInStorage, FORMAT, type StoredSlice, type StoredState } from './state-storage';
+import type { ValueType, ValueTypes } from '../values/value-type';
+import type { StoredSlice } from './state-storage';
 
 export interface ArchiveOptions {
-  readonly storage: BuiltInStorage;
-  readonly name: string;
   readonly version: number;
   readonly migrate?: (state: State, fromVersion: number) => unknown;
+  /** The storage keeps attachments. */
+  readonly clones: boolean;
   readonly types: ValueTypes;
   readonly report: (error: SyncError) => void;
 }
 
-/** One name in a storage: turns what is there into a state of this version, and a state into slices. */
+/** Finds the name of each value type in a payload, and perhaps some of the app's own fields. */
+const TYPE_NAMES = /"type":\s*("(?:[^"\\]|\\.)*")/g;
+
+/** Turns stored slices into a state of this version, and a state into slices. */
 export class Archive {
   private encoded = new Map<string, { readonly value: unknown; readonly slice?: StoredSlice }>();
   private readonly onOmit = oncePerPath(({ code, path, reason }: Omission, postscript) => {
@@ -28,34 +31,22 @@ export class Archive {
 
   constructor(readonly options: ArchiveOptions) {}
 
-  /** Throws a `SyncError` for a record that this app must not replace. */
-  async read(): Promise<StoredState | undefined> {
-    const { storage, name, version } = this.options;
-    let record: unknown;
-    try {
-      record = await storage.read(name);
-    } catch (cause) {
-      throw toSyncError(cause, 'storage', 'The storage cannot be read');
-    }
-    if (record === undefined || record === null) return undefined;
-    if (isObject(record) && Number(record['format']) > FORMAT) {
-      throw new SyncError('version', 'The stored state is from a later release of the plugin.');
-    }
-    if (!isStoredState(record)) throw new SyncError('storage', 'The stored state is damaged.');
-    if (record.version <= version) return record;
-    const message = `The stored state has version ${record.version}, and this app only ${version}.`;
-    throw new SyncError('version', message);
-  }
-
   /** Throws a `SyncError` unless it can give the whole state. */
-  stateOf({ slices, version }: StoredState): Promise<State> {
-    const entries = slices.map((slice) => [slice.name, this.valueOf(slice)] as const);
+  async stateOf(slices: readonly StoredSlice[], version: number): Promise<State> {
+    const isOlder = version < this.options.version;
+    const entries = slices.map((slice) => [slice.name, this.valueOf(slice, isOlder)] as const);
     return this.migrated(Object.fromEntries(entries), version);
   }
 
   async migrated(state: State, from: number): Promise<State> {
     const { version, migrate } = this.options;
     if (from === version) return state;
+    if (from > version) {
+      throw new SyncError(
+        'version',
+        `The state has version ${from}, and this app only ${version}.`,
+      );
+    }
     if (!migrate) {
       const message = `The state has version ${from}, and there is no "migrate" to ${version}.`;
       throw new SyncError('config', message);
@@ -80,9 +71,12 @@ export class Archive {
     return entries.flatMap(([, { slice }]) => slice ?? []);
   }
 
-  private valueOf(slice: StoredSlice): unknown {
-    const { types } = this.options;
+  private valueOf(slice: StoredSlice, isOlder: boolean): unknown {
+    // The host's own value is the better one: it still has what the storage cannot hold.
+    const known = this.encoded.get(slice.name);
+    if (!isOlder && known && isSameSlice(known.slice, slice)) return known.value;
     try {
+      const types = isOlder ? lenientTypes(slice, this.options.types) : this.options.types;
       let isWhole = true;
       const value = decode(slice, types, () => {
         isWhole = false;
@@ -98,8 +92,7 @@ export class Archive {
   }
 
   private sliceOf(name: string, value: unknown): StoredSlice | undefined {
-    const { storage, types } = this.options;
-    const clones = !!storage.clones;
+    const { clones, types } = this.options;
     try {
       return { name, ...encode(value, clones, types, MAX_DEPTH - 1) };
     } catch {
@@ -109,18 +102,24 @@ export class Archive {
   }
 }
 
-function isStoredState(record: unknown): record is StoredState {
-  if (!isObject(record)) return false;
-  const { format, version, revision, slices, progress = [] } = record;
-  return (
-    format === FORMAT &&
-    Number.isInteger(version) &&
-    Number.isInteger(revision) &&
-    isListOf(slices, ({ name, json }) => typeof name === 'string' && typeof json === 'string') &&
-    isListOf(progress, (entry) => typeof entry[0] === 'string' && Number.isInteger(entry[1]))
-  );
+/** Attachments cannot be compared. */
+export function isSameSlice(a: StoredSlice | undefined, b: StoredSlice): boolean {
+  return a === b || (a?.json === b.json && !b.attachments);
 }
 
-function isListOf(list: unknown, fits: (item: Record<string, unknown>) => boolean): boolean {
-  return Array.isArray(list) && list.every((item) => isObject(item) && fits(item));
+/** For `migrate`, a value whose type the app has removed or changed is the data that it was stored as. */
+function lenientTypes({ json }: StoredSlice, types: ValueTypes): ValueType[] {
+  const names = new Set(Array.from(json.matchAll(TYPE_NAMES), ([, name]) => name));
+  return [...names].map((quoted) => {
+    const name = JSON.parse(quoted) as string;
+    const type = types?.find((one) => one.name === name);
+    const revive = (data: unknown): unknown => {
+      try {
+        return type ? type.decode(data) : data;
+      } catch {
+        return data;
+      }
+    };
+    return { is: () => false, encode: (value) => value, ...type, name, decode: revive };
+  });
 }

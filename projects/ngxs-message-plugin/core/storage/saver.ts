@@ -1,220 +1,357 @@
 /*
- * Decides when a host's state is saved, and sees that no save builds on another host's.
+ * Decides when a `Replica` reads and writes. One call to the storage is under way at a time.
  *
- * 1. The host starts from the stored record with the revision 41. That record is its `SaveBase`.
- * 2. The cart changes. After a timer the saver writes a record with a new revision, and tells the
- *    storage that it replaces 41, and that only `cart` has changed.
- * 3. If another host has written in the meantime, the storage refuses. The saver then reads the record
- *    that is there, and writes again with that one as its base.
- *
- * Changes within `INTERVAL_MS` of a save go into one later save. A save that fails is tried again.
+ * 1. A host starts, and asks to `catchUp`. The saver reads, and tries again until that has worked.
+ * 2. The cart changes. After a timer the saver writes. Changes within `INTERVAL_MS` go into one later write.
+ * 3. The storage refuses, as another host has written. The saver reads that record, and writes again.
+ * 4. A write fails or hangs. Nobody knows whether it has landed, so the next try also begins with a read.
  */
 
-import type { Clock } from '../clock';
+import { backoff } from '../backoff';
+import type { Clock, Stop } from '../clock';
 import { Job } from '../job';
-import type { State } from '../protocol/endpoint';
 import { SyncError, toSyncError } from '../sync-error';
-import type { Archive } from './archive';
-import { FORMAT, type StoredChange, type StoredSlice, type StoredState } from './state-storage';
+import { checkRecord } from './check-record';
+import type { Replica } from './replica';
+import type { BuiltInStorage, StoredState } from './state-storage';
+
+/** A host that is `doubtful` may have been replaced. It writes only until it finds that another has. */
+export type SaverMode = 'off' | 'reading' | 'doubtful' | 'saving';
 
 export interface SaverOptions {
-  readonly archive: Archive;
+  readonly replica: Replica;
+  readonly storage: BuiltInStorage;
+  readonly name: string;
   readonly clock: Clock;
-  readonly state: () => State;
-  readonly progress: () => StoredState['progress'];
-  /** When this host stops another takes over, whose saves are later whenever they land. */
-  readonly hasSuccessor: boolean;
+  readonly listener: SaverListener;
 }
 
-/** What a host knows of the storage as it starts to save. */
-export type SaveBase =
-  /** Its state began as this record, or there was none. */
-  | { readonly record: StoredState | undefined }
-  /** Its state came from a running store, and replaces whatever is stored. */
-  | 'running'
-  /** Its state owes nothing to what may be stored, and must not replace it. */
-  | 'unrelated';
+export interface SaverListener {
+  /** A read or a write has ended, well or not. */
+  settled(): void;
+  wrote?(): void;
+  metOtherHost?(record: StoredState): void;
+}
 
-type Draft = Pick<StoredState, 'slices' | 'progress'>;
+type Reader = (isLoaded: boolean) => void;
+
+interface Waiter {
+  resolve(): void;
+  reject(error: SyncError): void;
+}
 
 /** Leaves the write itself some of the second that is promised. */
 const INTERVAL_MS = 800;
-const RETRY_MS = 5000;
+const FIRST_RETRY_MS = 250;
+const LONGEST_RETRY_MS = 5000;
+/** A record that the app cannot use is unlikely to mend soon, and each try may run `migrate`. */
+const UNUSABLE_RETRY_MS = 30_000;
 const SLOW_MS = 10_000;
-const MAX_TRIES = 3;
+/** Refusals in a row, after which a save counts as failed. */
+const MAX_REFUSALS = 5;
 
 export class Saver {
   /** Why the latest state is not saved, if that is known. */
   failure?: SyncError;
-  /** Once the writes under way have landed, it has the record that the storage holds. */
-  private base: SaveBase = 'unrelated';
-  private storeName?: string;
-  private isOn = false;
+  /** Since the mode last became `saving`, a read has been taken in. */
+  isCurrent = false;
+
+  private mode: SaverMode = 'off';
   private isDirty = false;
+  private isDue = false;
+  private mustRead = true;
   private savedAt = -Infinity;
-  private saving?: Promise<void>;
-  private latest?: Draft;
+  private failures = 0;
+  private refusals = 0;
+  private writes = 0;
+  private lastWrite?: Promise<void>;
+  private hasFailedWrite = false;
+  private retiring?: object;
+  private watchers: (() => void)[] = [];
+  private readonly timers = new Set<Stop>();
+  /** Stands for the read that is under way. A write, or a stop, makes that read worthless. */
+  private reading?: { isOutdated: boolean };
+  /** Reads that have not been answered. A slow one may still beat its repeat. */
+  private unanswered: Promise<unknown>[] = [];
+  private readers: Reader[] = [];
+  private savers: Waiter[] = [];
   private readonly nextSave: Job;
-  private readonly slowWarning: Job;
+  private readonly retry: Job;
 
   constructor(private readonly options: SaverOptions) {
     this.nextSave = new Job(options.clock, () => {
-      if (!this.saving) this.flush();
+      this.isDue = true;
+      this.advance();
     });
-    this.slowWarning = new Job(options.clock, () => this.report(slowSave()));
+    this.retry = new Job(options.clock, () => this.advance());
   }
 
-  get revision(): number | undefined {
-    return typeof this.base === 'object' ? this.base.record?.revision : undefined;
+  get mayWrite(): boolean {
+    return this.mode === 'saving' || this.mode === 'doubtful';
   }
 
-  /** @param storeName goes into each record. One that has it is not unrelated. */
-  start(base: SaveBase, storeName?: string): void {
-    this.storeName = storeName;
-    this.base = base;
-    this.isOn = true;
-    this.changed();
+  /** A host that begins to save reads first, unless it has just done so. */
+  enter(mode: SaverMode, hasJustRead = false): void {
+    this.retiring = undefined;
+    if (mode === this.mode) return;
+    this.mode = mode;
+    if (mode === 'off') return this.halt();
+    if (mode === 'saving' && !hasJustRead) {
+      this.isCurrent = false;
+      this.mustRead = true;
+      if (this.reading) this.reading.isOutdated = true;
+      this.retry.cancel();
+    }
+    if (this.isDirty) this.schedule();
+    this.advance();
+  }
+
+  /** The host may have been replaced. */
+  doubt(): void {
+    if (this.mode === 'saving') this.mode = 'doubtful';
+  }
+
+  /** The host has stepped down. Its last changes are still written, unless another host has written first. */
+  retire(): void {
+    const stop = (): void => {
+      if (this.retiring === retiring) this.enter('off');
+    };
+    const retiring = {};
+    this.doubt();
+    this.retiring = retiring;
+    this.settle().then(stop, stop);
+  }
+
+  /** Resolves when the next read has ended, well or not. */
+  nextOutcome(): Promise<void> {
+    return new Promise((resolve) => this.watchers.push(resolve));
+  }
+
+  /** Leaves no timer behind. A call that the storage never answers is forgotten. */
+  dispose(): void {
+    this.enter('off');
+    for (const stop of this.timers) stop();
   }
 
   /** Even the first change waits for a timer, so that the patch for the children leaves before it. */
   changed(): void {
-    if (!this.isOn || (this.isDirty && this.nextSave.scheduled)) return;
+    if (this.isDirty) return;
     this.isDirty = true;
-    this.nextSave.within(Math.max(0, this.savedAt + INTERVAL_MS - this.options.clock.now()));
+    this.schedule();
+  }
+
+  /** The next save waits for no interval. */
+  hurry(): void {
+    this.isDirty = true;
+    if (this.mayWrite) this.nextSave.within(0);
   }
 
   /** Hands the state to the storage within this call, if the storage allows that. */
   flush(): void {
-    const { archive, clock, state, progress } = this.options;
-    if (!this.isOn || !this.isDirty) return;
-    this.isDirty = false;
-    this.savedAt = clock.now();
-    this.nextSave.cancel();
-    let draft: Draft;
-    try {
-      draft = { slices: archive.slicesOf(state()), progress: progress() };
-    } catch (cause) {
-      return this.fail(cause);
-    }
-    this.latest = draft;
-    const earlier = this.saving;
-    const store = (): Promise<void> => this.store(draft);
-    const storing = earlier && !archive.options.storage.isOrdered ? earlier.then(store) : store();
-    this.slowWarning.within(SLOW_MS);
-    const saving = storing
-      .catch((cause: unknown) => this.fail(cause))
-      .then(() => earlier)
-      .then(() => {
-        if (this.saving !== saving) return;
-        this.saving = undefined;
-        this.slowWarning.cancel();
-        if (this.isDirty && !this.nextSave.scheduled) this.changed();
-      });
-    this.saving = saving;
+    if (!this.isDirty || !this.mayWrite) return;
+    const { replica, storage } = this.options;
+    this.isDue = true;
+    this.retry.cancel();
+    const isFree = this.writes === 0 || !!storage.isOrdered;
+    if (isFree && replica.canWrite && !this.mustRead) this.write();
+    else this.advance();
   }
 
-  /** Saves now, and resolves when the storage holds the present state or a later one. */
-  async save(): Promise<void> {
-    this.flush();
-    // A save that a later one overtakes leaves its work to that one.
-    while (this.saving) await this.unlessSlow(this.saving);
-    if (this.failure) throw this.failure;
-  }
-
-  /** Saves once more, and resolves when nothing is under way. */
-  stop(): Promise<void> {
-    this.flush();
-    this.isOn = false;
-    this.nextSave.cancel();
-    this.slowWarning.cancel();
-    return this.saving ?? Promise.resolve();
-  }
-
-  private unlessSlow(saving: Promise<void>): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const stopWaiting = this.options.clock.after(SLOW_MS, () => reject(slowSave()));
-      void saving.then(stopWaiting).then(resolve);
+  /** Resolves when a read that begins now has been taken in, or with `false` if its record is unusable. */
+  catchUp(): Promise<boolean> {
+    return new Promise((resolve) => {
+      this.readers.push(resolve);
+      this.advance();
     });
   }
 
-  private async store(draft: Draft): Promise<void> {
-    const { storage, name, version } = this.options.archive.options;
-    for (let tries = 0; tries < MAX_TRIES; tries++) {
-      const base = typeof this.base === 'object' ? this.base : await this.readBase();
-      if (tries > 0 && draft !== this.latest) return;
-      const stored = base.record;
-      const change = changeFrom(stored, draft.slices);
-      const isSame = change.changed.length + change.removed.length === 0;
-      if (
-        isSame &&
-        stored?.version === version &&
-        String(stored.progress) === String(draft.progress)
-      ) {
-        this.failure = undefined;
-        return;
-      }
-      const revision = Math.floor(Math.random() * 2 ** 31);
-      const record = { format: FORMAT, version, revision, ...draft, store: this.storeName };
-      this.base = { record };
-      try {
-        if ((await storage.write(name, record, change)) !== false) {
-          this.failure = undefined;
-          return;
-        }
-      } catch (cause) {
-        if (this.revision === revision) this.base = base;
-        throw cause;
-      }
-      // A later save that builds on this one is refused in its turn.
-      if (this.revision !== revision) return;
-      this.base = 'running';
-      if (!this.isOn && this.options.hasSuccessor) return;
+  /** Resolves when the storage holds the present state or a later one. */
+  save(): Promise<void> {
+    this.isDirty = true;
+    return this.settle();
+  }
+
+  /** Resolves when each change so far is saved. A state that has not changed is not written. */
+  settle(): Promise<void> {
+    if (!this.isDirty && this.writes === 0) return Promise.resolve();
+    const saved = new Promise<void>((resolve, reject) => this.savers.push({ resolve, reject }));
+    this.isDirty = true;
+    this.flush();
+    return this.unlessSlow(saved, 'A save');
+  }
+
+  private schedule(): void {
+    if (!this.mayWrite) return;
+    this.nextSave.within(Math.max(0, this.savedAt + INTERVAL_MS - this.options.clock.now()));
+  }
+
+  private halt(): void {
+    this.nextSave.cancel();
+    this.retry.cancel();
+    this.reading = undefined;
+    this.unanswered = [];
+    this.mustRead = true;
+    this.isCurrent = false;
+    this.answer(this.readers, false);
+    this.giveWay();
+  }
+
+  /** Begins whatever is next, if nothing is under way. */
+  private advance(): void {
+    if (this.mode === 'off' || this.reading || this.writes > 0 || this.retry.scheduled) return;
+    const wantsWrite = this.mayWrite && this.isDirty && (this.isDue || this.savers.length > 0);
+    if (wantsWrite && !this.mustRead) this.write();
+    else if (this.mustRead || this.readers.length > 0) void this.read();
+  }
+
+  private async read(): Promise<void> {
+    const { replica, listener } = this.options;
+    const reading = { isOutdated: false };
+    const isValid = (): boolean => this.reading === reading;
+    const readers = this.readers.slice();
+    this.reading = reading;
+    let hasAnswered = false;
+    try {
+      const answer = await this.askStorage();
+      hasAnswered = true;
+      const record = checkRecord(answer);
+      if (!isValid()) return;
+      if (replica.isSupersededBy(record)) this.giveWay();
+      const { isForeign, needsSave } = await replica.takeIn(record, isValid);
+      if (!isValid()) return;
+      if (isForeign && this.isCurrent && record) listener.metOtherHost?.(record);
+      if (isForeign && this.mode === 'doubtful') this.giveWay();
+      this.mustRead = reading.isOutdated;
+      this.isCurrent = !reading.isOutdated;
+      if (needsSave) this.changed();
+      if (!this.hasFailedWrite) this.recover();
+      this.answer(readers, true);
+    } catch (cause) {
+      if (!isValid()) return;
+      const error = toSyncError(cause, 'storage', 'The storage cannot be read');
+      const isUnusable = hasAnswered || error.code !== 'storage';
+      this.fail(error, isUnusable ? UNUSABLE_RETRY_MS : undefined);
+      if (isUnusable) this.answer(this.readers.slice(), false);
     }
+    this.reading = undefined;
+    for (const resolve of this.watchers.splice(0)) resolve();
+    listener.settled();
+    this.advance();
+  }
+
+  private askStorage(): Promise<unknown> {
+    const { storage, name } = this.options;
+    const asked = new Promise((resolve) => resolve(storage.read(name)));
+    this.unanswered.push(asked);
+    const first = Promise.race(this.unanswered).finally(() => {
+      this.unanswered = [];
+    });
+    return this.unlessSlow(first, 'A read of the storage');
+  }
+
+  private write(): void {
+    const savers = this.savers.splice(0);
+    this.isDirty = false;
+    this.isDue = false;
+    this.savedAt = this.options.clock.now();
+    this.nextSave.cancel();
+    this.reading = undefined;
+    this.unanswered = [];
+    this.writes++;
+    this.lastWrite = this.writeFor(savers, this.lastWrite);
+  }
+
+  private async writeFor(savers: Waiter[], earlier?: Promise<void>): Promise<void> {
+    let failure: SyncError | undefined;
+    let isStored = false;
+    try {
+      isStored = await this.store(earlier);
+      if (!isStored) this.countRefusal();
+    } catch (cause) {
+      failure = toSyncError(cause, 'storage', 'The state could not be saved');
+    }
+    this.writes--;
+    this.hasFailedWrite = !!failure || (this.hasFailedWrite && !isStored);
+    if (isStored) {
+      this.refusals = 0;
+      this.recover();
+      for (const saver of savers) saver.resolve();
+    } else {
+      this.isDirty = true;
+      this.isDue = true;
+      this.mustRead = true;
+      this.savers.push(...savers);
+      if (failure) this.fail(failure);
+      if (!this.mayWrite) this.giveWay();
+    }
+    this.options.listener.settled();
+    this.advance();
+  }
+
+  /** The storage gets the state before the first `await`, as a page that is closing runs nothing later. */
+  private async store(earlier?: Promise<void>): Promise<boolean> {
+    const { replica, storage, name, listener } = this.options;
+    const update = replica.nextUpdate();
+    if (!update) {
+      await earlier;
+      return !this.mustRead;
+    }
+    const { record, change } = update;
+    const answer = await this.unlessSlow(storage.write(name, record, change), 'A save');
+    if (answer === false) return false;
+    replica.confirm(record.revision);
+    listener.wrote?.();
+    return true;
+  }
+
+  private countRefusal(): void {
+    this.refusals++;
+    if (this.refusals < MAX_REFUSALS) return;
     throw new SyncError('storage', 'The state is not saved: another host keeps writing.');
   }
 
-  /** A record that must not be replaced stays so, and ends the saving. */
-  private async readBase(): Promise<{ readonly record: StoredState | undefined }> {
-    const { base } = this;
-    try {
-      const record = await this.options.archive.read();
-      const isOwn = record?.store !== undefined && record.store === this.storeName;
-      if (record && base === 'unrelated' && !isOwn) {
-        throw new SyncError('version', 'This store did not start from the stored state.');
-      }
-      if (typeof this.base !== 'object') this.base = { record };
-      return this.base;
-    } catch (error) {
-      const { code, message, cause } = error as SyncError;
-      if (code !== 'storage') this.isOn = false;
-      throw new SyncError(code, `The state is not saved. ${message}`, { cause });
-    }
+  private answer(readers: readonly Reader[], isLoaded: boolean): void {
+    this.readers = this.readers.filter((reader) => !readers.includes(reader));
+    for (const resolve of readers) resolve(isLoaded);
   }
 
-  private fail(cause: unknown): void {
-    this.failure = toSyncError(cause, 'storage', 'The state could not be saved');
-    this.report(this.failure);
-    this.isDirty = true;
-    if (this.isOn) this.nextSave.within(RETRY_MS);
+  /** Another host saves from now on. */
+  private giveWay(): void {
+    if (this.mayWrite) this.mode = 'reading';
+    this.nextSave.cancel();
+    const error = new SyncError('host-lost', 'The state is not saved: this is no longer the host.');
+    for (const saver of this.savers.splice(0)) saver.reject(error);
   }
 
-  private report(error: SyncError): void {
-    this.options.archive.options.report(error);
+  private recover(): void {
+    this.failure = undefined;
+    this.failures = 0;
   }
-}
 
-function slowSave(): SyncError {
-  return new SyncError('storage', `A save has been under way for ${SLOW_MS / 1000} s.`);
-}
-
-function changeFrom(base: StoredState | undefined, slices: readonly StoredSlice[]): StoredChange {
-  const left = new Map(base?.slices.map((slice) => [slice.name, slice]));
-  const changed: string[] = [];
-  for (const slice of slices) {
-    const old = left.get(slice.name);
-    left.delete(slice.name);
-    const isSame = old === slice || (old?.json === slice.json && !slice.attachments);
-    if (!isSame) changed.push(slice.name);
+  private fail(
+    error: SyncError,
+    delay = backoff(this.failures, FIRST_RETRY_MS, LONGEST_RETRY_MS),
+  ): void {
+    this.failure = error;
+    this.failures++;
+    this.mustRead = true;
+    if (this.mode !== 'off') this.retry.within(delay);
+    for (const saver of this.savers.splice(0)) saver.reject(error);
   }
-  return { replaces: base?.revision, changed, removed: [...left.keys()] };
+
+  private unlessSlow<T>(work: Promise<T>, what: string): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const message = `${what} has been under way for ${SLOW_MS / 1000} s.`;
+      const stopWaiting = this.options.clock.after(SLOW_MS, () =>
+        reject(new SyncError('storage', message)),
+      );
+      this.timers.add(stopWaiting);
+      void Promise.resolve(work)
+        .finally(() => {
+          stopWaiting();
+          this.timers.delete(stopWaiting);
+        })
+        .then(resolve, reject);
+    });
+  }
 }

@@ -1,3 +1,5 @@
+import type { Generations } from '../protocol/generations';
+
 /** The layout of a `StoredState`, and of the JSON in it. Every later release must open this one. */
 export const FORMAT = 1;
 
@@ -18,8 +20,43 @@ export interface StoredState {
   readonly slices: readonly StoredSlice[];
   /** Which local writes the state holds, so that none counts twice after a restart. */
   readonly progress?: readonly (readonly [writer: string, count: number])[];
-  /** Names a store that started before the storage had answered, so that its later hosts know their own. */
+  /** Names the running store that saved it. */
   readonly store?: string;
+  /** What the plugin notes beside the state. A storage keeps it as it is. */
+  readonly notes?: unknown;
+}
+
+/** The `notes` of a record. One that release 1.1 saved has none. */
+export interface RecordNotes {
+  /** The `appVersion` of the host that saved it. */
+  readonly app?: string;
+  readonly generations?: Generations;
+  /** The last few running stores that have saved, the latest last. */
+  readonly saves: readonly LastSave[];
+  /** What builds of a lower `version` have saved since, the latest last. */
+  readonly older?: readonly OlderCopy[];
+}
+
+/** How far a running store had come when it last saved. */
+export interface LastSave {
+  readonly store: string;
+  readonly term: number;
+  readonly seq: number;
+  /** The slices that other stores have changed since. */
+  readonly changedSince: readonly string[];
+}
+
+export interface OlderCopy {
+  readonly version: number;
+  readonly slices: readonly StoredSlice[];
+  /** The state that this one grew out of. */
+  readonly base: readonly StoredSlice[];
+  /** That was the build's defaults, as after a rollback, and not a stored state. */
+  readonly isFromDefaults: boolean;
+}
+
+export function notesOf(record: StoredState | undefined): RecordNotes | undefined {
+  return record?.notes as RecordNotes | undefined;
 }
 
 /** How a state differs from the one that it replaces, for a storage that keeps each slice apart. */

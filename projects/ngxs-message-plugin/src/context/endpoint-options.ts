@@ -2,7 +2,7 @@ import { inject, NgZone } from '@angular/core';
 import { zoneAwareClock } from '../../browser';
 import type { Clock, EndpointOptions } from '../../core';
 import { ConnectionState } from './connection-state';
-import { SETTINGS, TRANSPORT, TYPES } from './tokens';
+import { SETTINGS, STORE_NAME, TRANSPORT, TYPES } from './tokens';
 
 /** A heartbeat timer inside the Angular zone would keep the app from ever becoming stable. */
 export function outsideAngularClock(): Clock {
@@ -16,11 +16,13 @@ export function outsideAngularClock(): Clock {
 
 export function endpointOptions(): EndpointOptions {
   const { observer } = inject(ConnectionState);
+  const { appVersion, role } = inject(SETTINGS);
   return {
     observer,
     transport: inject(TRANSPORT),
     clock: outsideAngularClock(),
     types: inject(TYPES),
-    appVersion: inject(SETTINGS).appVersion,
+    appVersion,
+    storeName: role === 'auto' ? inject(STORE_NAME) : undefined,
   };
 }

@@ -7,6 +7,11 @@ export function isServer(): boolean {
   return inject(PLATFORM_ID, { optional: true }) === 'server';
 }
 
+/** In a host that `startHost` runs. */
+export function isHeadless(): boolean {
+  return inject(PLATFORM_ID, { optional: true }) === 'worker';
+}
+
 /** By the name of its module, as importing `TestBed` would put it into the app. */
 export function isTestBed(): boolean {
   if (typeof ngDevMode === 'undefined' || ngDevMode) {

@@ -2,7 +2,7 @@ export { advice } from './advice';
 export { beforeStates } from './before-states';
 export { ConnectionState } from './connection-state';
 export { endpointOptions, outsideAngularClock } from './endpoint-options';
-export { isTestBed } from './environment';
+export { isHeadless, isTestBed } from './environment';
 export { type FeatureMaker, type MessagePluginFeature, provideFeature } from './feature';
 export { injectInstanceCheck } from './instance-check';
 export { KnownActions } from './known-actions';
@@ -14,12 +14,13 @@ export {
   KNOWN_ACTIONS,
   LOCAL_FIELDS,
   SETTINGS,
+  STORE_NAME,
   TRANSPORT,
   TYPES,
 } from './tokens';
 export { noHandler, whyUnforwardable } from './unforwardable';
 export { injectLazily } from './inject-lazily';
-export { STATE_KEEPER, type StateKeeper } from './state-keeper';
+export { type KeptHost, STATE_KEEPER, type StateKeeper } from './state-keeper';
 export { waitAtBootstrap } from './wait-at-bootstrap';
 export { provideGenerations } from './generations';
 export { injectResetOf } from './resets';

@@ -1,25 +1,54 @@
 import { InjectionToken } from '@angular/core';
-import type { Inheritance, Progress, SyncError, TakeOver } from '../../core';
+import type {
+  GenerationTracker,
+  Host,
+  Inheritance,
+  Peer,
+  Progress,
+  Reset,
+  RoomStatus,
+  StorageStatus,
+  SyncError,
+  TakeOver,
+} from '../../core';
+
+/** What a feature that stores the state needs of the host. */
+export interface KeptHost {
+  readonly host: Host;
+  readonly generations: GenerationTracker;
+  /** Which writes the state holds, if the host takes writes. */
+  readonly progress?: Progress;
+  /** These slices came from elsewhere, so they do not start again when their classes are loaded. */
+  hold(slices: Iterable<string>): void;
+  /** Cancels the handlers that a reset ends, but for those of its own window, and has it saved soon. */
+  afterReset(reset: Reset, author: Peer): void;
+}
 
 /** What the roles need of a feature that stores the state. */
 export interface StateKeeper {
   /** The state outlives this window, even with no peer. */
   readonly isSaving: boolean;
+  /** What the children are told. It is another object after each change. */
+  readonly status: StorageStatus | undefined;
   /** Resolves after the app is destroyed, with the reason if its last save failed. */
   readonly closed: Promise<SyncError | undefined>;
   /** This tab will not start from the storage for now, so nothing has to wait for that. */
   skipRestore(): void;
-  /**
-   * Adds the stored state to what an elected tab starts from, has it take over, and starts to save.
-   * @param progress which writes this tab's state holds from then on
-   */
-  takeOver(inheritance: Inheritance, takeOver: TakeOver, progress?: Progress): void;
+  /** Adds the stored state to what an elected tab starts from, has it take over, and starts to save. */
+  takeOver(inheritance: Inheritance, takeOver: TakeOver, host: KeptHost): void;
   /** Saves once more, as this tab stops being the host. */
   stepDown(): void;
+  roomChanged(status: RoomStatus): void;
+  /** Resolves when the host has taken in what another may have stored. */
+  beforeServing(): Promise<void> | undefined;
+  /** The next save waits for no interval. */
+  saveSoon(): void;
   /** Hands the present state to the storage within this call. */
   startSave(): void;
   /** Resolves when the present state is saved, and rejects with a `SyncError` if it cannot be. */
   save(): Promise<void>;
+  /** Hears no more children, and resolves when the last save has ended, well or not. */
+  finish(): Promise<void>;
 }
 
 /** `null` in an app that stores nothing. */

@@ -22,3 +22,6 @@ export const ENDPOINT = new InjectionToken<Endpoint>('ENDPOINT');
 export const LOCAL_FIELDS = new InjectionToken<LocalFields>('LOCAL_FIELDS', {
   factory: () => ({ omitFrom: (state) => state, addTo: (shared) => shared }),
 });
+
+/** The persistence `name`, unless that is the default. */
+export const STORE_NAME = new InjectionToken<string>('STORE_NAME', { factory: () => '' });

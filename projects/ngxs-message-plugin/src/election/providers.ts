@@ -32,12 +32,12 @@ export function provideElectionParts(): Provider[] {
 }
 
 function createCandidate(): Candidate {
-  const { transport, observer, clock, appVersion } = endpointOptions();
+  const { transport, observer, clock, appVersion, storeName } = endpointOptions();
   if (transport.linked) {
     throw new SyncError('config', `This transport has a fixed host.${advice('fixed-host')}`);
   }
   const roles = inject(RoleChanges);
-  const election = webLocksElection(inject(SETTINGS).broadcastChannelName, appVersion);
+  const election = webLocksElection(inject(SETTINGS).broadcastChannelName, appVersion, storeName);
   return new Candidate({
     host: inject(Host),
     child: inject(Child),

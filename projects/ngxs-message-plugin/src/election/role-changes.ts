@@ -11,8 +11,8 @@ import {
   type Unsent,
 } from '../../core';
 import { ChildRules, HostSlices, NgxsChildStore, OWN_WRITES } from '../child';
-import { ConnectionState, Locality, STATE_KEEPER } from '../context';
-import { HostRules, LazyLoader, NgxsHostStore } from '../host';
+import { ConnectionState, injectLazily, Locality, STATE_KEEPER } from '../context';
+import { HOST_SIDE, HostRules, LazyLoader, NgxsHostStore } from '../host';
 import { DispatchGate, Ngxs } from '../ngxs';
 
 /** Dispatched by a tab that has taken over, so that plugins that act on actions see its state. */
@@ -31,6 +31,7 @@ export class RoleChanges implements RoleListener {
   private readonly generations = inject(GenerationTracker);
   private readonly keeper = inject(STATE_KEEPER);
   private readonly hostStore = inject(NgxsHostStore);
+  private readonly hostSide = injectLazily(HOST_SIDE);
   private readonly childRules = inject(ChildRules);
   private readonly hostRules = inject(HostRules);
   /** So that the actions of the first tab run as with no plugin. */
@@ -60,7 +61,7 @@ export class RoleChanges implements RoleListener {
 
   elected(inheritance: Inheritance, takeOver: TakeOver): void {
     const { keeper } = this;
-    if (keeper) keeper.takeOver(inheritance, takeOver, this.hostStore.writes?.progress);
+    if (keeper) keeper.takeOver(inheritance, takeOver, this.hostSide());
     else takeOver(inheritance);
   }
 

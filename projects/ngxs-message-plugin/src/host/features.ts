@@ -1,7 +1,8 @@
 /* What a host and its features know of each other. */
 
 import { InjectionToken } from '@angular/core';
-import type { Host, Peer, Reset, Stamp, Verdict, Write, WriteLog } from '../../core';
+import type { Peer, Stamp, Verdict, Write, WriteLog } from '../../core';
+import type { KeptHost } from '../context';
 import type { Admission } from './admission';
 
 /** A feature that lets a host take its children's writes. */
@@ -11,13 +12,8 @@ export interface WriteReceiver {
 }
 
 /** What features may ask of the host. */
-export interface HostSide {
-  readonly host: Host;
+export interface HostSide extends KeptHost {
   readonly admission: Pick<Admission, 'isTrusted' | 'allows' | 'passes'>;
-  /** These slices came from elsewhere, so they do not start again when their classes are loaded. */
-  hold(slices: Iterable<string>): void;
-  /** Cancels the handlers that a reset ends, but for those of its own window. */
-  cancelHandlers(reset: Reset, author: Peer): void;
 }
 
 export const WRITE_RECEIVER = new InjectionToken<WriteReceiver>('WRITE_RECEIVER');

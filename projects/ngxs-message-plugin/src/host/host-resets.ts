@@ -7,7 +7,7 @@ import {
   resetsSlice,
   type Stamp,
 } from '../../core';
-import { ConnectionState, injectHandlerCancelling, injectResetOf } from '../context';
+import { ConnectionState, injectHandlerCancelling, injectResetOf, STATE_KEEPER } from '../context';
 import { Ngxs, type Write } from '../ngxs';
 import { SELF } from './admission';
 
@@ -18,6 +18,7 @@ import { SELF } from './admission';
 export class HostResets {
   private readonly generations = inject(GenerationTracker);
   private readonly connection = inject(ConnectionState);
+  private readonly keeper = inject(STATE_KEEPER);
   private readonly resetOf = injectResetOf();
   private readonly cancelHandlers = injectHandlerCancelling();
   private readonly windows = new WeakMap<Peer, string>([[SELF, this.generations.window]]);
@@ -31,8 +32,9 @@ export class HostResets {
     if (stamp) this.windows.set(peer, stamp.window);
   }
 
-  cancelHandlersOfOthers(reset: Reset, author = SELF): void {
+  afterReset(reset: Reset, author = SELF): void {
     if (!endsAnything(reset)) return;
+    this.keeper?.saveSoon();
     const windowOf = (peer: Peer): unknown => this.windows.get(peer) ?? peer;
     this.cancelHandlers(
       (slice, sender = SELF) => resetsSlice(reset, slice) && windowOf(sender) !== windowOf(author),
@@ -47,6 +49,6 @@ export class HostResets {
     const reset = endsUser ? { ...ofSlices, endsUser } : ofSlices;
     const author = cause?.sender ?? SELF;
     this.generations.raise(reset, this.windows.get(author) ?? '');
-    this.cancelHandlersOfOthers(reset, author);
+    this.afterReset(reset, author);
   }
 }

@@ -10,8 +10,10 @@ import {
   type Outcome,
   type Peer,
   type PlainAction,
+  type RoomStatus,
   type State,
   type Stop,
+  type StorageStatus,
   SyncError,
   userHasChanged,
   type Verdict,
@@ -62,6 +64,18 @@ export class NgxsHostStore implements HostStore {
 
   async save(): Promise<void> {
     await this.keeper?.save();
+  }
+
+  storageStatus(): StorageStatus | undefined {
+    return this.keeper?.status;
+  }
+
+  beforeServing(): Promise<void> | undefined {
+    return this.keeper?.beforeServing();
+  }
+
+  roomChanged(status: RoomStatus): void {
+    this.keeper?.roomChanged(status);
   }
 
   lastChildLeft(): void {

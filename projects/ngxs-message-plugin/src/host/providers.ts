@@ -66,6 +66,8 @@ function createHostSide(): HostSide {
     host: inject(Host),
     admission: inject(Admission),
     hold: (slices) => rules.hold(slices),
-    cancelHandlers: (reset, author) => resets.cancelHandlersOfOthers(reset, author),
+    generations: inject(GenerationTracker),
+    progress: inject(NgxsHostStore).writes?.progress,
+    afterReset: (reset, author) => resets.afterReset(reset, author),
   };
 }

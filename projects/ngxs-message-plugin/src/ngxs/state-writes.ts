@@ -1,5 +1,5 @@
 import { type Store, UpdateState } from '@ngxs/store';
-import type { State } from '../../core';
+import { areEqual, type State } from '../../core';
 import { isLifecycleAction } from './action-types';
 import type { Cause } from './cause';
 import { type Extra, type Internals, override } from './internals';
@@ -15,7 +15,9 @@ export class StateWrites {
   private readonly reset: (state: State, ...extra: Extra) => void;
   private decided?: State;
   private ofRoot?: State;
+  private ofReset?: State;
   private readonly writeListeners: ((write: Write) => void)[] = [];
+  private readonly defaultsListeners: ((added: State) => void)[] = [];
   private readonly resetListeners: ((before: State, wanted: State) => void)[] = [];
 
   constructor(
@@ -28,18 +30,22 @@ export class StateWrites {
     this.reset = override(store, 'reset', (wanted: State, ...extra: Extra) => {
       const before = this.current;
       this.ofRoot = wanted;
+      this.ofReset = wanted;
       this.reset(wanted, ...extra);
       for (const listener of this.resetListeners) listener(before, wanted ?? {});
     });
     const emit = override(stream, 'next', (next, ...extra) => {
       const { current } = this;
-      const isInit = !!cause.current && isLifecycleAction(cause.current.type);
+      const isByReset = next === this.ofReset;
+      const isInLifecycle = !!cause.current && isLifecycleAction(cause.current.type);
+      const isInit = isInLifecycle && !(isByReset && this.isBlank(next));
       const isOfRoot = next === this.ofRoot;
       const isSynced = !!next && next === this.decided;
-      const write = { next, current, cause: cause.current, isOfRoot, isInit, isSynced };
+      const write = { next, current, cause: cause.current, isOfRoot, isByReset, isInit, isSynced };
       const state = isSynced ? next : rules().write(write);
       this.decided = undefined;
       this.ofRoot = undefined;
+      this.ofReset = undefined;
       write.next = state;
       for (const listener of this.writeListeners) listener(write);
       // What a subscriber does is its own doing.
@@ -49,6 +55,8 @@ export class StateWrites {
       this.defaults = { ...this.defaults, ...added.defaults };
       const action = new UpdateState(added.defaults);
       cause.during({ action, type: UpdateState.type }, () => addDefaults(added, ...extra));
+      for (const listener of this.defaultsListeners)
+        {cause.during(undefined, () => listener(added.defaults));}
     });
   }
 
@@ -66,6 +74,16 @@ export class StateWrites {
     this.reset(state);
   }
 
+  /** Writes as a state's own handler would. */
+  set(state: State): void {
+    this.internals.stream.next(state);
+  }
+
+  /** Hears of the defaults of states that have been loaded, before their `ngxsOnInit`. */
+  onDefaults(listener: (added: State) => void): void {
+    this.defaultsListeners.push(listener);
+  }
+
   /** Hears each write as the rules have left it, before the store has it. */
   onWrite(listener: (write: Write) => void): void {
     this.writeListeners.push(listener);
@@ -79,6 +97,12 @@ export class StateWrites {
   /** Writes the state that the plugins have handed on. */
   takeFromPlugins(state: State): void {
     this.ofRoot = state;
-    this.internals.stream.next(state);
+    this.set(state);
+  }
+
+  private isBlank(state: State | undefined): boolean {
+    return Object.entries(state ?? {}).every(([slice, value]) =>
+      areEqual(value, this.defaults[slice]),
+    );
   }
 }

@@ -20,7 +20,9 @@ export interface Write {
   readonly cause?: Dispatch;
   /** It replaces the root, as a plugin or `store.reset` does, and is not a state's own doing. */
   readonly isOfRoot: boolean;
-  /** Lazy defaults, what a plugin makes of `InitState` or `UpdateState`, or what `ngxsOnInit` sets. */
+  /** The app has called `store.reset`. */
+  readonly isByReset: boolean;
+  /** Lazy defaults, what a plugin makes of `InitState` or `UpdateState`, or what `ngxsOnInit` sets, unless that is a logout. */
   readonly isInit: boolean;
   /** It is the plugin's own, and brings in what another window or the storage has. */
   readonly isSynced: boolean;

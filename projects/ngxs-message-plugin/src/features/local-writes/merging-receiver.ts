@@ -85,7 +85,7 @@ export class MergingReceiver implements WriteReceiver {
   private commit({ state: merged, changed: slices, reset, peer }: MergedWrite): void {
     const { state } = this.ngxs;
     this.side().hold(slices);
-    this.side().cancelHandlers(reset, peer);
+    this.side().afterReset(reset, peer);
     const ended = Object.keys(merged).filter(
       (slice) => resetsSlice(reset, slice) && !this.locality.isLocalSlice(slice),
     );

@@ -1,4 +1,5 @@
 import { inject } from '@angular/core';
+import { parseFieldPaths } from '../../../core';
 import {
   beforeStates,
   ConnectionState,
@@ -6,6 +7,7 @@ import {
   isTestBed,
   type MessagePluginFeature,
   STATE_KEEPER,
+  STORE_NAME,
 } from '../../context';
 import { provideRestoringHost } from './fixed-host';
 import { checkPersistenceOptions, type PersistenceOptions } from './options';
@@ -15,18 +17,23 @@ export type { PersistenceOptions } from './options';
 
 /** Has the host save the shared slices, and start from them. In a child it does nothing. */
 export function withPersistence(given: PersistenceOptions = {}): MessagePluginFeature {
-  const options = checkPersistenceOptions(given);
+  const checked = checkPersistenceOptions(given);
+  const options = { ...checked, omitted: checked.omit && parseFieldPaths('omit', checked.omit) };
   // An app's unit tests expect a dispatch to take effect at once, and to meet no other test's state.
   const useFactory = (): Persistence | null =>
     inject(ConnectionState).isInert || (isTestBed() && !options.storage)
       ? null
       : new Persistence(options);
   return {
-    ɵprovide: ({ role }) =>
+    ɵprovide: ({ role, broadcastChannelName }) =>
       role === 'child'
         ? []
         : [
             { provide: PERSISTENCE, useFactory },
+            {
+              provide: STORE_NAME,
+              useValue: options.name === broadcastChannelName ? '' : (options.name ?? ''),
+            },
             { provide: STATE_KEEPER, useExisting: PERSISTENCE },
             ...(role === 'host'
               ? provideRestoringHost()

@@ -8,6 +8,12 @@ export interface PersistenceOptions {
   /** Turns the state of an earlier `version` into today's. It may return a promise. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the app knows its state's type
   migrate?: (state: any, fromVersion: number) => unknown;
+  /** Fields that are shared and never stored, such as `'session.token'`. The paths are those of `localFields`. */
+  omit?: readonly string[];
+  /** Gives each field that a stored slice lacks its value from the state's defaults. Default: false. */
+  fillDefaults?: boolean;
+  /** Gives the state to start from when nothing is stored, and is not called otherwise. */
+  initial?: () => object | undefined | Promise<object | undefined>;
   /** Default: IndexedDB. */
   storage?: StateStorage;
 }
@@ -20,6 +26,12 @@ export function checkPersistenceOptions(given: unknown): PersistenceOptions {
       'a whole number from 0',
     ],
     migrate: ofType('function'),
+    omit: [
+      (paths) => Array.isArray(paths) && paths.every((path) => typeof path === 'string'),
+      `an array of paths, such as 'session.token'`,
+    ],
+    fillDefaults: ofType('boolean'),
+    initial: ofType('function'),
     storage: [
       (value) =>
         isObject(value) && ['read', 'write'].every((name) => typeof value[name] === 'function'),

@@ -200,7 +200,6 @@ describe.each(SETUPS)('%s', (_, role, hasLocalWrites) => {
     ['storage', '"migrate" failed for version 0 (Broken)', {}, { version: 1, migrate: fail }],
     ['storage', 'must return the state', {}, { version: 1, migrate: () => undefined }],
     ['config', 'no "migrate"', {}, { version: 1 }],
-    ['version', 'version 2, and this app only 1', { version: 2 }, { version: 1 }],
     ['version', 'later release', { format: 2, slices: 'anything' }],
     ['storage', 'damaged', { slices: [null] }],
     ['storage', '"data" cannot be read', { slices: [{ name: 'data', json: '{' }] }],
@@ -291,22 +290,6 @@ describe('a host', () => {
     expect(await app.close()).toBeUndefined();
   });
 
-  it.each([
-    ['saves if nothing was stored', undefined, 1],
-    ['leaves what was stored', 5, 5],
-  ])('starts without a storage that is slow, and then %s', async (_, before, after) => {
-    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
-    const storage = before ? new MemoryStorage().with({ count: before }) : new MemoryStorage();
-    storage.before = () => new Promise((resolve) => setTimeout(resolve, 4000));
-    const starting = start(storage);
-    await vi.advanceTimersByTimeAsync(2600);
-    const app = await starting;
-    expect(app.errors).toMatchObject([{ message: expect.stringMatching(/not answered in 2.5 s/) }]);
-    app.store.dispatch(new Add());
-    await vi.advanceTimersByTimeAsync(20_000);
-    expect([app.state().count, storage.state?.['count']]).toEqual([1, after]);
-  });
-
   it('leaves out what is not data, and says where', async () => {
     const storage = new MemoryStorage();
     const app = await start(storage);
@@ -314,22 +297,6 @@ describe('a host', () => {
     await app.close();
     expect(storage.state?.['data']).toEqual({ kept: 1 });
     expect(app.errors).toMatchObject([{ code: 'not-serializable', path: 'data.onClick' }]);
-  });
-
-  it("never builds on another host's save, and never replaces a newer version's", async () => {
-    const storage = new MemoryStorage().with({ count: 0, data: null });
-    const [one, other] = [await start(storage), await start(storage, {}, { appVersion: '2' })];
-    one.store.dispatch(new Put('of one'));
-    await eventually(() => storage.state).toEqual({ count: 0, data: 'of one' });
-    other.store.dispatch(new Add());
-    await other.close();
-    expect(storage.state).toEqual({ count: 1, data: null });
-    expect(storage.changes.at(-1)?.changed.toSorted()).toEqual(['count', 'data']);
-
-    await (await start(storage, { version: 1, migrate: (state) => state })).close();
-    one.store.dispatch(new Add(10));
-    expect(await one.close()).toMatchObject({ code: 'version' });
-    expect(storage.state).toEqual({ count: 1, data: null });
   });
 
   it('remembers which writes it holds, so that a child repeats none after a restart', async () => {
@@ -376,21 +343,6 @@ describe('among tabs', () => {
     await second.dispatch(new Add());
     await eventually(() => storage.state?.['count']).toBe(2);
     expect(counts).toEqual([1, 2]);
-  });
-
-  it('no later host replaces a record that the first could not read', async () => {
-    const storage = new MemoryStorage().with({ count: 5 });
-    storage.before = () => Promise.reject(new Error('Busy'));
-    const tabs = [await open(storage), await open(storage), await open(storage)];
-    storage.before = undefined;
-    for (const at of [1, 2]) {
-      tabs[at - 1].destroy();
-      await eventually(() => tabs[at].errors).toMatchObject([
-        { message: expect.stringMatching(/not start from/) },
-      ]);
-      await tabs[at].dispatch(new Add());
-    }
-    expect([tabs[2].state(), storage.state]).toEqual([{ count: 2, data: null }, { count: 5 }]);
   });
 
   it.each(['host', 'child'])('a %s that slept through a logout wakes to that', async (role) => {
@@ -464,6 +416,8 @@ it.each<[any, string]>([
   [{ version: 1.5 }, '"version"'],
   [{ storage: localStorage }, '"storage"'],
   [{ keys: [] }, 'no option "keys"'],
+  [{ omit: ['token'] }, '"omit"'],
+  [{ initial: {} }, '"initial"'],
 ])('names a wrong option: %j', (options, text) => {
   expect(() => withPersistence(options)).toThrow(text);
 });

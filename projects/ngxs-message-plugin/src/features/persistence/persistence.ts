@@ -1,83 +1,104 @@
 import { DestroyRef, inject, InjectionToken, NgZone } from '@angular/core';
-import { IndexedDbStorage, watchLeaving, whenIdle } from '../../../browser';
+import { IndexedDbStorage, StorageChannel, watchLeaving, whenIdle } from '../../../browser';
 import {
-  Archive,
+  areEqual,
   type BuiltInStorage,
   type Inheritance,
-  type Progress,
-  type SaveBase,
+  notesOf,
+  type Replica,
+  type RoomStatus,
   Saver,
-  type State,
+  type StateStorage,
+  type StorageStatus,
+  Succession,
   SyncError,
   type TakeOver,
   type TransportMaker,
 } from '../../../core';
 import {
   ConnectionState,
-  LOCAL_FIELDS,
+  isHeadless,
+  type KeptHost,
   Locality,
   outsideAngularClock,
-  type StateKeeper,
   SETTINGS,
-  TYPES,
+  type StateKeeper,
 } from '../../context';
 import { DispatchGate, Ngxs } from '../../ngxs';
-import { watchEarlyResets } from './early-resets';
-import type { PersistenceOptions } from './options';
-import { type Restored, Succession } from './succession';
+import { boundedWait } from './bounded-wait';
+import { type CheckedOptions, createReplica } from './create-replica';
+import { KeptNgxsStore } from './kept-ngxs-store';
+import { StorageProblems } from './storage-problems';
 
 /** `null` where the feature is off. */
 export const PERSISTENCE = new InjectionToken<Persistence | null>('PERSISTENCE');
 
-/** Counted in steps, so that a page that was busy with its own start does not blame the storage. */
-const READ_TIMEOUT_STEPS = 10;
-const STEP_MS = 250;
+/** How long a page stays blank for the storage. */
+const FIRST_WAIT_MS = 2500;
+/** How long a host that has a state keeps a new window waiting, in case another host has saved. */
+const LATER_WAIT_MS = 500;
 
-/** Ties a `Saver` to the store and the page, and reads what it saved. */
+/** Ties a `Saver` to the store, to the role of its window, and to the page. */
 export class Persistence implements StateKeeper {
+  /** This window is the host. */
   isSaving = false;
+  status: StorageStatus | undefined;
   readonly closed: Promise<SyncError | undefined>;
 
-  private readonly saver: Saver;
-  private readonly archive: Archive;
-  private readonly storage: BuiltInStorage;
-  private readonly succession: Succession;
-  /** An action, above all a logout, must act on the stored state and not on the defaults. */
-  private readonly gate: DispatchGate;
-  /** Which writes the host's state holds, if it takes writes. */
-  private progress?: Progress;
   private readonly zone = inject(NgZone);
   private readonly clock = outsideAngularClock();
   private readonly connection = inject(ConnectionState);
-  private readonly locality = inject(Locality);
-  private readonly localFields = inject(LOCAL_FIELDS);
-  private readonly afterResets = watchEarlyResets(inject(Ngxs));
+  private readonly hasPage = !isHeadless();
+  private readonly store = new KeptNgxsStore();
+  private readonly problems = new StorageProblems();
+  private readonly storage: BuiltInStorage;
+  private readonly replica: Replica;
+  private readonly saver: Saver;
+  private readonly succession: Succession;
+  private readonly channel: StorageChannel;
+  /** An action, above all a logout, must act on the stored state and not on the defaults. */
+  private readonly gate: DispatchGate;
+  /** Why this host must not save the store that it has taken over. */
+  private obstacle?: SyncError;
 
-  constructor({ name, version = 0, migrate, storage: own }: PersistenceOptions) {
-    const { connection, clock } = this;
-    const { role, messageHandler, broadcastChannelName } = inject(SETTINGS);
+  constructor(options: CheckedOptions) {
+    const { messageHandler, broadcastChannelName, appVersion } = inject(SETTINGS);
     const { state, dispatches } = inject(Ngxs);
-    name ??= (messageHandler as Partial<TransportMaker>).storeName ?? broadcastChannelName;
-    this.gate = new DispatchGate(dispatches, ({ type }) => this.locality.isLocalAction(type));
-    // Only the two methods: a `close` of the app's own object is not ours to call.
-    const storage: BuiltInStorage = own
-      ? { read: own.read.bind(own), write: own.write.bind(own) }
-      : new IndexedDbStorage(name);
-    const report = (error: SyncError): void => connection.reportOnce(error);
-    const archive = new Archive({ storage, name, version, migrate, types: inject(TYPES), report });
+    const locality = inject(Locality);
+    const { storeName = broadcastChannelName } = messageHandler as Partial<TransportMaker>;
+    const name = options.name ?? storeName;
+    const storage = storageFor(name, options.storage);
+    const { archive, replica } = createReplica(options, this.store, !!storage.clones);
     const saver = new Saver({
-      archive,
-      clock: whenIdle(clock),
-      state: () => this.sharedOf(state.current),
-      progress: () => this.progress && [...this.progress],
-      hasSuccessor: role === 'auto',
+      replica,
+      storage,
+      name,
+      clock: whenIdle(this.clock),
+      listener: {
+        settled: () => this.showStatus(),
+        wrote: () => this.channel.announce(),
+        metOtherHost: (record) => this.problems.met(notesOf(record)?.app),
+      },
     });
     this.storage = storage;
-    this.archive = archive;
+    this.replica = replica;
     this.saver = saver;
-    this.succession = new Succession({ saver, archive, report, restore: () => this.restore() });
+    this.gate = new DispatchGate(dispatches, ({ type }) => locality.isLocalAction(type));
+    this.channel = new StorageChannel(name, appVersion, (otherVersion) => {
+      this.problems.met(otherVersion);
+      void saver.catchUp();
+    });
+    this.succession = new Succession({
+      archive,
+      replica,
+      saver,
+      catchUp: (isRunning) => this.catchUp(isRunning ? LATER_WAIT_MS : FIRST_WAIT_MS),
+      begin: (obstacle) => (obstacle ? this.beginWithoutSaving(obstacle) : this.beginAsElected()),
+    });
 
-    state.onWrite(() => saver.changed());
+    state.onWrite((write) => {
+      if (this.isSaving && (replica.isStored || this.store.isChange(write))) saver.changed();
+    });
     const unwatch = this.zone.runOutsideAngular(() =>
       watchLeaving(
         () => this.startSave(),
@@ -93,97 +114,167 @@ export class Persistence implements StateKeeper {
     });
   }
 
+  /** A host with no page serves nobody before this, unless there is no storage at all. */
+  get mayServe(): boolean {
+    return this.hasPage || this.saver.isCurrent || this.saver.failure?.code === 'unsupported';
+  }
+
+  get failure(): SyncError | undefined {
+    return this.saver.failure;
+  }
+
   skipRestore(): void {
     this.gate.open();
   }
 
-  takeOver(inherited: Inheritance, takeOver: TakeOver, progress?: Progress): void {
-    this.succession.prepare(inherited, (inheritance, base, storeName) => {
-      const isHost = takeOver(inheritance);
-      if (isHost) this.begin(base, progress, storeName);
-    });
+  takeOver(inheritance: Inheritance, takeOver: TakeOver, host: KeptHost): void {
+    this.store.side = host;
+    if (inheritance.last) this.store.forgetEarlyReset();
+    void this.succession.prepare(inheritance, takeOver, () => this.store.snapshot());
+  }
+
+  /** For a fixed host: resolves when the app may go on with its bootstrap. */
+  async load(host: KeptHost): Promise<void> {
+    this.store.side = host;
+    this.zone.runOutsideAngular(() => this.saver.enter('reading'));
+    await this.catchUp(FIRST_WAIT_MS);
+  }
+
+  /** Resolves when this host may serve, or is closing. */
+  async whenReady(): Promise<void> {
+    while (!this.mayServe && !this.connection.isClosing) await this.saver.nextOutcome();
+  }
+
+  /** This window is the host from now on. One that is yet to get its room saves only when it has. */
+  begin(needsRoom = false): void {
+    const { saver, replica } = this;
+    this.isSaving = true;
+    this.obstacle = undefined;
+    this.store.beginServing(replica.status.isLoaded);
+    replica.release();
+    saver.enter(needsRoom ? 'reading' : 'saving', saver.isCurrent);
+    this.channel.open();
+    this.showStatus();
+    this.zone.run(() => this.gate.open());
   }
 
   stepDown(): void {
+    if (!this.isSaving) return;
+    const { saver, replica } = this;
+    const { snapshot } = replica;
+    this.isSaving = false;
+    replica.hold(() => snapshot);
     this.saveAsPageGoes();
-    void this.saver.stop();
+    this.channel.close();
+    if (!this.connection.isClosing) saver.retire();
+  }
+
+  /** A fixed host's page is back from the back/forward cache. */
+  resume(needsRoom: boolean): void {
+    this.saver.enter('off');
+    this.replica.resume();
+    this.begin(needsRoom);
+  }
+
+  roomChanged(status: RoomStatus): void {
+    const { saver, replica } = this;
+    if (status === 'lost') return saver.enter('reading');
+    if (status === 'doubtful') return saver.doubt();
+    if (!saver.mayWrite) replica.resume();
+    saver.enter('saving');
+  }
+
+  beforeServing(): Promise<void> | undefined {
+    const { saver } = this;
+    if (this.obstacle || (this.mayServe && (saver.failure || !this.replica.canWrite)))
+      {return undefined;}
+    return this.catchUp(LATER_WAIT_MS).then(() => this.whenReady());
+  }
+
+  saveSoon(): void {
+    this.saver.hurry();
   }
 
   startSave(): void {
     this.saver.flush();
   }
 
-  saveAsPageGoes(): void {
+  async save(): Promise<void> {
+    // A tab that takes over runs its queued actions, a flush among them, just before it starts to save.
+    await this.gate.whenOpen();
+    await Promise.resolve();
+    if (this.obstacle) throw this.obstacle;
+    await this.saver.save();
+  }
+
+  async finish(): Promise<void> {
+    this.store.side.host.stopTakingRequests();
+    if (this.saver.mayWrite) await this.saver.settle().catch(() => undefined);
+  }
+
+  /** Reads the storage. A first load that takes too long is reported, and goes on. */
+  private async catchUp(longestMs: number): Promise<void> {
+    const { saver, replica } = this;
+    const reading = this.zone.runOutsideAngular(() => saver.catchUp());
+    const isInTime = await boundedWait(reading, longestMs, this.clock);
+    if (isInTime || replica.status.isLoaded || saver.failure || this.connection.isClosing) return;
+    const outcome = this.hasPage ? 'The app starts from its defaults' : 'The host serves nobody';
+    const message = `The storage has not answered in ${longestMs / 1000} s. ${outcome} until it does.`;
+    saver.failure = new SyncError('storage', message);
+    this.showStatus();
+  }
+
+  private beginAsElected(): void {
+    const { replica, store, saver } = this;
+    const { state: inherited, generations } = replica.snapshot;
+    const own = store.snapshot();
+    this.begin();
+    // The tab's own unconfirmed writes are a change. The takeover alone is none.
+    const isChanged = Object.keys(inherited).some(
+      (slice) => !areEqual(inherited[slice], own.state[slice]),
+    );
+    if (isChanged || replica.isStored || own.generations !== generations) saver.changed();
+  }
+
+  private beginWithoutSaving({ error, status }: { error: SyncError; status: StorageStatus }): void {
+    this.obstacle = error;
+    this.problems.update(error);
+    this.status = { ...status, problems: this.problems.all };
+    this.gate.open();
+  }
+
+  private saveAsPageGoes(): void {
     this.saver.flush();
     this.storage.part?.();
   }
 
-  /** Never rejects, and does not wait long. What went wrong is reported. */
-  restore(): Promise<Restored> {
-    return new Promise((resolve) => {
-      let isOver = false;
-      const end = (restored: Restored, error?: SyncError): void => {
-        if (isOver) return;
-        isOver = true;
-        stopWaiting();
-        if (this.connection.isClosing) return resolve({});
-        if (error) {
-          const { code, message, cause } = error;
-          const outcome = 'The app starts from its defaults, and leaves what is stored as it is.';
-          this.saver.failure = new SyncError(code, `${message} ${outcome}`, { cause });
-          this.connection.reportOnce(this.saver.failure);
-        }
-        resolve(restored);
-      };
-      let steps = 0;
-      const wait = (): void => {
-        steps++;
-        if (steps < READ_TIMEOUT_STEPS) {
-          stopWaiting = this.clock.after(STEP_MS, wait);
-          return;
-        }
-        const message = `The storage has not answered in ${(steps * STEP_MS) / 1000} s.`;
-        end({ base: 'unrelated' }, new SyncError('storage', message));
-      };
-      let stopWaiting = this.clock.after(STEP_MS, wait);
-      this.zone
-        .runOutsideAngular(() => this.read())
-        .then(end, (error: SyncError) => end({}, error));
-    });
-  }
-
-  /** The host has its state, so actions may run. It saves only if it has a `base`. */
-  begin(base?: SaveBase, progress?: Progress, storeName?: string): void {
-    // From now on a reset is a change like any other.
-    this.afterResets({});
-    this.progress = progress;
-    this.isSaving = !!base;
-    if (base) this.saver.start(base, storeName);
-    this.gate.open();
-  }
-
-  async save(): Promise<void> {
-    // A tab that takes over runs its queued actions, a flush among them, just before it starts to save.
-    await this.gate.whenOpen();
-    if (this.isSaving) return this.saver.save();
-    const message = 'The state is not saved, as this host could not load what is stored.';
-    throw this.saver.failure ?? new SyncError('storage', message);
+  private showStatus(): void {
+    if (this.obstacle || this.connection.isClosing) return;
+    this.problems.update(this.saver.failure);
+    const status = { ...this.replica.status, problems: this.problems.all };
+    if (areEqual(status, this.status)) return;
+    this.status = status;
+    this.store.side.host.storageChanged();
   }
 
   private async close(): Promise<SyncError | undefined> {
-    await this.saver.stop();
+    const { saver } = this;
+    this.stepDown();
+    let failure: SyncError | undefined;
+    if (saver.mayWrite) {
+      await saver.settle().catch((error: SyncError) => {
+        // The next host has this one's state, and saves it.
+        if (error.code !== 'host-lost') failure = error;
+      });
+    }
+    saver.dispose();
     this.storage.close?.();
-    return this.saver.failure;
+    return this.obstacle ?? failure ?? saver.failure;
   }
+}
 
-  private sharedOf(state: State): State {
-    const entries = Object.entries(this.localFields.omitFrom(state));
-    return Object.fromEntries(entries.filter(([slice]) => !this.locality.isLocalSlice(slice)));
-  }
-
-  private async read(): Promise<Restored> {
-    const record = await this.archive.read();
-    const state = record && this.afterResets(this.sharedOf(await this.archive.stateOf(record)));
-    return { state, base: { record } };
-  }
+/** Only the two methods of the app's own storage: a `close` of its object is not ours to call. */
+function storageFor(name: string, own?: StateStorage): BuiltInStorage {
+  if (!own) return new IndexedDbStorage(name);
+  return { read: own.read.bind(own), write: own.write.bind(own) };
 }

@@ -1,0 +1,86 @@
+/*
+ * One record serves every `version` of an app, so one revision guards them all.
+ *
+ * 1. Version 2 has saved. An old tab of version 1, or a rollback, cannot read that state, and must not replace it.
+ * 2. Version 1 saves its state as an older copy within the record, with the state that it grew out of.
+ * 3. Version 2 migrates both, makes the change between them to its own state, and saves without the copy.
+ *    A copy that grew out of the defaults is a state of its own. It was saved last, so a start takes it whole.
+ *
+ * A logout in version 1 removes what it ends from version 2's state too, or all of that state.
+ */
+
+import type { State } from '../protocol/endpoint';
+import type { Generations } from '../protocol/generations';
+import type { Archive } from './archive';
+import { mergeStates } from './merge-states';
+import { notesOf, type OlderCopy, type StoredSlice, type StoredState } from './state-storage';
+import { endsAllOf, slicesEndedBy } from './stored-generations';
+
+/** The parts of a record that hold states. */
+export interface Contents {
+  readonly version: number;
+  readonly slices: readonly StoredSlice[];
+  readonly older?: readonly OlderCopy[];
+}
+
+/** Whether a record holds a state that a build of this version can read. */
+export function hasStateFor(version: number, record: StoredState): boolean {
+  return (
+    record.version <= version || !!notesOf(record)?.older?.some((one) => one.version <= version)
+  );
+}
+
+/** The slices that a build of this version has saved, if it has. */
+export function slicesFor(version: number, record?: StoredState): Contents['slices'] | undefined {
+  const older = notesOf(record)?.older ?? [];
+  if (older.some((one) => one.version < version)) return undefined;
+  return [...older, record].find((one) => one?.version === version)?.slices;
+}
+
+/** The state that a record holds for this build. Throws a `SyncError` if that cannot be migrated. */
+export async function stateIn(
+  record: StoredState,
+  archive: Archive,
+  isStarting: boolean,
+): Promise<State | undefined> {
+  const { version, types } = archive.options;
+  const copies = notesOf(record)?.older?.filter((one) => one.version <= version) ?? [];
+  let state =
+    record.version <= version ? await archive.stateOf(record.slices, record.version) : undefined;
+  for (const copy of copies) {
+    const later = await archive.stateOf(copy.slices, copy.version);
+    const standsAlone = !state || (isStarting && copy.isFromDefaults);
+    const base = standsAlone ? {} : await archive.stateOf(copy.base, copy.version);
+    state = standsAlone ? later : mergeStates(base, state ?? {}, later, types);
+  }
+  return state;
+}
+
+/**
+ * What a record is to hold when a build saves its own state, having taken in all that it can read.
+ * @param origin is asked only if the record has no copy of this version yet
+ */
+export function contentsAfter(
+  record: StoredState | undefined,
+  own: Pick<OlderCopy, 'version' | 'slices'>,
+  origin: () => Pick<OlderCopy, 'base' | 'isFromDefaults'>,
+  generations: Generations,
+): Contents {
+  if (!record || record.version <= own.version) return own;
+  const notes = notesOf(record);
+  const ended = slicesEndedBy(generations, notes?.generations);
+  // A later version may keep what a logout has ended under another name.
+  const areNamesKnown = ended.every((slice) => record.slices.some(({ name }) => name === slice));
+  if (!areNamesKnown || endsAllOf(generations, notes?.generations)) return own;
+
+  const kept = (slices: readonly StoredSlice[]): StoredSlice[] =>
+    slices.filter(({ name }) => !ended.includes(name));
+  const copies = notes?.older ?? [];
+  const { base, isFromDefaults } =
+    copies.find(({ version }) => version === own.version) ?? origin();
+  const newer = copies
+    .filter(({ version }) => version > own.version)
+    .map((copy) => ({ ...copy, slices: kept(copy.slices), base: kept(copy.base) }));
+  const older = [...newer, { ...own, base: kept(base), isFromDefaults }];
+  return { version: record.version, slices: kept(record.slices), older };
+}

@@ -1,0 +1,22 @@
+import type { Clock, Stop } from '../../../core';
+
+const STEP_MS = 250;
+
+/**
+ * Resolves with whether the work has ended in time. The time is counted in steps, so that a page that
+ * was busy with its own start does not blame the storage.
+ */
+export function boundedWait(work: Promise<unknown>, ms: number, clock: Clock): Promise<boolean> {
+  return new Promise((resolve) => {
+    let stop: Stop;
+    function wait(remaining: number): void {
+      if (remaining <= 0) resolve(false);
+      else stop = clock.after(STEP_MS, () => wait(remaining - STEP_MS));
+    }
+    wait(ms);
+    void work.then(() => {
+      stop();
+      resolve(true);
+    });
+  });
+}

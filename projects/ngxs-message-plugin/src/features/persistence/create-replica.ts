@@ -1,0 +1,57 @@
+import { inject } from '@angular/core';
+import {
+  Archive,
+  type FieldPaths,
+  isPlainObject,
+  type KeptStore,
+  LocalFieldsByPath,
+  Replica,
+  type State,
+  toSyncError,
+} from '../../../core';
+import { ConnectionState, SETTINGS, TYPES } from '../../context';
+import { Ngxs } from '../../ngxs';
+import { fillLazyStates, withDefaults } from './fill-defaults';
+import type { PersistenceOptions } from './options';
+
+export interface CheckedOptions extends PersistenceOptions {
+  readonly omitted?: FieldPaths;
+}
+
+/** Applies the options that say what a stored state means. */
+export function createReplica(
+  { version = 0, migrate, omitted: paths, fillDefaults, initial }: CheckedOptions,
+  store: KeptStore,
+  clones: boolean,
+): { archive: Archive; replica: Replica } {
+  const connection = inject(ConnectionState);
+  const isShared = (slice: string): boolean => store.isShared(slice);
+  const defaults = (): State => store.defaults();
+  const archive = new Archive({
+    version,
+    migrate,
+    clones,
+    types: inject(TYPES),
+    report: (error) => connection.reportOnce(error),
+  });
+  if (fillDefaults) fillLazyStates(inject(Ngxs), isShared);
+  const replica = new Replica({
+    archive,
+    store,
+    appVersion: inject(SETTINGS).appVersion,
+    omitted: paths && new LocalFieldsByPath({ paths, isShared, defaults }),
+    complete: fillDefaults ? (state) => withDefaults(state, defaults()) : undefined,
+    initial: initial && (() => callInitial(initial)),
+  });
+  return { archive, replica };
+}
+
+async function callInitial(initial: () => unknown): Promise<State | undefined> {
+  try {
+    const state = (await initial()) ?? undefined;
+    if (state === undefined || isPlainObject(state)) return state;
+    throw new TypeError('it must return the state, or undefined');
+  } catch (cause) {
+    throw toSyncError(cause, 'storage', '"initial" failed');
+  }
+}
