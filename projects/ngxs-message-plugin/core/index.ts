@@ -78,6 +78,7 @@ export type {
   StoredSlice,
   StoredState,
 } from './storage/state-storage';
+export { FORMAT } from './storage/state-storage';
 export { fromBase64, toBase64 } from './values/binary';
 export { isSmall } from './protocol/payloads';
 export { parseFieldPaths, type FieldPaths } from './values/field-paths';

@@ -1,6 +1,6 @@
 import '@angular/compiler';
 import { once } from 'node:events';
-import { mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, readdir, rm, writeFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -158,38 +158,4 @@ describe('a host with no page', () => {
       await expect(startHost(providers)).rejects.toMatchObject({ code: 'config' });
     },
   );
-});
-
-describe('the file storage', () => {
-  const record = (revision: number) => ({ format: 1, version: 0, revision, slices: [] });
-  const after = (replaces?: number) => ({ replaces, changed: [], removed: [] });
-
-  it('keeps any two names apart, and within its folder', async () => {
-    const path = await folder();
-    const storage = fileStorage(join(path, 'new'));
-    const names = ['desk', 'Desk', '../desk', 'desk.json', '%0044esk', '😀/\0'];
-    for (const [at, name] of names.entries()) await storage.write(name, record(at), after());
-    for (const [at, name] of names.entries()) expect(await storage.read(name)).toEqual(record(at));
-    expect(await readdir(path)).toEqual(['new']);
-    expect(await storage.read('other')).toBeUndefined();
-  });
-
-  it('lets one of two hosts replace a revision', async () => {
-    const path = await folder();
-    await fileStorage(path).write('desk', record(1), after());
-    const writes = [2, 3].map((next) => fileStorage(path).write('desk', record(next), after(1)));
-    expect((await Promise.all(writes)).toSorted()).toEqual([false, true]);
-    expect(await readdir(path)).toEqual(['desk.json']);
-  });
-
-  it('clears away a save that a crash cut short, and leaves a damaged file', async () => {
-    const path = await folder();
-    await writeFile(join(path, 'desk.json'), 'not JSON');
-    await writeFile(join(path, 'desk.json.abc.tmp'), '{"format":1,');
-    const storage = fileStorage(path);
-    await expect(storage.read('desk')).rejects.toThrow(SyntaxError);
-    expect(await storage.write('desk', record(1), after())).toBe(false);
-    expect(await readdir(path)).toEqual(['desk.json']);
-    expect(await readFile(join(path, 'desk.json'), 'utf8')).toBe('not JSON');
-  });
 });

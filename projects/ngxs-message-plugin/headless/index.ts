@@ -1,2 +1,2 @@
-export { fileStorage } from './file-storage';
+export { fileStorage } from './files/file-storage';
 export { type HeadlessHost, startHost } from './start-host';
