@@ -1,4 +1,5 @@
 import { BEAT_MS, type Clock, type Stop, systemClock } from '../core';
+import { isPrerendering, onActivation } from './prerendering';
 import { afterPunctually } from './punctual-timer';
 
 declare const ngDevMode: unknown;
@@ -8,14 +9,48 @@ interface Zones {
   readonly root: { run<T>(work: () => T): T };
 }
 
-/** Syncing never runs out of timers, so an app's tests must not wait for them. */
+/**
+ * The library's clock in a page. It stands still while the page is prerendered: the browser holds back
+ * Web Locks and BroadcastChannel until the page is shown, so every wait for them would run out.
+ */
 export const zoneAwareClock: Clock = {
-  now: () => systemClock.now(),
+  now,
   defer: (run) => systemClock.defer(run),
-  after: (ms, run) =>
-    typeof ngDevMode === 'undefined' || ngDevMode ? unawaited(ms, run) : afterPunctually(ms, run),
+  after: (ms, run) => (isPrerendering() ? afterActivation(ms, run) : after(ms, run)),
 };
 
+let pausedAt: number | undefined;
+let pausedFor = 0;
+
+function now(): number {
+  const time = systemClock.now();
+  if (isPrerendering()) {
+    // The pause has to end at activation, even if nothing asks for the time then.
+    if (pausedAt === undefined) onActivation(now);
+    pausedAt ??= time;
+    return pausedAt;
+  }
+  if (pausedAt !== undefined) {
+    pausedFor = time - pausedAt;
+    pausedAt = undefined;
+  }
+  return time - pausedFor;
+}
+
+function afterActivation(ms: number, run: () => void): Stop {
+  let stop = onActivation(() => {
+    stop = after(ms, run);
+  });
+  return () => stop();
+}
+
+function after(ms: number, run: () => void): Stop {
+  return typeof ngDevMode === 'undefined' || ngDevMode
+    ? unawaited(ms, run)
+    : afterPunctually(ms, run);
+}
+
+/** Syncing never runs out of timers, so an app's tests must not wait for them. */
 function unawaited(ms: number, run: () => void): Stop {
   const { Zone } = globalThis as { Zone?: Zones };
   const start = (): Stop => afterPunctually(ms, run);
