@@ -56,7 +56,11 @@ export function webLocksElection(channel: string, appVersion?: string): Election
     waiting(found) {
       void locks()
         .query()
-        .then(({ held = [] }) => {
+        // It rejects in a document that is no longer active, which has no host to become.
+        .catch(() => undefined)
+        .then((snapshot) => {
+          if (!snapshot) return;
+          const { held = [] } = snapshot;
           const names = held
             .map(({ name = '' }) => name)
             .filter((name) => name.startsWith(hostLock));
