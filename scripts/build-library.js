@@ -27,6 +27,7 @@ const PARTS = [
   'src/features/value-types/index',
   'browser/extension-transport',
   'browser/shared-worker-transport',
+  'browser/wrappable-storage',
 ];
 
 const manifest = JSON.parse(await readFile(`${SOURCE}/package.json`, 'utf8'));

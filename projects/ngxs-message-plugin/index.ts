@@ -1,4 +1,4 @@
-export { extensionTransport, sharedWorkerTransport } from './browser';
+export { extensionTransport, indexedDbStorage, sharedWorkerTransport } from './browser';
 export {
   type Message,
   type Peer,

@@ -15,9 +15,14 @@ export interface Update {
   readonly replaces?: number;
   readonly changed: readonly StoredSlice[];
   readonly removed: readonly string[];
+  /** `changed` has every slice, and any other that is stored is removed. */
+  readonly isWhole?: boolean;
 }
 
-export function openDatabase(name: string): Promise<IDBDatabase> {
+/** Connections whose database is known to hold a record. Clearing a database closes its connections. */
+const filled = /* @__PURE__ */ new WeakSet<IDBDatabase>();
+
+export function openDatabase(name: string, onCreate: () => void): Promise<IDBDatabase> {
   return new Promise((resolve, reject) => {
     if (typeof indexedDB === 'undefined') {
       throw new SyncError('unsupported', 'There is no IndexedDB here, and no "storage" option.');
@@ -27,6 +32,7 @@ export function openDatabase(name: string): Promise<IDBDatabase> {
       const heads = request.result.createObjectStore(HEAD);
       heads.createIndex('bits', 'bits', { unique: true, multiEntry: true });
       request.result.createObjectStore(SLICES, { keyPath: 'name' });
+      onCreate();
     };
     request.onerror = () => reject(request.error ?? new Error('It did not open.'));
     request.onsuccess = () => resolve(request.result);
@@ -38,9 +44,12 @@ export async function readRecord(database: IDBDatabase): Promise<StoredState | u
   const heads = transaction.objectStore(HEAD).get(HEAD);
   const rows = transaction.objectStore(SLICES).getAll();
   await outcomeOf(transaction);
-  const head = heads.result as Head | undefined;
+  const head = heads.result as (Head & { bits?: unknown }) | undefined;
+  if (!head) return undefined;
+  filled.add(database);
+  delete head.bits;
   const slices = new Map((rows.result as StoredSlice[]).map((slice) => [slice.name, slice]));
-  return head && ({ ...head, slices: head.slices?.map((one) => slices.get(one)) } as StoredState);
+  return { ...head, slices: head.slices?.map((one) => slices.get(one)) } as StoredState;
 }
 
 export async function readRevision(database: IDBDatabase): Promise<number | undefined> {
@@ -55,32 +64,50 @@ export async function readRevision(database: IDBDatabase): Promise<number | unde
  * cannot read the revision first. A unique index over the revision's bits has the database compare them:
  * a guard with the opposite of each expected bit can be added only if the stored revision has none of those.
  *
- * @returns `partial` if the database had been emptied, so that it now lacks the unchanged slices
+ * An empty database passes every guard. So a connection that has seen no record yet waits to hear that
+ * there is one, and otherwise aborts.
+ *
+ * @returns `partial` if the record vanished under an open connection, so that unchanged slices are missing
  */
 export async function applyUpdate(
   database: IDBDatabase,
-  { head, replaces, changed, removed }: Update,
+  { head, replaces, changed, removed, isWhole }: Update,
 ): Promise<'stored' | 'stale' | 'partial'> {
-  const transaction = database.transaction([HEAD, SLICES], 'readwrite');
+  // By default a browser may report success before the disk has the data, and a power cut would lose it.
+  const transaction = database.transaction([HEAD, SLICES], 'readwrite', { durability: 'strict' });
   const [heads, rows] = [transaction.objectStore(HEAD), transaction.objectStore(SLICES)];
   const present = heads.count(HEAD);
   try {
     heads.add({ bits: replaces === undefined ? [0, 1] : bitsOf(~replaces) }, 'guard');
     heads.delete('guard');
     heads.put({ ...head, bits: bitsOf(head.revision) }, HEAD);
+    if (isWhole) rows.clear();
     for (const name of removed) rows.delete(name);
     for (const slice of changed) rows.put(slice);
   } catch (error) {
     transaction.abort();
     throw error;
   }
-  // After this call Firefox would pass over a guard that has failed.
-  if (!isFirefox()) transaction.commit();
+  if (replaces === undefined || filled.has(database)) {
+    // An update that follows this one at once must not have to wait either.
+    filled.add(database);
+    // After this call Firefox would pass over a guard that has failed.
+    if (!isFirefox()) transaction.commit();
+  } else {
+    present.onsuccess = () => {
+      if (present.result === 0) transaction.abort();
+      else filled.add(database);
+    };
+  }
   try {
     await outcomeOf(transaction);
   } catch (error) {
+    filled.delete(database);
     // WebKit does not say why it has aborted.
-    if ((await readRevision(database)) !== replaces) return 'stale';
+    const stored = await readRevision(database).catch(() => replaces);
+    // Another host has applied this update from a parting note, or a lost connection hid its success.
+    if (stored === head.revision && stored !== replaces) return 'stored';
+    if (stored !== replaces) return 'stale';
     throw error;
   }
   return replaces === undefined || present.result > 0 ? 'stored' : 'partial';
