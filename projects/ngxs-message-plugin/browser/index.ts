@@ -10,7 +10,7 @@ export { IndexedDbStorage } from './indexed-db-storage';
 export { defaultOrigins, ORIGINS, ownOrigin, parseOrigins } from './origins';
 export { watchLeaving, watchPage } from './page-lifecycle';
 export { type Handshake, type PortLike, PortTransport } from './port-transport';
-export { onActivation } from './prerendering';
+export { isPrerendering, onActivation } from './prerendering';
 export { seekWindow } from './seek-window';
 export { sharedWorkerTransport } from './shared-worker-transport';
 export { webLocksElection } from './web-locks-election';

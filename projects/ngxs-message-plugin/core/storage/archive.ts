@@ -120,6 +120,6 @@ function lenientTypes({ json }: StoredSlice, types: ValueTypes): ValueType[] {
         return data;
       }
     };
-    return { is: () => false, encode: (value) => value, ...type, name, decode: revive };
+    return { is: () => false, encode: (value: unknown) => value, ...type, name, decode: revive };
   });
 }

@@ -235,8 +235,9 @@ export class Replica {
 
   private agreeOn(base: Base, findings: Findings): Findings {
     // A write that has not landed may still do so, but only the last few are worth the memory.
-    for (const revision of [...this.unconfirmed.keys()].slice(0, -3))
-      {this.unconfirmed.delete(revision);}
+    for (const revision of [...this.unconfirmed.keys()].slice(0, -3)) {
+      this.unconfirmed.delete(revision);
+    }
     this.base = base;
     this.expected = base.record;
     this.inherited = undefined;
@@ -315,7 +316,7 @@ export class Replica {
     );
     const ended = Object.keys(own.state).filter((slice) => resetsSlice(result.ended, slice));
     const holder = withSlicesOf(defaults, ended, own.state);
-    const state = reuse(own.state, whole(result.state, holder), types) as State;
+    const state = reuse<State>(own.state, whole(result.state, holder), types);
     const newer = (record?.progress ?? []).filter((entry) => hasNewProgress([entry], own.progress));
     if (state === own.state && result.generations === own.generations && newer.length === 0) {
       return result.ended;

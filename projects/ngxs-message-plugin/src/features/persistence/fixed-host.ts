@@ -1,4 +1,11 @@
-import { type EnvironmentProviders, inject, NgZone, type Provider } from '@angular/core';
+import {
+  DestroyRef,
+  type EnvironmentProviders,
+  inject,
+  NgZone,
+  type Provider,
+} from '@angular/core';
+import { isPrerendering, onActivation } from '../../../browser';
 import type { Endpoint } from '../../../core';
 import { beforeStates, ConnectionState, ENDPOINT, TRANSPORT, waitAtBootstrap } from '../../context';
 import { HOST_SIDE } from '../../host';
@@ -35,6 +42,11 @@ class RestoringHost implements Endpoint {
   private readonly connection = inject(ConnectionState);
 
   constructor(private readonly persistence: Persistence) {
+    // Until a prerendered page is shown, the page that links to it is the host.
+    const stopWatching = onActivation(() => {
+      if (!this.needsRoom && persistence.isSaving) persistence.roomChanged('held');
+    });
+    inject(DestroyRef).onDestroy(stopWatching);
     this.started = persistence.load(this.side).then(() => {
       if (persistence.mayServe) this.becomeReady();
       else void persistence.whenReady().then(() => this.becomeReady());
@@ -42,13 +54,14 @@ class RestoringHost implements Endpoint {
   }
 
   start(): void {
-    const { persistence, needsRoom } = this;
+    const { persistence } = this;
+    const mustWait = this.needsRoom || isPrerendering();
     this.isWanted = true;
     if (this.phase === 'loading' || persistence.isSaving) return;
     const hasRun = this.phase === 'has run';
     this.phase = 'has run';
-    if (hasRun) persistence.resume(needsRoom);
-    else persistence.begin(needsRoom);
+    if (hasRun) persistence.resume(mustWait);
+    else persistence.begin(mustWait);
     this.side.host.start();
   }
 

@@ -1,5 +1,11 @@
 import { DestroyRef, inject, InjectionToken, NgZone } from '@angular/core';
-import { IndexedDbStorage, StorageChannel, watchLeaving, whenIdle } from '../../../browser';
+import {
+  builtInStorageOf,
+  IndexedDbStorage,
+  StorageChannel,
+  watchLeaving,
+  whenIdle,
+} from '../../../browser';
 import {
   areEqual,
   type BuiltInStorage,
@@ -145,14 +151,17 @@ export class Persistence implements StateKeeper {
     while (!this.mayServe && !this.connection.isClosing) await this.saver.nextOutcome();
   }
 
-  /** This window is the host from now on. One that is yet to get its room saves only when it has. */
-  begin(needsRoom = false): void {
+  /**
+   * This window is the host from now on.
+   * @param mustWait it saves only once it holds its room, or its prerendered page is shown
+   */
+  begin(mustWait = false): void {
     const { saver, replica } = this;
     this.isSaving = true;
     this.obstacle = undefined;
     this.store.beginServing(replica.status.isLoaded);
     replica.release();
-    saver.enter(needsRoom ? 'reading' : 'saving', saver.isCurrent);
+    saver.enter(mustWait ? 'reading' : 'saving', saver.isCurrent);
     this.channel.open();
     this.showStatus();
     this.zone.run(() => this.gate.open());
@@ -170,10 +179,10 @@ export class Persistence implements StateKeeper {
   }
 
   /** A fixed host's page is back from the back/forward cache. */
-  resume(needsRoom: boolean): void {
+  resume(mustWait: boolean): void {
     this.saver.enter('off');
     this.replica.resume();
-    this.begin(needsRoom);
+    this.begin(mustWait);
   }
 
   roomChanged(status: RoomStatus): void {
@@ -186,8 +195,9 @@ export class Persistence implements StateKeeper {
 
   beforeServing(): Promise<void> | undefined {
     const { saver } = this;
-    if (this.obstacle || (this.mayServe && (saver.failure || !this.replica.canWrite)))
-      {return undefined;}
+    if (this.obstacle || (this.mayServe && (saver.failure || !this.replica.canWrite))) {
+      return undefined;
+    }
     return this.catchUp(LATER_WAIT_MS).then(() => this.whenReady());
   }
 
@@ -276,5 +286,5 @@ export class Persistence implements StateKeeper {
 /** Only the two methods of the app's own storage: a `close` of its object is not ours to call. */
 function storageFor(name: string, own?: StateStorage): BuiltInStorage {
   if (!own) return new IndexedDbStorage(name);
-  return { read: own.read.bind(own), write: own.write.bind(own) };
+  return builtInStorageOf(own, name) ?? { read: own.read.bind(own), write: own.write.bind(own) };
 }
