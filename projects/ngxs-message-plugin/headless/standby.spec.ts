@@ -77,3 +77,18 @@ it('a host with no page serves nobody until it has loaded', async () => {
   await client.flush();
   expect(storage.state).toEqual({ count: 6 });
 });
+
+it('a host that has never had its room saves nothing', async () => {
+  const storage = new MemoryStorage().with({ count: 1 });
+  const { url } = await startRelay();
+  const messageHandler = webSocketTransport({
+    url,
+    room: 'app',
+    token: () => new Promise(() => undefined),
+  });
+  const sync = withNgxsHost({ messageHandler }, withPersistence({ storage }));
+  const host = await startHost([provideStore([CounterState], sync)]);
+  host.injector.get(Store).dispatch(new Add());
+  await host.close();
+  expect(storage.changes).toEqual([]);
+});

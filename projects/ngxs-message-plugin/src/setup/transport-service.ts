@@ -15,6 +15,7 @@ export class TransportService extends MessageCommunicationService {
       linked: inner.linked,
       clones: inner.clones,
       origin: inner.origin,
+      hasRooms: inner.hasRooms,
       isInProcess: inner.isInProcess,
       get maxSize() {
         return inner.maxSize;
