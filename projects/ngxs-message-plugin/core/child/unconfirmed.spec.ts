@@ -7,7 +7,6 @@ import {
   type Describe,
   NOTHING_UNCONFIRMED,
   rebase,
-  resetsOf,
   seal,
   type Unconfirmed,
   writeBetween,
@@ -85,7 +84,7 @@ describe('unconfirmed writes', () => {
     expect(receive(sent, { list: rows('ab') }, 1).confirmed['list']).toBe(list);
   });
 
-  it("report a draft's conflict once, and know which slices they reset", () => {
+  it("report a draft's conflict once, and keep its resets", () => {
     const onConflict = vi.fn();
     const start = receive(NOTHING_UNCONFIRMED, { note: 'old', cart: rows('a') });
     const drafted = write(write(start, { note: 'own' }), { cart: [] }, ['cart']);
@@ -95,7 +94,6 @@ describe('unconfirmed writes', () => {
       { note: 'own', cart: [] },
       [[['note'], false]],
     ]);
-    expect([...resetsOf(seal(again, 1, describeDraft))]).toEqual(['cart']);
   });
 });
 
@@ -154,10 +152,24 @@ describe('what a window removes and then makes anew', () => {
     const describeSpy = vi.fn(describeDraft);
     let writes = receive(NOTHING_UNCONFIRMED, { count: 0 });
     for (let count = 1; count <= 1000; count++) {
-      const edit = { before: writes.shown, after: { count }, slices: ['count'], resets: [] };
+      const after = { count: count % 2 ? null : count };
+      const edit = { before: writes.shown, after, slices: ['count'], resets: [] };
       writes = add(writes, edit, describeSpy);
     }
     expect(writes.draft.slices.get('count')?.history.steps.length).toBeLessThan(130);
     expect(describeSpy.mock.calls.length).toBeLessThan(20);
+  });
+
+  it('costs a run of plain edits no comparison, and keeps two of its values', () => {
+    const describeSpy = vi.fn(describeDraft);
+    let table = [...'abc'].map((id) => ({ id, price: 0 }));
+    let writes = receive(NOTHING_UNCONFIRMED, { table });
+    for (let price = 1; price <= 1000; price++) {
+      table = table.with(price % 3, { ...table[price % 3], price });
+      const edit = { before: writes.shown, after: { table }, slices: ['table'], resets: [] };
+      writes = add(writes, edit, describeSpy);
+    }
+    expect(writes.draft.slices.get('table')?.history.steps).toHaveLength(2);
+    expect(describeSpy).not.toHaveBeenCalled();
   });
 });

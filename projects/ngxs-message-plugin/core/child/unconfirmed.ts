@@ -11,20 +11,14 @@
  *   confirm 1, and rebase            [a, x, b]             +c       [a, x, b, c]
  *
  * The draft holds no list of changes, but what each slice was before it, and references to the slice's
- * last few values. So any number of writes fold into one draft, and adding one compares nothing. Only
+ * last few values. So any number of writes fold into one draft, and adding one describes no change. Only
  * when those values have become `MAX_STEPS` are they summed up in one change, and let go.
  */
 
 import type { OnConflict } from '../merge/apply-change';
 import { changeBetween } from '../merge/change-between';
-import type { History } from '../merge/history';
-import {
-  ABSENT,
-  applySliceWrite,
-  isResetWrite,
-  sliceOf,
-  type SliceWrite,
-} from '../merge/slice-write';
+import { extended, type History } from '../merge/history';
+import { ABSENT, applySliceWrite, sliceOf, type SliceWrite } from '../merge/slice-write';
 import type { State } from '../protocol/endpoint';
 import { define } from '../values/collections';
 import { reuse } from '../values/reuse';
@@ -119,8 +113,7 @@ function emptyDraft(before: State, slice: string, shown: State): DraftSlice {
 function withStep(draft: DraftSlice, value: unknown, isReset: boolean): DraftSlice {
   const { base, isSeed, history } = draft;
   // A reset is sent as a whole value, so the way to that value does not matter.
-  const steps = isReset ? [] : history.steps.concat([value]);
-  return { base, isSeed, isReset, history: { earlier: history.earlier, steps } };
+  return { base, isSeed, isReset, history: isReset ? { steps: [] } : extended(history, value) };
 }
 
 /** @param write what the draft has come to, which is how the slice got this value */
@@ -180,13 +173,6 @@ export function countOf({ sent, draft }: Unconfirmed): number {
 
 export function isWrittenTo({ sent, draft }: Unconfirmed, slice: string): boolean {
   return draft.slices.has(slice) || sent.some((write) => namesIn(write).includes(slice));
-}
-
-/** The slices that these writes reset. */
-export function resetsOf({ sent, draft }: Unconfirmed): Set<string> {
-  const ofSent = sent.flatMap(({ slices }) => slices.filter(isResetWrite));
-  const ofDraft = [...draft.slices].filter(([, { isReset }]) => isReset);
-  return new Set([...ofSent, ...ofDraft].map(([slice]) => slice));
 }
 
 /** What to send for a draft. That is nothing if the draft has come to no change. */

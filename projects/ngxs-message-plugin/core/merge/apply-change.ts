@@ -13,6 +13,7 @@ import { isMeantForAnother } from './identity';
 import type { Merge, OnConflict, Path } from './merge';
 import { isPair, mergePair } from './pair';
 import { isQueryCrossed, overruledFields, withAnswer } from './query';
+import { survivingRows } from './replaced-list';
 import { type Rows, rowsOf } from './rows';
 
 export type { OnConflict } from './merge';
@@ -107,7 +108,8 @@ function applyTo(current: unknown, change: Change, path: Path, merge: Merge): un
 
 function replace(current: unknown, replacement: Replacement, path: Path, merge: Merge): unknown {
   const [written, was, remake] = replacement;
-  const value = reuse(current, withOwnValues(current, replacement, merge.types), merge.types);
+  const own = survivingRows(current, written);
+  const value = reuse(own, withOwnValues(own, replacement, merge.types), merge.types);
   if (Object.is(value, current)) return current;
   const isUnconditional = replacement.length < 2;
   if (isUnconditional || Object.is(fingerprintOf(current, merge.types), was)) return value;

@@ -87,13 +87,14 @@ export function changeBetween(
     const freshRows = oldRows && rowsOf(fresh, types);
     if (!oldRows || oldRows.kind !== freshRows?.kind) return replacement(old, fresh);
     if (oldRows.kind === 'object' && isAnotherObject(old, fresh, key, types)) {
-      return replacement(old, fresh);
+      return replacementOfUnequal(old, fresh);
     }
     const versions = { old, fresh, oldRows, freshRows, key, history };
     if (wasReplaced(versions, types)) {
       for (const row of oldRows.values) if (isObject(row)) traffic.removed.add(row);
       for (const row of freshRows.values) if (isObject(row)) traffic.added.add(row);
-      return replacement(old, fresh);
+      // Only several writes can replace a list and end with an equal one.
+      return history ? replacement(old, fresh) : replacementOfUnequal(old, fresh);
     }
 
     ancestors.add(fresh);
@@ -106,7 +107,10 @@ export function changeBetween(
   }
 
   function replacement(old: unknown, fresh: unknown): Change | undefined {
-    if (areEqual(old, fresh, types)) return undefined;
+    return areEqual(old, fresh, types) ? undefined : replacementOfUnequal(old, fresh);
+  }
+
+  function replacementOfUnequal(old: unknown, fresh: unknown): Change {
     // Rows may have moved out of the old value, or into the new one.
     if (isObject(old)) traffic.removed.add(old);
     if (isObject(fresh)) traffic.added.add(fresh);

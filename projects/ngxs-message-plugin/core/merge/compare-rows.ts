@@ -18,7 +18,7 @@ import type {
 import { fingerprintOfList } from './fingerprint';
 import { type History, rowHistories, wasCleared, wasResized } from './history';
 import { identifiesNewRows, isStableKey, listKeyOf } from './list-key';
-import { type ListKey, RowKeys, type Rows } from './rows';
+import { RowKeys, type Rows } from './rows';
 
 /** @param key the row's key in its container */
 export type Compare = (
@@ -73,25 +73,22 @@ export function compareRows(
   });
 
   const pairing = { span, sources, changes, isByPosition };
-  const change = describeRows(old, fresh, pairing, key, types);
+  const change = describeRows(oldKeys, fresh, pairing, types);
   if (!change || typeof key !== 'object') return change;
   // Release 1.1 knows only keys of one field, and tells rows that share one apart by their index.
-  return {
-    ...(describeRows(old, fresh, pairing, key[0], types) as RowChanges),
-    compound: [[...key], change],
-  };
+  const byFirstField = describeRows(new RowKeys(old, key[0], types), fresh, pairing, types);
+  return { ...(byFirstField as RowChanges), compound: [[...key], change] };
 }
 
 function describeRows(
-  old: Rows,
+  oldKeys: RowKeys,
   fresh: Rows,
   { span, sources, changes, isByPosition }: Pairing,
-  field: ListKey,
   types: ValueTypes,
 ): RowChanges | undefined {
+  const { rows: old, field } = oldKeys;
   const { start, oldEnd } = span;
   const size = old.values.length;
-  const oldKeys = new RowKeys(old, field, types);
   const freshKeys = new RowKeys(fresh, field, types);
   const kept = sources.filter((source) => source !== NEW);
 

@@ -9,11 +9,14 @@
  */
 
 import { isObject } from '../values/kind';
+import { changedSpan } from '../values/pair-rows';
 import type { ValueTypes } from '../values/value-type';
 import type { Change, Move, RowChanges, Trail } from './change';
 import { hasCycleOfChildren, isListOfChildren } from './cycles';
 import {
   type FoundRow,
+  type NamedRow,
+  namedRows,
   MAX_SEARCHED_ROWS,
   nameFrom,
   nameOf,
@@ -24,6 +27,7 @@ import {
   type RowSort,
   sortOf,
   sortOfList,
+  wantedNames,
 } from './row-search';
 import { addTo, type Rows } from './rows';
 
@@ -55,9 +59,13 @@ export function movesBetween(
   const hasPlainValues = [...removed, ...added].some((row) => !isObject(row));
   const sorts: RowSort[] = hasPlainValues ? ['record', 'plain'] : ['record'];
   for (const sort of sorts) {
-    const arrivals = rowsOnlyIn(after, before, sort);
+    const [oldLists, freshLists] = changedLists(before, after, sort);
+    const addresses = new Set([...oldLists, ...freshLists].map((list) => after.addressOf(list)));
+    // A move takes two lists, and a fetch is spared reading the names of all its rows.
+    if (addresses.size < 2) continue;
+    const arrivals = rowsOnlyIn(freshLists, oldLists, after);
     if (arrivals.size === 0) continue;
-    for (const [name, sources] of rowsOnlyIn(before, after, sort)) {
+    for (const [name, sources] of rowsOnlyIn(oldLists, freshLists, after)) {
       const targets = arrivals.get(name);
       if (sources.length === 1 && targets?.length === 1) pairs.push([name, sources[0], targets[0]]);
     }
@@ -98,10 +106,10 @@ export function addTrails(
 ): void {
   const wanted = lists.flatMap((list) => followedRowsOf(list, types) ?? []);
   const names = new Set(wanted.flatMap((list) => list.names));
-  if (names.size > MAX_SEARCHED_ROWS) return;
+  if (names.size === 0 || names.size > MAX_SEARCHED_ROWS) return;
   // A list has no record twice, and reading it would cost a pass over its rows with every write.
   const only = wanted.length === 1 && wanted[0].trail.by ? wanted[0].container : undefined;
-  const found = after.find(names, ({ container }) => container === only);
+  const found = after.find(names, only);
 
   for (const { change, container, trail, names } of wanted) {
     if (names.some((name) => (found.get(name)?.length ?? 0) > MAX_NAMESAKES)) continue;
@@ -146,23 +154,40 @@ function followedRowsOf(
 }
 
 /** By name, the rows that one version of a slice has in a list where the other version does not. */
-function rowsOnlyIn(one: RowSearch, other: RowSearch, sort: RowSort): Map<string, FoundRow[]> {
-  const counterparts = new Map(
-    changedLists(other, one, sort).map((list) => [other.addressOf(list), list]),
-  );
+function rowsOnlyIn(
+  lists: readonly Place[],
+  otherLists: readonly Place[],
+  search: RowSearch,
+): Map<string, FoundRow[]> {
+  const counterparts = new Map(otherLists.map((list) => [search.addressOf(list), list]));
   const rows = new Map<string, FoundRow[]>();
-  for (const place of changedLists(one, other, sort)) {
-    const counterpart = counterparts.get(one.addressOf(place));
-    const namesThere = counterpart && other.namesIn(counterpart);
-    for (const [name, indexes] of one.namesIn(place)) {
-      if (namesThere?.has(name)) continue;
-      for (const index of indexes) addTo(rows, name, { place, index });
+  for (const place of lists) {
+    const counterpart = counterparts.get(search.addressOf(place));
+    for (const [name, index] of rowsMissingFrom(counterpart, place, search)) {
+      addTo(rows, name, { place, index });
     }
   }
   return rows;
 }
 
-function changedLists(one: RowSearch, other: RowSearch, sort: RowSort): Place[] {
-  const unchanged = new Set(other.listsOf(sort).map(({ container }) => container));
-  return one.listsOf(sort).filter(({ container }) => !unchanged.has(container));
+function rowsMissingFrom(other: Place | undefined, list: Place, search: RowSearch): NamedRow[] {
+  const { values } = list.contents.rows;
+  const { start, oldEnd } = changedSpan(values, other?.contents.rows.values ?? []);
+  const indexes = Array.from({ length: oldEnd - start }, (_, offset) => start + offset);
+  const changed = namedRows(values, indexes, search.types);
+  if (!other || changed.length === 0) return changed;
+  const wanted = wantedNames(new Set(changed.map(([name]) => name)));
+  const present = new Set(search.findIn(other, wanted).map(([name]) => name));
+  return changed.filter(([name]) => !present.has(name));
+}
+
+/** The lists that only the old version has, and those that only the new version has. */
+function changedLists(before: RowSearch, after: RowSearch, sort: RowSort): [Place[], Place[]] {
+  const [old, fresh] = [before.listsOf(sort), after.listsOf(sort)];
+  return [withoutLists(old, fresh), withoutLists(fresh, old)];
+}
+
+function withoutLists(lists: readonly Place[], others: readonly Place[]): Place[] {
+  const containers = new Set(others.map(({ container }) => container));
+  return lists.filter(({ container }) => !containers.has(container));
 }

@@ -185,7 +185,8 @@ function tasksOfMove(
   if (address === undefined || address === to) return [arrival];
   // Another window has moved the row elsewhere, and the later move wins.
   if (address !== from) report(false);
-  // The change has usually taken the row out already, but not from a list that it knows nothing of.
+  else if (merge.taken.has(name)) return [arrival];
+  // The change cannot have taken the row out of a list that it knows nothing of.
   return [arrival, { name, choose: inList(address), run: () => REMOVED }];
 }
 

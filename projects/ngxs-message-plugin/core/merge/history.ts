@@ -8,9 +8,11 @@
  * So the comparison takes the values in between along, and follows them down to whatever has changed.
  */
 
-import { type Dictionary, isNullish, isObject } from '../values/kind';
+import { type Dictionary, isNullish, isObject, isPlainObject } from '../values/kind';
+import { changedSpan } from '../values/pair-rows';
 import type { ValueTypes } from '../values/value-type';
 import type { Change } from './change';
+import { idFieldOf } from './identity';
 import { type ListKey, RowKeys, type Rows, rowsOf } from './rows';
 
 /** How one value came to be. A value with no history was changed by a single write. */
@@ -22,6 +24,43 @@ export interface History {
 }
 
 export type Step = [before: unknown, after: unknown];
+
+/** Bounds the look at a write, which a cycle or a dictionary would make endless or slow. */
+const MAX_EDIT_DEPTH = 30;
+const MAX_EDIT_FIELDS = 50;
+
+/**
+ * The history after one more write. A run of plain edits, as from typing or from a price feed, tells
+ * nothing that its result does not, so its values are let go. The latest write is looked at only when
+ * another follows, and so a write that travels alone costs nothing here.
+ */
+export function extended({ earlier, steps }: History, value: unknown): History {
+  const isForgettable = steps.length === 2 && isPlainEdit(steps[0], steps[1], 0);
+  return { earlier, steps: isForgettable ? [steps[1], value] : steps.concat([value]) };
+}
+
+/** Whether a write only gave new plain values to one object, or to one item of a list. */
+function isPlainEdit(old: unknown, fresh: unknown, depth: number): boolean {
+  if (depth > MAX_EDIT_DEPTH) return false;
+  if (Array.isArray(old) && Array.isArray(fresh)) {
+    // A list of one row may have been replaced whole.
+    if (old.length !== fresh.length || old.length < 2) return false;
+    const { start, oldEnd } = changedSpan(old, fresh);
+    return oldEnd === start + 1 && isPlainEdit(old[start], fresh[start], depth + 1);
+  }
+  if (!isPlainObject(old) || !isPlainObject(fresh)) return arePlainValues(old, fresh);
+
+  const fields = Object.keys(old);
+  if (fields.length > MAX_EDIT_FIELDS || fields.length !== Object.keys(fresh).length) return false;
+  const changed = fields.filter((field) => !Object.is(old[field], fresh[field]));
+  if (changed.some((field) => field === idFieldOf(old))) return false;
+  if (changed.length === 1) return isPlainEdit(old[changed[0]], fresh[changed[0]], depth + 1);
+  return changed.every((field) => arePlainValues(old[field], fresh[field]));
+}
+
+function arePlainValues(...values: unknown[]): boolean {
+  return values.every((value) => !isObject(value) && !isNullish(value));
+}
 
 /** Each write that changed the value, as far as they are known. */
 export function stepsOf(old: unknown, fresh: unknown, history: History | undefined): Step[] {

@@ -22,12 +22,15 @@ const NATURAL_KEY = /(code|symbol|ticker|isbn|name|email|url|path)$/i;
 const PRODUCT = /^(product|item|code|name)/;
 const PERSON = /^(user|author|owner|sender|parent)|By/;
 
+/** An edit that keeps its row's id hands these on to the new list, so the next edit reads no other row. */
+const idsOfLists = new WeakMap<List, RowKeys>();
+
 export function listKeyOf(old: List, fresh: List, span: Span, types: ValueTypes): ListKey {
   const field = keyFieldOf(old, fresh);
   const sample = old[0] ?? fresh[0];
   if (!isObject(sample)) return field;
   if (field !== undefined && isIdField(field)) {
-    return areChangedRowsUnique(old, fresh, span, field)
+    return areChangedRowsUnique(old, fresh, span, field, types)
       ? field
       : compoundKey(field, sample, [old, fresh], types);
   }
@@ -57,27 +60,34 @@ export function identifiesNewRows(key: ListKey, newRows: List, oldRowCount: numb
 }
 
 /** Whether each row in the span has a value in that field which no other row of its list has. */
-function areChangedRowsUnique(old: List, fresh: List, span: Span, field: string): boolean {
-  const { start, oldEnd, freshEnd } = span;
-  const valueOf = (row: unknown): unknown => (row as Dictionary | undefined)?.[field];
-  const idsIn = (rows: List): List => rows.map(valueOf).filter((value) => !isNullish(value));
+function areChangedRowsUnique(
+  old: List,
+  fresh: List,
+  { start, oldEnd, freshEnd }: Span,
+  field: string,
+  types: ValueTypes,
+): boolean {
+  const idOf = (row: unknown): unknown => (row as Dictionary | undefined)?.[field];
+  const idsIn = (rows: List): List => rows.map(idOf).filter((id) => !isNullish(id));
   const oldIds = idsIn(old.slice(start, oldEnd));
   const freshIds = idsIn(fresh.slice(start, freshEnd));
+
+  const isOneRow = oldEnd === start + 1 && freshEnd === oldEnd;
+  if (isOneRow && oldIds.length === 1 && oldIds[0] === freshIds[0]) {
+    const known = idsOfLists.get(old);
+    const ids =
+      known?.field === field ? known : new RowKeys({ kind: 'array', values: old }, field, types);
+    idsOfLists.set(fresh, ids);
+    return ids.indexesOf(ids.at(start)).length === 1;
+  }
+
   const changed = new Set(oldIds);
   if (changed.size < oldIds.length) return false;
   if (freshIds.some((id, at) => id !== oldIds[at])) {
     if (new Set(freshIds).size < freshIds.length) return false;
     for (const id of freshIds) changed.add(id);
   }
-
-  // Most writes change one row, and a comparison is several times faster than a look-up.
-  const [only] = changed.size === 1 ? changed : [];
-  for (let at = 0; at < old.length; at++) {
-    if (at >= start && at < oldEnd) continue;
-    const value = valueOf(old[at]);
-    if (only === undefined ? changed.has(value) : value === only) return false;
-  }
-  return true;
+  return old.every((row, at) => (at >= start && at < oldEnd) || !changed.has(idOf(row)));
 }
 
 /** Adds fields to the first until they tell all rows apart. Nothing, if no fields do. */

@@ -4,6 +4,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { reuse } from '../values/reuse';
 import { applyChange } from './apply-change';
 import { changeBetween } from './change-between';
+import { RowSearch } from './row-search';
 import { RowKeys } from './rows';
 
 const listOf = <T>(length: number, row: (n: number) => T) =>
@@ -54,6 +55,48 @@ describe('a merge', () => {
     };
     // A binary search takes a few steps more. A scan would take ten times as many.
     expect(stepsPerRow(3000)).toBeLessThan(stepsPerRow(300) * 1.5);
+  });
+
+  it('reads no other row for an edit, after the first few edits to a list', () => {
+    const watched = withCountedReads({ id: 'watched' });
+    let rows: object[] = [...listOf(2000, (id) => ({ id })), watched.value];
+    const edit = (id: number) => {
+      const before = rows;
+      rows = rows.with(id, { id, done: true });
+      applyChange({ rows: before }, changeBetween({ rows: before }, { rows })!);
+    };
+    listOf(10, edit);
+    watched.reads = 0;
+    listOf(10, (n) => edit(100 + n));
+    expect(watched.reads).toBe(0);
+  });
+
+  it('searches few of the lists of a tree for an edited node', () => {
+    const tree = (depth: number, id = 1): any => ({
+      id,
+      children: listOf(depth > 0 ? 10 : 0, (n) => tree(depth - 1, id * 10 + n)),
+    });
+    const rename = (node: any): any =>
+      node.children.length > 0
+        ? { ...node, children: node.children.with(3, rename(node.children[3])) }
+        : { ...node, name: 'new' };
+    const before = tree(4);
+    const findIn = vi.spyOn(RowSearch.prototype, 'findIn');
+    changeBetween(before, rename(before));
+    const searched = findIn.mock.calls.length;
+    findIn.mockRestore();
+    // The tree has 1,111 lists that are not empty.
+    expect(searched).toBeLessThan(30);
+  });
+
+  it('does not look into the rows of a page that it replaces, when nothing has crossed', () => {
+    const watched = withCountedReads({ text: 'a' });
+    const page = (first: number, body: object) => listOf(10, (n) => ({ id: first + n, body }));
+    const before = page(0, watched.value);
+    const change = changeBetween(before, page(10, { text: 'b' }))!;
+    watched.reads = 0;
+    expect(applyChange(before, change)).toEqual(page(10, { text: 'b' }));
+    expect(watched.reads).toBe(0);
   });
 
   it('asks once whether the slice is reset, however many rows are in conflict', () => {

@@ -10,8 +10,7 @@
  */
 
 import { isObject } from '../values/kind';
-import { changedSpan } from '../values/pair-rows';
-import { isStableField, keyFieldOf } from '../values/row-key';
+import { isIdField, isStableField, keyFieldOf, keyOf } from '../values/row-key';
 import type { ValueTypes } from '../values/value-type';
 import { RowKeys, type Rows } from './rows';
 
@@ -25,16 +24,30 @@ export function isReplacedList(old: Rows, fresh: Rows, name: unknown, types: Val
   if (old.values.length === 0) {
     return isFilled(old, fresh) && typeof name === 'string' && RESULTS.test(name);
   }
-  if (fresh.values.length === 0 || keepsAnyRow(old, fresh)) return false;
+  if (fresh.values.length === 0 || keepsAnEnd(old, fresh)) return false;
 
   const field = old.keys ? undefined : keyFieldOf(old.values, fresh.values);
-  if (!old.keys && !isStableField(field) && mayBeEditedInPlace(old, fresh, field)) return false;
   const oldKeys = new RowKeys(old, field, types);
   const freshKeys = new RowKeys(fresh, field, types);
-  const keepsEveryKey = old.values.every((_, at) => oldKeys.at(at) === freshKeys.at(at));
-  if (keepsEveryKey) return false;
-  const removed = countMissing(oldKeys, freshKeys);
-  return removed >= old.values.length * LEAST_SHARE_REMOVED && countMissing(freshKeys, oldKeys) > 0;
+  const leastRemoved = old.values.length * LEAST_SHARE_REMOVED;
+  // A list that is fetched again has most keys where they were, which is quicker to see than the rest.
+  const displaced = old.values.filter((_, at) => oldKeys.at(at) !== freshKeys.at(at));
+  if (displaced.length < leastRemoved || keepsAnyRow(old, fresh)) return false;
+  if (!old.keys && !isStableField(field) && mayBeEditedInPlace(old, fresh, field)) return false;
+  return countMissing(oldKeys, freshKeys) >= leastRemoved && countMissing(freshKeys, oldKeys) > 0;
+}
+
+/** The rows of an old list that may still be in the list that replaces it. Any other value is returned whole. */
+export function survivingRows(old: unknown, fresh: unknown): unknown {
+  if (!Array.isArray(old) || !Array.isArray(fresh)) return old;
+  const field = keyFieldOf(old, fresh);
+  if (!isIdField(field)) return old;
+  const freshKeys = new Set(fresh.map((row) => keyOf(row, field)));
+  const survivors = old.filter((row) => {
+    const key = keyOf(row, field);
+    return isObject(key) || freshKeys.has(key);
+  });
+  return survivors.length < old.length ? survivors : old;
 }
 
 /** Several rows were put into an empty list. */
@@ -43,12 +56,17 @@ export function isFilled(old: Rows, fresh: Rows): boolean {
 }
 
 export function keepsAnyRow(old: Rows, fresh: Rows): boolean {
-  const { start, oldEnd } = changedSpan(old.values, fresh.values);
-  if (start > 0 || oldEnd < old.values.length) return true;
+  if (keepsAnEnd(old, fresh)) return true;
   // In an object of flags or counts, such as the errors of a form, each key is a thing of its own.
   if (old.kind === 'object' && !old.values.every(isObject)) return true;
   const oldValues = new Set(old.values);
   return fresh.values.some((value) => oldValues.has(value));
+}
+
+/** Nearly every write leaves the first or the last row alone. */
+function keepsAnEnd({ values: old }: Rows, { values: fresh }: Rows): boolean {
+  if (old.length === 0 || fresh.length === 0) return false;
+  return Object.is(old[0], fresh[0]) || Object.is(old.at(-1), fresh.at(-1));
 }
 
 /** Rows with no id change their key when they are edited, as the cells of a board do. */

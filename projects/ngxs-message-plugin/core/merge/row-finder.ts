@@ -28,7 +28,7 @@ export class RowFinder {
     this.keys = new RowKeys(rows, key, types);
   }
 
-  /** Whether several rows have this key. The first call reads every row. */
+  /** Whether several rows have this key. */
   isAmbiguous(key: unknown): boolean {
     return this.keys.indexesOf(key).length > 1;
   }

@@ -7,20 +7,29 @@
  * `id=todo/cards`. An address starts at the nearest row with an id, so it stays the same when that row
  * moves. A Set, and a Map or a dictionary whose keys are its rows' ids, count as lists.
  *
- * What each container holds is remembered, so a search reads only the containers that are new.
+ * What each container holds is remembered, so a search reads only the containers that are new, and
+ * enters only the branches that may have a wanted name. See `name-filter.ts`.
  */
 
 import { type Dictionary, isObject } from '../values/kind';
+import type { List } from '../values/pair-rows';
 import { isStableField } from '../values/row-key';
 import type { ValueTypes } from '../values/value-type';
 import { fingerprintOf } from './fingerprint';
 import { idFieldOf } from './identity';
+import { ANY_NAME, hashOfKey, filterOf, mayHave, type NameFilter } from './name-filter';
 import { addTo, containerFrom, type Rows, rowsOf } from './rows';
 
 /** The rows of a longer list are found, but the lists inside those rows are not searched. */
 export const MAX_SEARCHED_ROWS = 1000;
 
 const MAX_SEARCHED_DEPTH = 60;
+
+/** A search always enters a longer list, so that an edit in it need not read its other rows. */
+const MAX_FILTERED_ROWS = 64;
+
+/** How many items of an array are read sooner than the array is looked up. */
+const FEW_ITEMS = 8;
 
 /** Bounds a search where the same objects are reached by very many paths. */
 const MAX_VISITS = 100_000;
@@ -34,6 +43,8 @@ export interface Place {
   readonly parent?: Place;
   /** Where the container stands in its parent. */
   readonly index: number;
+  /** By index, those that a search has entered. */
+  readonly children: Place[];
   address?: string;
 }
 
@@ -42,16 +53,36 @@ export interface FoundRow {
   readonly index: number;
 }
 
+export type NamedRow = [name: string, index: number];
+
+interface WantedNames {
+  readonly names: ReadonlySet<string>;
+  readonly hashes: readonly number[];
+  readonly filter: NameFilter;
+}
+
 interface Contents {
   readonly rows: Rows;
   readonly isList: boolean;
   /** The rows that are lists, or have lists somewhere in them. */
-  readonly branches: [index: number, contents: Contents][];
-  names?: Map<string, number[]>;
+  readonly branches: Branch[];
+  /** How many places a search could visit, from this one down. */
+  readonly size: number;
+  /** For each row, the hash of its name. */
+  hashes?: number[];
+  /** The names in this list, and in all lists beneath it. */
+  filter?: NameFilter;
 }
 
+type Branch = [index: number, contents: Contents];
+
 /** Stands for a value with a cycle, or a very deep one. No row in such a slice is followed. */
-const UNSEARCHABLE: Contents = { rows: { kind: 'array', values: [] }, isList: false, branches: [] };
+const UNSEARCHABLE: Contents = {
+  rows: { kind: 'array', values: [] },
+  isList: false,
+  branches: [],
+  size: Infinity,
+};
 
 /** `null`, for a container with no list of that sort in it. */
 const known: Record<RowSort, WeakMap<object, Contents | null>> = {
@@ -76,8 +107,17 @@ export function nameFrom(field: string, key: unknown): string {
 
 export function nameOf(row: unknown, types: ValueTypes): string | undefined {
   const field = namingFieldOf(row);
+  return field === undefined ? undefined : nameFrom(field, keyIn(row, field, types));
+}
+
+function keyIn(row: unknown, field: string | undefined, types: ValueTypes): unknown {
   if (field === undefined) return undefined;
-  return nameFrom(field, fingerprintOf(field ? (row as Dictionary)[field] : row, types));
+  return fingerprintOf(field ? (row as Dictionary)[field] : row, types);
+}
+
+export function wantedNames(names: ReadonlySet<string>): WantedNames {
+  const hashes = [...names].map((name) => hashOfKey(name.slice(name.indexOf('=') + 1)));
+  return { names, hashes, filter: filterOf(hashes) };
 }
 
 export function sortOf(name: string): RowSort {
@@ -90,49 +130,60 @@ export function rowOf({ place, index }: FoundRow): unknown {
 
 /** The lists of one value of a slice. */
 export class RowSearch {
-  private readonly lists = new Map<RowSort, Place[]>();
+  private readonly roots: Partial<Record<RowSort, Place>> = {};
 
   constructor(
     private readonly root: unknown,
-    private readonly types: ValueTypes,
+    readonly types: ValueTypes,
   ) {}
 
-  listsOf(sort: RowSort): Place[] {
-    const lists =
-      this.lists.get(sort) ?? this.placesOf(sort).filter(({ contents }) => contents.isList);
-    this.lists.set(sort, lists);
-    return lists;
+  /** @param mayEnter whether to look in a container, and in those beneath it */
+  listsOf(sort: RowSort, mayEnter: (contents: Contents) => boolean = () => true): Place[] {
+    const root = (this.roots[sort] ??= this.rootPlace(sort));
+    const places = root ? [root] : [];
+    for (const parent of places) {
+      for (const branch of parent.contents.branches) {
+        if (mayEnter(branch[1])) places.push(placeIn(parent, branch));
+      }
+    }
+    return places.filter(({ contents }) => contents.isList);
   }
 
-  /** The rows with each of these names. */
-  find(names: ReadonlySet<string>, isSkipped?: (list: Place) => boolean): Map<string, FoundRow[]> {
+  /**
+   * The rows with each of these names.
+   * @param skipped a list whose own rows are of no interest
+   */
+  find(names: ReadonlySet<string>, skipped?: object): Map<string, FoundRow[]> {
     const found = new Map<string, FoundRow[]>();
+    const wanted = wantedNames(names);
+    const mayEnter = (contents: Contents): boolean => {
+      const filter = this.filterIn(contents);
+      return wanted.hashes.some((hash) => mayHave(filter, hash));
+    };
     for (const sort of new Set([...names].map(sortOf))) {
-      for (const place of this.listsOf(sort)) {
-        if (isSkipped?.(place)) continue;
-        const here = this.namesIn(place);
-        for (const name of names.size < here.size ? names : here.keys()) {
-          if (!names.has(name) || sortOf(name) !== sort) continue;
-          for (const index of here.get(name) ?? []) addTo(found, name, { place, index });
+      for (const place of this.listsOf(sort, mayEnter)) {
+        if (place.container === skipped) continue;
+        for (const [name, index] of this.findIn(place, wanted)) {
+          if (sortOf(name) === sort) addTo(found, name, { place, index });
         }
       }
     }
     return found;
   }
 
-  count(name: string): number {
-    return this.find(new Set([name])).get(name)?.length ?? 0;
+  /** The rows of one list that have a wanted name. */
+  findIn({ contents }: Place, wanted: WantedNames): NamedRow[] {
+    const hashes = this.hashesIn(contents);
+    const indexes: number[] = [];
+    for (let index = 0; index < hashes.length; index++) {
+      if (mayHave(wanted.filter, hashes[index])) indexes.push(index);
+    }
+    const candidates = namedRows(contents.rows.values, indexes, this.types);
+    return candidates.filter(([name]) => wanted.names.has(name));
   }
 
-  namesIn({ contents }: Place): ReadonlyMap<string, number[]> {
-    if (contents.names) return contents.names;
-    const names = new Map<string, number[]>();
-    contents.rows.values.forEach((row, index) => {
-      const name = nameOf(row, this.types);
-      if (name !== undefined) addTo(names, name, index);
-    });
-    contents.names = names;
-    return names;
+  count(name: string): number {
+    return this.find(new Set([name])).get(name)?.length ?? 0;
   }
 
   addressOf(place: Place): string {
@@ -156,20 +207,27 @@ export class RowSearch {
     return `${this.addressOf(parent)}/${String(step)}`;
   }
 
-  /** Each container that is a list or leads to one. A parent comes before its children. */
-  private placesOf(sort: RowSort): Place[] {
+  private hashesIn(contents: Contents): number[] {
+    contents.hashes ??= contents.rows.values.map((row) =>
+      hashOfKey(String(keyIn(row, namingFieldOf(row), this.types))),
+    );
+    return contents.hashes;
+  }
+
+  private filterIn(contents: Contents): NameFilter {
+    const { rows, isList, branches } = contents;
+    if (isList && rows.values.length > MAX_FILTERED_ROWS) return ANY_NAME;
+    contents.filter ??= filterOf(
+      isList ? this.hashesIn(contents) : [],
+      branches.map(([, inner]) => this.filterIn(inner)),
+    );
+    return contents.filter;
+  }
+
+  private rootPlace(sort: RowSort): Place | undefined {
     const contents = this.contentsOf(this.root, sort, 0);
-    const places: Place[] = contents
-      ? [{ container: this.root as object, contents, index: 0 }]
-      : [];
-    for (const parent of places) {
-      if (places.length > MAX_VISITS) return [];
-      const { rows, branches } = parent.contents;
-      for (const [index, inner] of branches) {
-        places.push({ container: rows.values[index] as object, contents: inner, parent, index });
-      }
-    }
-    return places;
+    if (!contents || contents.size > MAX_VISITS) return undefined;
+    return { container: this.root as object, contents, index: 0, children: [] };
   }
 
   /** Nothing, for a value with no list of that sort in it. */
@@ -187,16 +245,48 @@ export class RowSearch {
   }
 
   private contentsOfRows(rows: Rows, sort: RowSort, depth: number): Contents | undefined {
-    const branches: Contents['branches'] = [];
+    const branches: Branch[] = [];
     const searched = rows.values.length > MAX_SEARCHED_ROWS ? 0 : rows.values.length;
     for (let index = 0; index < searched; index++) {
+      if (!rows.keys && isLeaf(rows.values[index], sort)) continue;
       const inner = this.contentsOf(rows.values[index], sort, depth + 1);
       if (inner === UNSEARCHABLE) return UNSEARCHABLE;
       if (inner) branches.push([index, inner]);
     }
     const isList = sortOfList(rows) === sort;
-    return isList || branches.length > 0 ? { rows, isList, branches } : undefined;
+    if (!isList && branches.length === 0) return undefined;
+    const size = branches.reduce((sum, [, inner]) => sum + inner.size, 1);
+    return { rows, isList, branches, size };
   }
+}
+
+/** Whether a row plainly has no list of that sort. Most rows are such, and are not worth remembering. */
+function isLeaf(row: unknown, sort: RowSort): boolean {
+  if (!isObject(row) || Object.getPrototypeOf(row) !== Object.prototype) return false;
+  for (const field in row) {
+    const value = row[field];
+    if (!isObject(value)) continue;
+    if (!Array.isArray(value) || value.length > FEW_ITEMS) return false;
+    if (sort === 'plain' ? value.length > 0 : value.some(isObject)) return false;
+  }
+  return true;
+}
+
+/** One search has one object for each place, so places can be compared by reference. */
+function placeIn(parent: Place, [index, contents]: Branch): Place {
+  const container = parent.contents.rows.values[index] as object;
+  parent.children[index] ??= { container, contents, parent, index, children: [] };
+  return parent.children[index];
+}
+
+/** Those of the rows at these indexes that have a name. */
+export function namedRows(rows: List, indexes: readonly number[], types: ValueTypes): NamedRow[] {
+  const named: NamedRow[] = [];
+  for (const index of indexes) {
+    const name = nameOf(rows[index], types);
+    if (name !== undefined) named.push([name, index]);
+  }
+  return named;
 }
 
 /** Nothing, for a container whose rows have no names. */
@@ -214,34 +304,37 @@ export function sortOfList({ keys, values }: Rows): RowSort | undefined {
 /** In place of a row that `rewrite` is to take out. */
 export const REMOVED = Symbol();
 
+/** In place of a container in which `rewrite` is to change something. */
+const INNER_CHANGE = Symbol();
+
 /**
  * Gives found rows new values, and copies each container above them once. The rows must come from one
  * search for one sort, and none may be inside another.
  */
 export function rewrite(root: unknown, rows: readonly [FoundRow, value: unknown][]): unknown {
   const changed = new Map<Place, Map<number, unknown>>();
-  const changedChildren = new Map<Place | undefined, Place[]>();
+  let top: Place | undefined;
 
   function changesOf(place: Place): Map<number, unknown> {
     let changes = changed.get(place);
     if (!changes) {
       changes = new Map();
       changed.set(place, changes);
-      addTo(changedChildren, place.parent, place);
-      if (place.parent) changesOf(place.parent);
+      if (place.parent) changesOf(place.parent).set(place.index, INNER_CHANGE);
+      else top = place;
     }
     return changes;
   }
 
   function rebuild(place: Place): object {
     const values = place.contents.rows.values.slice();
-    for (const child of changedChildren.get(place) ?? []) values[child.index] = rebuild(child);
-    for (const [index, value] of changesOf(place)) values[index] = value;
+    for (const [index, value] of changesOf(place)) {
+      values[index] = value === INNER_CHANGE ? rebuild(place.children[index]) : value;
+    }
     const staying = [...values.keys()].filter((index) => values[index] !== REMOVED);
     return containerFrom({ ...place.contents.rows, values }, staying);
   }
 
   for (const [{ place, index }, value] of rows) changesOf(place).set(index, value);
-  const top = changedChildren.get(undefined)?.[0];
   return top ? rebuild(top) : root;
 }

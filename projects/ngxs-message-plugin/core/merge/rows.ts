@@ -45,15 +45,19 @@ export type ListKey = string | readonly string[] | undefined;
 
 export const MAX_KEY_FIELDS = 12;
 
+/** Most changes look for one key, and a scan is several times faster than building an index. */
+const MAX_SCANS = 3;
+
 /** The keys of a container's rows, in the form in which a change names them. */
 export class RowKeys {
   /** What each row's key is taken from: its key in an object or a Map, and else its value. */
   readonly items: List;
   private indexes?: Map<unknown, number[]>;
+  private scanCount = 0;
 
   constructor(
-    rows: Rows,
-    private readonly field: ListKey,
+    readonly rows: Rows,
+    readonly field: ListKey,
     private readonly types: ValueTypes,
   ) {
     if (Array.isArray(field) && field.length > MAX_KEY_FIELDS) {
@@ -73,8 +77,9 @@ export class RowKeys {
     return this.of(this.items[index]);
   }
 
-  /** In ascending order. The first call reads every row. */
+  /** In ascending order. The first few calls each read every row, and then there is an index. */
   indexesOf(key: unknown): readonly number[] {
+    if (this.scanCount++ < MAX_SCANS) return this.scanFor(key);
     if (!this.indexes) {
       this.indexes = new Map();
       for (let index = 0; index < this.items.length; index++) {
@@ -82,6 +87,16 @@ export class RowKeys {
       }
     }
     return this.indexes.get(key) ?? [];
+  }
+
+  private scanFor(key: unknown): number[] {
+    const indexes: number[] = [];
+    for (let index = 0; index < this.items.length; index++) {
+      const other = this.at(index);
+      // A Map takes 0 for -0, and NaN for NaN.
+      if (other === key || Object.is(other, key)) indexes.push(index);
+    }
+    return indexes;
   }
 }
 
