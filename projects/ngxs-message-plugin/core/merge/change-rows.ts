@@ -4,6 +4,7 @@ import { isObject } from '../values/kind';
 import type { Anchor, Change, Edit, Insertion, NewRow, Removal, RowChanges } from './change';
 import { hasCycleOfParents, withParentOf } from './cycles';
 import { fingerprintOfList } from './fingerprint';
+import { mayIdentify } from './list-key';
 import type { Merge, Path, Stray } from './merge';
 import { RowFinder } from './row-finder';
 import { nameFrom, nameOf } from './row-search';
@@ -45,15 +46,19 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
 
   /** Returns the row that is there already, if another window has added the same. */
   function add(row: NewRow, before: number): number | undefined {
-    const duplicate = finder.findDuplicate(row);
-    if (duplicate === undefined) {
-      keys?.push(row.k);
-      values.push(row.v);
-      move(values.length - 1, before);
-    } else {
-      changeValue(duplicate, [row.v, undefined]);
+    const namesake = finder.findNamesake(row);
+    if (namesake !== undefined && finder.isSameRow(row, namesake)) {
+      changeValue(namesake, [row.v, undefined]);
+      return namesake;
     }
-    return duplicate;
+    // Both rows stay, which is a guess if the app takes that field for a key.
+    if (namesake !== undefined && mayIdentify(change.by, row.v)) {
+      merge.onConflict([...path, namesake], false);
+    }
+    keys?.push(row.k);
+    values.push(row.v);
+    move(values.length - 1, before);
+    return undefined;
   }
 
   function remove(at: number): void {

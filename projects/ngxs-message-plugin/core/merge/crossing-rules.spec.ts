@@ -333,6 +333,25 @@ describe('the key of a row', () => {
     },
   );
 
+  it('may be its first field, so two new rows that share it both stay, with a conflict', () => {
+    forSeeds((random) => {
+      const base = listOf(1 + random.below(4), (n) => ({ room: `r${n}`, degrees: n }));
+      const [cold, warm] = [16, 22].map((degrees) => ({ room: 'hall', degrees }));
+      const outcome = cross(base, append(cold), append(warm));
+      expect(outcome.result).toEqual([...base, cold, warm]);
+      expect(outcome.conflicts).toHaveLength(1);
+      expect(cross(base, append(cold), append({ ...warm, room: 'attic' })).conflicts).toEqual([]);
+    });
+  });
+
+  it.each(['from', 'author'])('is not the %s of a message', (field) => {
+    const message = (sender: string, text: string) => ({ [field]: sender, text });
+    const base = [message('Ann', 'a'), message('Bob', 'b')];
+    const [one, other] = [message('Cy', 'c'), message('Cy', 'd')];
+    const result = [...base, one, other];
+    expect(cross(base, append(one), append(other))).toEqual({ result, conflicts: [] });
+  });
+
   it('is not an id that several rows share', () => {
     const variants = [1, 2].flatMap((id) =>
       ['S', 'M', 'L'].map((size) => ({ id, size, quantity: 1 })),

@@ -16,7 +16,8 @@ import { type ListKey, MAX_KEY_FIELDS, RowKeys } from './rows';
 const QUANTITY = /^(qty|quantity|count|amount|units)$/i;
 
 /** A row with such a field records an event, and many events may refer to one record. */
-const EVENT_DETAIL = /^(text|message|body|comment|content|at|time|timestamp|date)$|At$/;
+const MESSAGE = /^(text|message|body|comment|content)$/;
+const MOMENT = /^(at|time|timestamp|date)$|At$/;
 
 const NATURAL_KEY = /(code|symbol|ticker|isbn|name|email|url|path)$/i;
 const PRODUCT = /^(product|item|code|name)/;
@@ -53,10 +54,19 @@ export function identifiesNewRows(key: ListKey, newRows: List, oldRowCount: numb
   // Several new rows that all differ in the field, as after a fetch, show that it is a key.
   if (newRows.length > 1) return isStableField(key) || NATURAL_KEY.test(key);
   if (hasField(row, QUANTITY)) return isStableField(key) || PRODUCT.test(key);
-  if (hasField(row, EVENT_DETAIL)) return false;
+  if (hasField(row, MESSAGE) || hasField(row, MOMENT)) return false;
   // A `userId` is a key in a list of members, but elsewhere it says whose row this is.
   if (isStableField(key)) return !PERSON.test(key) || oldRowCount > 1 || 'role' in row;
   return NATURAL_KEY.test(key) && oldRowCount > 1;
+}
+
+/**
+ * Whether a field that is not sure to identify rows may still do so. A row tends to start with what it
+ * is about, but a message starts with its author, who may well send two.
+ */
+export function mayIdentify(field: string | undefined, row: unknown): boolean {
+  if (field === undefined || !isObject(row) || Object.keys(row)[0] !== field) return false;
+  return !PERSON.test(field) && !hasField(row, MESSAGE);
 }
 
 /** Whether each row in the span has a value in that field which no other row of its list has. */

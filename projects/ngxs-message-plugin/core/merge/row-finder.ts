@@ -78,14 +78,17 @@ export class RowFinder {
     return at;
   }
 
-  /** The row that another window has added, if it is the same as this new one. */
-  findDuplicate({ v: value, k: ownKey, n: earlierCount = 0 }: NewRow): number | undefined {
-    const { rows, keys, types } = this;
-    const key = keys.of(rows.keys ? ownKey : value);
-    const at = keys.indexesOf(key).at(earlierCount + (this.removed.get(key) ?? 0));
-    if (at === undefined || rows.keys || this.change.sure) return at;
-    const isEqual = Object.is(fingerprintOf(rows.values[at], types), fingerprintOf(value, types));
-    return isEqual ? at : undefined;
+  /** The row that another window has added with the key of this new one. */
+  findNamesake({ v: value, k: ownKey, n: earlierCount = 0 }: NewRow): number | undefined {
+    const key = this.keys.of(this.rows.keys ? ownKey : value);
+    return this.keys.indexesOf(key).at(earlierCount + (this.removed.get(key) ?? 0));
+  }
+
+  /** Whether a new row and its namesake are one row. */
+  isSameRow({ v: value }: NewRow, at: number): boolean {
+    const { rows, types } = this;
+    if (rows.keys || this.change.sure) return true;
+    return Object.is(fingerprintOf(rows.values[at], types), fingerprintOf(value, types));
   }
 
   private isFree(at: number): boolean {
