@@ -9,11 +9,12 @@ import { changedParentField, hasCycleOfParents } from './cycles';
 import { addTrails, movesBetween, type Traffic } from './find-moves';
 import { fingerprintOf } from './fingerprint';
 import { type History, simplified, stepsOf, wasRemoved, wasResized } from './history';
-import { addIdentity, isAnotherObject } from './identity';
+import { sharedIdentity } from './identity';
 import { describePair, isPair } from './pair';
 import { describeQuery } from './query';
 import { isFilled, isReplacedList, keepsAnyRow } from './replaced-list';
-import { nameOf, RowSearch } from './row-search';
+import { nameOf } from './row-names';
+import { RowSearch } from './row-search';
 import { type Rows, rowsOf } from './rows';
 
 /** A change takes three levels to describe one, and has to fit into an action. */
@@ -86,9 +87,8 @@ export function changeBetween(
     const oldRows = mayDescend ? rowsOf(old, types) : undefined;
     const freshRows = oldRows && rowsOf(fresh, types);
     if (!oldRows || oldRows.kind !== freshRows?.kind) return replacement(old, fresh);
-    if (oldRows.kind === 'object' && isAnotherObject(old, fresh, key, types)) {
-      return replacementOfUnequal(old, fresh);
-    }
+    const identity = oldRows.kind === 'object' ? sharedIdentity(old, fresh, key, types) : {};
+    if (!identity) return replacementOfUnequal(old, fresh);
     const versions = { old, fresh, oldRows, freshRows, key, history };
     if (wasReplaced(versions, types)) {
       for (const row of oldRows.values) if (isObject(row)) traffic.removed.add(row);
@@ -101,6 +101,7 @@ export function changeBetween(
     const change = compareRows(oldRows, freshRows, history, compare, types);
     ancestors.delete(fresh);
     if (!change) return undefined;
+    Object.assign(change, identity);
     addSafeguards(change, versions, types);
     noteTraffic(change, versions, traffic);
     return change;
@@ -149,10 +150,9 @@ function someStep(
 }
 
 function addSafeguards(change: RowChanges, versions: Versions, types: ValueTypes): void {
-  const { old, fresh, oldRows, freshRows, key, history } = versions;
+  const { oldRows, freshRows, history } = versions;
   if (oldRows.kind === 'object') {
-    addIdentity(change, old, key, types);
-    const query = describeQuery({ old, fresh, history }, freshRows.keys as string[], change, types);
+    const query = describeQuery(versions, freshRows.keys as string[], change, types);
     if (query) change.query = query;
   }
   const parent = changedParentField(change);

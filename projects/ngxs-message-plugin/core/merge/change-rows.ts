@@ -7,7 +7,7 @@ import { fingerprintOfList } from './fingerprint';
 import { mayIdentify } from './list-key';
 import type { Merge, Path, Stray } from './merge';
 import { RowFinder } from './row-finder';
-import { nameFrom, nameOf } from './row-search';
+import { nameFrom, nameOf } from './row-names';
 import { addTo, containerFrom, type Rows, rowsOf } from './rows';
 
 /**

@@ -92,7 +92,7 @@ export interface Trail {
   namesakes?: [name: string, addresses: string[]][];
 }
 
-/** A row that left one list for another. `row-search.ts` explains names and addresses. */
+/** A row that left one list for another. `row-search.ts` explains addresses. */
 export interface Move {
   name: string;
   from: string;

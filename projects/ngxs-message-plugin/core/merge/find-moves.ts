@@ -14,19 +14,21 @@ import type { ValueTypes } from '../values/value-type';
 import type { Change, Move, RowChanges, Trail } from './change';
 import { hasCycleOfChildren, isListOfChildren } from './cycles';
 import {
-  type FoundRow,
   type NamedRow,
   namedRows,
-  MAX_SEARCHED_ROWS,
   nameFrom,
   nameOf,
   namingFieldOf,
-  type Place,
-  rowOf,
-  type RowSearch,
   type RowSort,
   sortOf,
   sortOfList,
+} from './row-names';
+import {
+  type FoundRow,
+  MAX_SEARCHED_ROWS,
+  type Place,
+  rowOf,
+  type RowSearch,
   wantedNames,
 } from './row-search';
 import { addTo, type Rows } from './rows';

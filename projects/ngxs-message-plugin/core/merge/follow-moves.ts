@@ -18,16 +18,9 @@ import type { Move } from './change';
 import { hasCycleOfChildren } from './cycles';
 import { isAlike } from './find-moves';
 import type { Merge, Path, Stray } from './merge';
-import {
-  type FoundRow,
-  MAX_SEARCHED_ROWS,
-  nameOf,
-  REMOVED,
-  rewrite,
-  rowOf,
-  RowSearch,
-  sortOf,
-} from './row-search';
+import { REMOVED, rewrite } from './rewrite';
+import { nameOf, sortOf } from './row-names';
+import { type FoundRow, MAX_SEARCHED_ROWS, rowOf, RowSearch } from './row-search';
 
 /** Each round goes one moved row deeper into a tree. */
 const MAX_ROUNDS = 30;

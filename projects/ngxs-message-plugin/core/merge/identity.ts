@@ -10,7 +10,7 @@
 
 import { type Dictionary, isNullish, isObject } from '../values/kind';
 import type { ValueTypes } from '../values/value-type';
-import type { RowChanges } from './change';
+import type { RowChanges, Safeguards, SeenField } from './change';
 import { differsFrom, seenField } from './fingerprint';
 
 const ID_FIELDS = ['id', '_id', 'ID', 'Id', 'uuid', 'guid', 'uid'];
@@ -24,33 +24,28 @@ export function idFieldOf(object: Dictionary): string | undefined {
   return firstFieldOf(object, ID_FIELDS) ?? firstFieldOf(object, EDITABLE_ID_FIELDS);
 }
 
-/** @param key the key under which the object stands */
-export function isAnotherObject(
+/**
+ * What a change says about the object that it is meant for. Nothing, if `fresh` is another object.
+ * @param key the key under which the object stands
+ */
+export function sharedIdentity(
   old: Dictionary,
   fresh: Dictionary,
   key: unknown,
   types: ValueTypes,
-): boolean {
-  const fields = identifyingFields(old, key);
-  if (fields.length === 0) return isAnotherVariant(old, fresh);
-  return fields.every((field) => differsFrom(fresh, seenField(old, field, types), types));
-}
-
-/** Notes in a change which object it is meant for. */
-export function addIdentity(
-  change: RowChanges,
-  old: Dictionary,
-  key: unknown,
-  types: ValueTypes,
-): void {
-  const fields = identifyingFields(old, key);
-  if (fields.length > 0) {
-    const isFoundById = old[fields[0]] === key;
-    if (!isFoundById) change.of = fields.map((field) => seenField(old, field, types));
-    return;
+): Pick<Safeguards, 'of' | 'variant'> | undefined {
+  const of = identifyingFields(old, key).map((field) => seenField(old, field, types));
+  if (of.length > 0) {
+    if (allDiffer(fresh, of, types)) return undefined;
+    const isFoundById = old[of[0][0]] === key;
+    return isFoundById ? {} : { of };
   }
-  const tag = tagFieldOf(old);
-  if (tag) change.variant = [seenField(old, tag, types), Object.keys(old)];
+  const tag = TAG_FIELDS.find((field) => typeof old[field] === 'string');
+  if (!tag) return {};
+  const fields = Object.keys(old);
+  const isAnotherVariant =
+    old[tag] !== fresh[tag] && (fields.length === 1 || isAnotherShape(fields, fresh));
+  return isAnotherVariant ? undefined : { variant: [seenField(old, tag, types), fields] };
 }
 
 export function isMeantForAnother(
@@ -58,10 +53,14 @@ export function isMeantForAnother(
   { of, variant, cut }: RowChanges,
   types: ValueTypes,
 ): boolean {
-  if (of) return of.every((seen) => differsFrom(current, seen, types));
+  if (of) return allDiffer(current, of, types);
   if (!variant || cut) return false;
   const [tag, fields] = variant;
   return differsFrom(current, tag, types) && isAnotherShape(fields, current);
+}
+
+function allDiffer(object: Dictionary, fields: readonly SeenField[], types: ValueTypes): boolean {
+  return fields.every((seen) => differsFrom(object, seen, types));
 }
 
 /** An object is another one if all of these differ. An object whose id is not set yet has none. */
@@ -89,21 +88,10 @@ function isId(value: unknown): boolean {
   return !isNullish(value) && value !== '' && typeof value !== 'boolean';
 }
 
-function isAnotherVariant(old: Dictionary, fresh: Dictionary): boolean {
-  const tag = tagFieldOf(old);
-  if (!tag || old[tag] === fresh[tag]) return false;
-  const fields = Object.keys(old);
-  return fields.length === 1 || isAnotherShape(fields, fresh);
-}
-
 /** A field has gone, and no object is left that both shapes have, such as the rows beside a `status`. */
 function isAnotherShape(oldFields: readonly string[], object: Dictionary): boolean {
   const kept = oldFields.filter((field) => Object.hasOwn(object, field));
   return kept.length < oldFields.length && !kept.some((field) => isObject(object[field]));
-}
-
-function tagFieldOf(object: Dictionary): string | undefined {
-  return TAG_FIELDS.find((field) => typeof object[field] === 'string');
 }
 
 function firstFieldOf(object: Dictionary, fields: readonly string[]): string | undefined {

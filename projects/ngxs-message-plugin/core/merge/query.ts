@@ -58,13 +58,17 @@ export function describeQuery(
   const changed = fields.filter((field) => old[field] !== fresh[field]);
   if (!changed.some((field) => isObject(fresh[field]))) return undefined;
 
+  // One field alone is no query with its results, unless it is a list that was replaced.
+  const replaced = replacedLists(old, fresh, change, types);
+  if (changed.length === 1 && replaced.length === 0 && !history?.earlier) return undefined;
+
   const isSummary = (field: string): boolean => SUMMARY.test(field) && !isObject(fresh[field]);
   const findings = findingsOf(history);
   const steps = changed.length > 1 ? stepsOf(old, fresh, history) : [];
   for (const [before, after] of steps) {
     if (isObject(before) && isObject(after)) examine(before, after, changed, findings, types);
   }
-  for (const field of replacedLists(old, fresh, change, types)) {
+  for (const field of replaced) {
     const idLists = changed.filter((other) => listsKeysOf(fresh[other], fresh[field], types));
     const hasCompanions = fields.some((other) => isSummary(other) || isParameter(other));
     if (idLists.length === 0 && !hasCompanions) continue;
@@ -97,10 +101,8 @@ export function describeQuery(
 
 /** Whether another window has changed both a parameter and a list of the query. */
 export function isQueryCrossed(current: Dictionary, query: Query, types: ValueTypes): boolean {
-  return (
-    query.parameters.some((seen) => differsFrom(current, seen, types)) &&
-    query.lists.some((seen) => differsFrom(current, seen, types))
-  );
+  const isChanged = (seen: SeenField): boolean => differsFrom(current, seen, types);
+  return query.parameters.some(isChanged) && query.lists.some(isChanged);
 }
 
 /** The fields that another window has changed, and that the answer gives another value. */

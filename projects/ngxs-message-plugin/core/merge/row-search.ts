@@ -3,22 +3,30 @@
  *
  *   { columns: [{ id: 'todo', cards: [{ id: 7, tags: ['red'] }] }] }
  *
- * A row has a name, such as `id=7`, or `=red` for a plain value. A list has an address, such as
- * `id=todo/cards`. An address starts at the nearest row with an id, so it stays the same when that row
- * moves. A Set, and a Map or a dictionary whose keys are its rows' ids, count as lists.
+ * A row has a name, such as `id=7`. See `row-names.ts`. A list has an address, such as `id=todo/cards`.
+ * An address starts at the nearest row with an id, so it stays the same when that row moves. A Set, and
+ * a Map or a dictionary whose keys are its rows' ids, count as lists.
  *
  * What each container holds is remembered, so a search reads only the containers that are new, and
  * enters only the branches that may have a wanted name. See `name-filter.ts`.
  */
 
 import { type Dictionary, isObject } from '../values/kind';
-import type { List } from '../values/pair-rows';
-import { isStableField } from '../values/row-key';
 import type { ValueTypes } from '../values/value-type';
 import { fingerprintOf } from './fingerprint';
 import { idFieldOf } from './identity';
 import { ANY_NAME, hashOfKey, filterOf, mayHave, type NameFilter } from './name-filter';
-import { addTo, containerFrom, type Rows, rowsOf } from './rows';
+import {
+  keyIn,
+  type NamedRow,
+  namedRows,
+  nameOf,
+  namingFieldOf,
+  type RowSort,
+  sortOf,
+  sortOfList,
+} from './row-names';
+import { addTo, type Rows, rowsOf } from './rows';
 
 /** The rows of a longer list are found, but the lists inside those rows are not searched. */
 export const MAX_SEARCHED_ROWS = 1000;
@@ -33,9 +41,6 @@ const FEW_ITEMS = 8;
 
 /** Bounds a search where the same objects are reached by very many paths. */
 const MAX_VISITS = 100_000;
-
-/** A search is for records or for plain values, and passes over the lists of the other sort. */
-export type RowSort = 'record' | 'plain';
 
 export interface Place {
   readonly container: object;
@@ -53,8 +58,6 @@ export interface FoundRow {
   readonly index: number;
 }
 
-export type NamedRow = [name: string, index: number];
-
 interface WantedNames {
   readonly names: ReadonlySet<string>;
   readonly hashes: readonly number[];
@@ -68,7 +71,7 @@ interface Contents {
   readonly branches: Branch[];
   /** How many places a search could visit, from this one down. */
   readonly size: number;
-  /** For each row, the hash of its name. */
+  /** For each row, the hash by which a filter knows its name. */
   hashes?: number[];
   /** The names in this list, and in all lists beneath it. */
   filter?: NameFilter;
@@ -90,38 +93,9 @@ const known: Record<RowSort, WeakMap<object, Contents | null>> = {
   plain: new WeakMap(),
 };
 
-/** The empty string, for a plain value. */
-export function namingFieldOf(row: unknown): string | undefined {
-  if (!isObject(row)) return typeof row === 'string' || typeof row === 'number' ? '' : undefined;
-  if (Array.isArray(row) || ArrayBuffer.isView(row)) return undefined;
-  return (
-    idFieldOf(row) ??
-    Object.keys(row).find(isStableField) ??
-    ['name', 'title', 'label', 'text'].find((field) => typeof row[field] === 'string')
-  );
-}
-
-export function nameFrom(field: string, key: unknown): string {
-  return `${field}=${String(key)}`;
-}
-
-export function nameOf(row: unknown, types: ValueTypes): string | undefined {
-  const field = namingFieldOf(row);
-  return field === undefined ? undefined : nameFrom(field, keyIn(row, field, types));
-}
-
-function keyIn(row: unknown, field: string | undefined, types: ValueTypes): unknown {
-  if (field === undefined) return undefined;
-  return fingerprintOf(field ? (row as Dictionary)[field] : row, types);
-}
-
 export function wantedNames(names: ReadonlySet<string>): WantedNames {
   const hashes = [...names].map((name) => hashOfKey(name.slice(name.indexOf('=') + 1)));
   return { names, hashes, filter: filterOf(hashes) };
-}
-
-export function sortOf(name: string): RowSort {
-  return name.startsWith('=') ? 'plain' : 'record';
 }
 
 export function rowOf({ place, index }: FoundRow): unknown {
@@ -277,64 +251,4 @@ function placeIn(parent: Place, [index, contents]: Branch): Place {
   const container = parent.contents.rows.values[index] as object;
   parent.children[index] ??= { container, contents, parent, index, children: [] };
   return parent.children[index];
-}
-
-/** Those of the rows at these indexes that have a name. */
-export function namedRows(rows: List, indexes: readonly number[], types: ValueTypes): NamedRow[] {
-  const named: NamedRow[] = [];
-  for (const index of indexes) {
-    const name = nameOf(rows[index], types);
-    if (name !== undefined) named.push([name, index]);
-  }
-  return named;
-}
-
-/** Nothing, for a container whose rows have no names. */
-export function sortOfList({ keys, values }: Rows): RowSort | undefined {
-  const [first] = values;
-  if (keys && !isObject(first)) return undefined;
-  const field = namingFieldOf(first);
-  if (field === undefined) return undefined;
-  if (!keys) return field ? 'record' : 'plain';
-  const id = (first as Dictionary)[field];
-  const isKeyedById = id === keys[0] || (typeof id === 'number' && String(id) === keys[0]);
-  return isKeyedById ? 'record' : undefined;
-}
-
-/** In place of a row that `rewrite` is to take out. */
-export const REMOVED = Symbol();
-
-/** In place of a container in which `rewrite` is to change something. */
-const INNER_CHANGE = Symbol();
-
-/**
- * Gives found rows new values, and copies each container above them once. The rows must come from one
- * search for one sort, and none may be inside another.
- */
-export function rewrite(root: unknown, rows: readonly [FoundRow, value: unknown][]): unknown {
-  const changed = new Map<Place, Map<number, unknown>>();
-  let top: Place | undefined;
-
-  function changesOf(place: Place): Map<number, unknown> {
-    let changes = changed.get(place);
-    if (!changes) {
-      changes = new Map();
-      changed.set(place, changes);
-      if (place.parent) changesOf(place.parent).set(place.index, INNER_CHANGE);
-      else top = place;
-    }
-    return changes;
-  }
-
-  function rebuild(place: Place): object {
-    const values = place.contents.rows.values.slice();
-    for (const [index, value] of changesOf(place)) {
-      values[index] = value === INNER_CHANGE ? rebuild(place.children[index]) : value;
-    }
-    const staying = [...values.keys()].filter((index) => values[index] !== REMOVED);
-    return containerFrom({ ...place.contents.rows, values }, staying);
-  }
-
-  for (const [{ place, index }, value] of rows) changesOf(place).set(index, value);
-  return top ? rebuild(top) : root;
 }
