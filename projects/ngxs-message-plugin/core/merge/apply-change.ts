@@ -8,7 +8,13 @@ import type { ValueTypes } from '../values/value-type';
 import type { Change, Query, Replacement, RowChanges } from './change';
 import { changeRows } from './change-rows';
 import { fingerprintOf } from './fingerprint';
-import { departuresOf, followMoves, joinNewLists, strandedRows } from './follow-moves';
+import {
+  departuresOf,
+  followMoves,
+  isMoveComplete,
+  joinNewLists,
+  strandedRows,
+} from './follow-moves';
 import { isMeantForAnother } from './identity';
 import type { Merge, OnConflict, Path } from './merge';
 import { isPair, mergePair } from './pair';
@@ -25,8 +31,10 @@ export interface MergeOptions {
   readonly isReset?: () => boolean;
 }
 
+/** The change, made list by list. No row has been followed from one list to another yet. */
 interface Attempt {
-  readonly result: unknown;
+  readonly changed: unknown;
+  readonly merge: Merge;
   readonly conflicts: Parameters<OnConflict>[];
 }
 
@@ -41,8 +49,9 @@ export function applyChange(
   path: Path = [],
 ): unknown {
   const { types } = options;
-  const moves = Array.isArray(change) ? undefined : change.moves;
-  const departures = moves ? departuresOf(root, moves, types) : [];
+  const moves = (Array.isArray(change) ? undefined : change.moves) ?? [];
+  const moved = new Set(moves.map(({ name }) => name));
+  if (moved.size < moves.length) throw new TypeError('a row is moved twice');
 
   // The answer costs a pass over the slice, and every row in conflict asks for it.
   let knownReset: boolean | undefined;
@@ -53,25 +62,34 @@ export function applyChange(
     const merge: Merge = {
       types,
       isReset,
-      moved: new Set(moves?.map(({ name }) => name)),
+      moved,
       staying: new Set(staying),
-      taken: new Set(),
+      taken: new Map(),
+      placed: new Map(),
       strays: [],
       onConflict: (...conflict) => conflicts.push(conflict),
       apply: oncePerObject((current, inner, at) => applyTo(current, inner, at, merge)),
     };
-    const changed = merge.apply(root, change, path);
-    const hasMovedRows = departures.length > 0 || merge.strays.length > 0;
-    const result = hasMovedRows ? followMoves(changed, path, departures, merge) : changed;
-    return { result, conflicts };
+    return { changed: merge.apply(root, change, path), merge, conflicts };
   }
 
-  let outcome = attempt([]);
+  function finish(result: unknown, { conflicts }: Attempt): unknown {
+    for (const conflict of conflicts) options.onConflict?.(...conflict);
+    return result;
+  }
+
+  const first = attempt([]);
+  const { changed, merge, conflicts } = first;
+  const isUncrossed = conflicts.length === 0 && merge.strays.length === 0;
+  if (isUncrossed && moves.every((move) => isMoveComplete(move, merge))) return changed;
+
+  const departures = departuresOf(root, moves, types);
+  const result = followMoves(changed, path, departures, merge);
   // A row that would arrive nowhere must not leave its list, and only trying shows which rows those are.
-  const stranded = moves ? strandedRows(outcome.result, departures, types) : [];
-  if (stranded.length > 0) outcome = attempt(stranded);
-  for (const conflict of outcome.conflicts) options.onConflict?.(...conflict);
-  return outcome.result;
+  const stranded = strandedRows(result, departures, types);
+  if (stranded.length === 0) return finish(result, first);
+  const second = attempt(stranded);
+  return finish(followMoves(second.changed, path, departures, second.merge), second);
 }
 
 /** An object that is reached by two paths has one change, which is made once. */

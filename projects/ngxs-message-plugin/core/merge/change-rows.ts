@@ -34,6 +34,11 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
 
   const clamp = (index: number): number => Math.min(index >>> 0, size);
 
+  function nameIfMoved(row: unknown): string | undefined {
+    const name = merge.moved.size > 0 ? nameOf(row, merge.types) : undefined;
+    return name !== undefined && merge.moved.has(name) ? name : undefined;
+  }
+
   function changeValue(at: number, inner: Change): void {
     values[at] = merge.apply(values[at], inner, [...path, keys ? keys[at] : at]);
     if (!Object.is(values[at], rows.values[at])) hasNewValue = true;
@@ -52,9 +57,11 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
       return namesake;
     }
     // Both rows stay, which is a guess if the app takes that field for a key.
-    if (namesake !== undefined && mayIdentify(change.by, row.v)) {
+    if (namesake !== undefined && mayIdentify(change, row.v)) {
       merge.onConflict([...path, namesake], false);
     }
+    const name = nameIfMoved(row.v);
+    if (name !== undefined) merge.placed.set(name, row.v);
     keys?.push(row.k);
     values.push(row.v);
     move(values.length - 1, before);
@@ -87,9 +94,9 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
       follow(key, path);
       return;
     }
-    const name = merge.moved.size > 0 ? nameOf(values[at], merge.types) : undefined;
+    const name = nameIfMoved(values[at]);
     if (name !== undefined && merge.staying.has(name)) return;
-    if (name !== undefined) merge.taken.add(name);
+    if (name !== undefined) merge.taken.set(name, values[at]);
     reportIfAmbiguous(key, at);
     remove(at);
   }

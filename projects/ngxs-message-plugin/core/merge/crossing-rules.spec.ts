@@ -335,7 +335,7 @@ describe('the key of a row', () => {
 
   it('may be its first field, so two new rows that share it both stay, with a conflict', () => {
     forSeeds((random) => {
-      const base = listOf(1 + random.below(4), (n) => ({ room: `r${n}`, degrees: n }));
+      const base = listOf(2 + random.below(4), (n) => ({ room: `r${n}`, degrees: n }));
       const [cold, warm] = [16, 22].map((degrees) => ({ room: 'hall', degrees }));
       const outcome = cross(base, append(cold), append(warm));
       expect(outcome.result).toEqual([...base, cold, warm]);

@@ -13,6 +13,7 @@
  * So the copy gives way to the row that was here, or is taken out again if that row has been deleted.
  */
 
+import { areEqual } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 import type { Move } from './change';
 import { hasCycleOfChildren } from './cycles';
@@ -47,15 +48,19 @@ interface Task {
   fail?(): void;
 }
 
+/** Whether the change has made a move in full, so that there is no need to search for the row. */
+export function isMoveComplete({ name, inTree }: Move, { taken, placed, types }: Merge): boolean {
+  if (inTree || !taken.has(name) || !placed.has(name)) return false;
+  return areEqual(taken.get(name), placed.get(name), types);
+}
+
 export function departuresOf(
   root: unknown,
   moves: readonly Move[],
   types: ValueTypes,
 ): Departure[] {
   const search = new RowSearch(root, types);
-  const names = new Set(moves.map(({ name }) => name));
-  if (names.size < moves.length) throw new TypeError('a row is moved twice');
-  const found = search.find(names);
+  const found = search.find(new Set(moves.map(({ name }) => name)));
   return moves.map((move) => {
     const rows = found.get(move.name) ?? [];
     const source =

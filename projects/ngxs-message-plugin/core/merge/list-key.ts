@@ -11,6 +11,7 @@ import { type Dictionary, isNullish, isObject } from '../values/kind';
 import type { List, Span } from '../values/pair-rows';
 import { isIdField, isStableField, keyFieldOf } from '../values/row-key';
 import type { ValueTypes } from '../values/value-type';
+import type { RowChanges } from './change';
 import { type ListKey, MAX_KEY_FIELDS, RowKeys } from './rows';
 
 const QUANTITY = /^(qty|quantity|count|amount|units)$/i;
@@ -64,7 +65,9 @@ export function identifiesNewRows(key: ListKey, newRows: List, oldRowCount: numb
  * Whether a field that is not sure to identify rows may still do so. A row tends to start with what it
  * is about, but a message starts with its author, who may well send two.
  */
-export function mayIdentify(field: string | undefined, row: unknown): boolean {
+export function mayIdentify({ by: field, size = 0 }: RowChanges, row: unknown): boolean {
+  // It takes two rows that differ in the field to suggest that all must.
+  if (size < 2) return false;
   if (field === undefined || !isObject(row) || Object.keys(row)[0] !== field) return false;
   return !PERSON.test(field) && !hasField(row, MESSAGE);
 }

@@ -89,6 +89,18 @@ describe('a merge', () => {
     expect(searched).toBeLessThan(30);
   });
 
+  it('searches for no moved row, when nothing has crossed', () => {
+    const [first, ...others] = listOf(10, (id) => ({ id }));
+    const before = { todo: [first, ...others], done: [] };
+    const after = { todo: others, done: [first] };
+    const change = structuredClone(changeBetween(before, after)!);
+    const find = vi.spyOn(RowSearch.prototype, 'find');
+    const result = applyChange(before, change);
+    const searches = find.mock.calls.length;
+    find.mockRestore();
+    expect([result, searches]).toEqual([after, 0]);
+  });
+
   it('does not look into the rows of a page that it replaces, when nothing has crossed', () => {
     const watched = withCountedReads({ text: 'a' });
     const page = (first: number, body: object) => listOf(10, (n) => ({ id: first + n, body }));

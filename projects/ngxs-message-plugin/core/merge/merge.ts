@@ -14,8 +14,10 @@ export interface Merge {
   readonly moved: ReadonlySet<string>;
   /** The names of the rows whose move is called off, and which so stay in their list. */
   readonly staying: ReadonlySet<string>;
-  /** Those of the moved rows that the change has found in their old list. */
-  readonly taken: Set<string>;
+  /** By name, the moved rows that the change has found in their old list. */
+  readonly taken: Map<string, unknown>;
+  /** The writer's copies of the moved rows that the change has put into their new list. */
+  readonly placed: Map<string, unknown>;
   readonly strays: Stray[];
   isReset(): boolean;
   apply(current: unknown, change: Change, path: Path): unknown;
