@@ -4,9 +4,10 @@ import { isObject } from '../values/kind';
 import type { Anchor, Change, Edit, Insertion, NewRow, Removal, RowChanges } from './change';
 import { hasCycleOfParents, withParentOf } from './cycles';
 import { fingerprintOfList } from './fingerprint';
+import { mayIdentify } from './list-key';
 import type { Merge, Path, Stray } from './merge';
 import { RowFinder } from './row-finder';
-import { nameFrom, nameOf } from './row-search';
+import { nameFrom, nameOf } from './row-names';
 import { addTo, containerFrom, type Rows, rowsOf } from './rows';
 
 /**
@@ -33,6 +34,11 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
 
   const clamp = (index: number): number => Math.min(index >>> 0, size);
 
+  function nameIfMoved(row: unknown): string | undefined {
+    const name = merge.moved.size > 0 ? nameOf(row, merge.types) : undefined;
+    return name !== undefined && merge.moved.has(name) ? name : undefined;
+  }
+
   function changeValue(at: number, inner: Change): void {
     values[at] = merge.apply(values[at], inner, [...path, keys ? keys[at] : at]);
     if (!Object.is(values[at], rows.values[at])) hasNewValue = true;
@@ -45,15 +51,21 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
 
   /** Returns the row that is there already, if another window has added the same. */
   function add(row: NewRow, before: number): number | undefined {
-    const duplicate = finder.findDuplicate(row);
-    if (duplicate === undefined) {
-      keys?.push(row.k);
-      values.push(row.v);
-      move(values.length - 1, before);
-    } else {
-      changeValue(duplicate, [row.v, undefined]);
+    const namesake = finder.findNamesake(row);
+    if (namesake !== undefined && finder.isSameRow(row, namesake)) {
+      changeValue(namesake, [row.v, undefined]);
+      return namesake;
     }
-    return duplicate;
+    // Both rows stay, which is a guess if the app takes that field for a key.
+    if (namesake !== undefined && mayIdentify(change, row.v)) {
+      merge.onConflict([...path, namesake], false);
+    }
+    const name = nameIfMoved(row.v);
+    if (name !== undefined) merge.placed.set(name, row.v);
+    keys?.push(row.k);
+    values.push(row.v);
+    move(values.length - 1, before);
+    return undefined;
   }
 
   function remove(at: number): void {
@@ -82,9 +94,9 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
       follow(key, path);
       return;
     }
-    const name = merge.moved.size > 0 ? nameOf(values[at], merge.types) : undefined;
+    const name = nameIfMoved(values[at]);
     if (name !== undefined && merge.staying.has(name)) return;
-    if (name !== undefined) merge.taken.add(name);
+    if (name !== undefined) merge.taken.set(name, values[at]);
     reportIfAmbiguous(key, at);
     remove(at);
   }

@@ -13,21 +13,15 @@
  * So the copy gives way to the row that was here, or is taken out again if that row has been deleted.
  */
 
+import { areEqual } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 import type { Move } from './change';
 import { hasCycleOfChildren } from './cycles';
 import { isAlike } from './find-moves';
 import type { Merge, Path, Stray } from './merge';
-import {
-  type FoundRow,
-  MAX_SEARCHED_ROWS,
-  nameOf,
-  REMOVED,
-  rewrite,
-  rowOf,
-  RowSearch,
-  sortOf,
-} from './row-search';
+import { REMOVED, rewrite } from './rewrite';
+import { nameOf, sortOf } from './row-names';
+import { type FoundRow, MAX_SEARCHED_ROWS, rowOf, RowSearch } from './row-search';
 
 /** Each round goes one moved row deeper into a tree. */
 const MAX_ROUNDS = 30;
@@ -54,15 +48,19 @@ interface Task {
   fail?(): void;
 }
 
+/** Whether the change has made a move in full, so that there is no need to search for the row. */
+export function isMoveComplete({ name, inTree }: Move, { taken, placed, types }: Merge): boolean {
+  if (inTree || !taken.has(name) || !placed.has(name)) return false;
+  return areEqual(taken.get(name), placed.get(name), types);
+}
+
 export function departuresOf(
   root: unknown,
   moves: readonly Move[],
   types: ValueTypes,
 ): Departure[] {
   const search = new RowSearch(root, types);
-  const names = new Set(moves.map(({ name }) => name));
-  if (names.size < moves.length) throw new TypeError('a row is moved twice');
-  const found = search.find(names);
+  const found = search.find(new Set(moves.map(({ name }) => name)));
   return moves.map((move) => {
     const rows = found.get(move.name) ?? [];
     const source =
@@ -185,7 +183,8 @@ function tasksOfMove(
   if (address === undefined || address === to) return [arrival];
   // Another window has moved the row elsewhere, and the later move wins.
   if (address !== from) report(false);
-  // The change has usually taken the row out already, but not from a list that it knows nothing of.
+  else if (merge.taken.has(name)) return [arrival];
+  // The change cannot have taken the row out of a list that it knows nothing of.
   return [arrival, { name, choose: inList(address), run: () => REMOVED }];
 }
 

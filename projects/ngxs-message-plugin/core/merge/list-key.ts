@@ -11,23 +11,28 @@ import { type Dictionary, isNullish, isObject } from '../values/kind';
 import type { List, Span } from '../values/pair-rows';
 import { isIdField, isStableField, keyFieldOf } from '../values/row-key';
 import type { ValueTypes } from '../values/value-type';
+import type { RowChanges } from './change';
 import { type ListKey, MAX_KEY_FIELDS, RowKeys } from './rows';
 
 const QUANTITY = /^(qty|quantity|count|amount|units)$/i;
 
 /** A row with such a field records an event, and many events may refer to one record. */
-const EVENT_DETAIL = /^(text|message|body|comment|content|at|time|timestamp|date)$|At$/;
+const MESSAGE = /^(text|message|body|comment|content)$/;
+const MOMENT = /^(at|time|timestamp|date)$|At$/;
 
 const NATURAL_KEY = /(code|symbol|ticker|isbn|name|email|url|path)$/i;
 const PRODUCT = /^(product|item|code|name)/;
 const PERSON = /^(user|author|owner|sender|parent)|By/;
+
+/** An edit that keeps its row's id hands these on to the new list, so the next edit reads no other row. */
+const idsOfLists = new WeakMap<List, RowKeys>();
 
 export function listKeyOf(old: List, fresh: List, span: Span, types: ValueTypes): ListKey {
   const field = keyFieldOf(old, fresh);
   const sample = old[0] ?? fresh[0];
   if (!isObject(sample)) return field;
   if (field !== undefined && isIdField(field)) {
-    return areChangedRowsUnique(old, fresh, span, field)
+    return areChangedRowsUnique(old, fresh, span, field, types)
       ? field
       : compoundKey(field, sample, [old, fresh], types);
   }
@@ -50,34 +55,52 @@ export function identifiesNewRows(key: ListKey, newRows: List, oldRowCount: numb
   // Several new rows that all differ in the field, as after a fetch, show that it is a key.
   if (newRows.length > 1) return isStableField(key) || NATURAL_KEY.test(key);
   if (hasField(row, QUANTITY)) return isStableField(key) || PRODUCT.test(key);
-  if (hasField(row, EVENT_DETAIL)) return false;
+  if (hasField(row, MESSAGE) || hasField(row, MOMENT)) return false;
   // A `userId` is a key in a list of members, but elsewhere it says whose row this is.
   if (isStableField(key)) return !PERSON.test(key) || oldRowCount > 1 || 'role' in row;
   return NATURAL_KEY.test(key) && oldRowCount > 1;
 }
 
+/**
+ * Whether a field that is not sure to identify rows may still do so. A row tends to start with what it
+ * is about, but a message starts with its author, who may well send two.
+ */
+export function mayIdentify({ by: field, size = 0 }: RowChanges, row: unknown): boolean {
+  // It takes two rows that differ in the field to suggest that all must.
+  if (size < 2) return false;
+  if (field === undefined || !isObject(row) || Object.keys(row)[0] !== field) return false;
+  return !PERSON.test(field) && !hasField(row, MESSAGE);
+}
+
 /** Whether each row in the span has a value in that field which no other row of its list has. */
-function areChangedRowsUnique(old: List, fresh: List, span: Span, field: string): boolean {
-  const { start, oldEnd, freshEnd } = span;
-  const valueOf = (row: unknown): unknown => (row as Dictionary | undefined)?.[field];
-  const idsIn = (rows: List): List => rows.map(valueOf).filter((value) => !isNullish(value));
+function areChangedRowsUnique(
+  old: List,
+  fresh: List,
+  { start, oldEnd, freshEnd }: Span,
+  field: string,
+  types: ValueTypes,
+): boolean {
+  const idOf = (row: unknown): unknown => (row as Dictionary | undefined)?.[field];
+  const idsIn = (rows: List): List => rows.map(idOf).filter((id) => !isNullish(id));
   const oldIds = idsIn(old.slice(start, oldEnd));
   const freshIds = idsIn(fresh.slice(start, freshEnd));
+
+  const isOneRow = oldEnd === start + 1 && freshEnd === oldEnd;
+  if (isOneRow && oldIds.length === 1 && oldIds[0] === freshIds[0]) {
+    const known = idsOfLists.get(old);
+    const ids =
+      known?.field === field ? known : new RowKeys({ kind: 'array', values: old }, field, types);
+    idsOfLists.set(fresh, ids);
+    return ids.indexesOf(ids.at(start)).length === 1;
+  }
+
   const changed = new Set(oldIds);
   if (changed.size < oldIds.length) return false;
   if (freshIds.some((id, at) => id !== oldIds[at])) {
     if (new Set(freshIds).size < freshIds.length) return false;
     for (const id of freshIds) changed.add(id);
   }
-
-  // Most writes change one row, and a comparison is several times faster than a look-up.
-  const [only] = changed.size === 1 ? changed : [];
-  for (let at = 0; at < old.length; at++) {
-    if (at >= start && at < oldEnd) continue;
-    const value = valueOf(old[at]);
-    if (only === undefined ? changed.has(value) : value === only) return false;
-  }
-  return true;
+  return old.every((row, at) => (at >= start && at < oldEnd) || !changed.has(idOf(row)));
 }
 
 /** Adds fields to the first until they tell all rows apart. Nothing, if no fields do. */
