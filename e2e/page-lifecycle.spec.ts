@@ -1,26 +1,18 @@
 import { expect, test } from '@playwright/test';
-import type { Browser, Page } from 'puppeteer-core';
-import { dispatch, launchChromium, openTab, shows } from './support/puppeteer';
-import { add, OWN, PARTNER, urlOf } from './support/windows';
+import type { Browser } from 'puppeteer-core';
+import {
+  ABSENCES,
+  dispatch,
+  launchChromium,
+  openTab,
+  setLifecycle,
+  shows,
+} from './support/puppeteer';
+import { add, OWN } from './support/windows';
 
 let browser: Browser;
 test.beforeEach(async () => void (browser = await launchChromium()));
 test.afterEach(() => browser.close());
-
-async function setLifecycle(page: Page, state: 'frozen' | 'active') {
-  await (await page.createCDPSession()).send('Page.setWebLifecycleState', { state });
-}
-
-const ABSENCES: Record<string, Record<'leave' | 'comeBack', (page: Page) => Promise<unknown>>> = {
-  frozen: {
-    leave: (page) => setLifecycle(page, 'frozen'),
-    comeBack: (page) => setLifecycle(page, 'active'),
-  },
-  'in the back/forward cache': {
-    leave: (page) => page.goto(urlOf({ role: true }, PARTNER)),
-    comeBack: (page) => page.goBack(),
-  },
-};
 
 for (const [name, { leave, comeBack }] of Object.entries(ABSENCES)) {
   test(`a host that is ${name} hands over, and rejoins as a child`, async () => {
