@@ -147,3 +147,17 @@ test(
     for (const page of tabs) await stateOf(page).toMatchObject({ market: { refreshes: 30 } });
   },
 );
+
+test(
+  'a meta-reducer logs every tab out',
+  { tag: '@logging-out.log-out-with-a-meta-reducer' },
+  async ({ tab }) => {
+    const start = async () => docs.start((await sample()).store);
+    const [first, second] = [await tab(start), await tab(start)];
+    await first.evaluate(() => docs.dispatch(new docs.Login('trader')));
+    await buy(first);
+    await stateOf(second).toMatchObject(orders(1));
+    await second.evaluate(() => docs.dispatch(new docs.Logout()));
+    await stateOf(first).toEqual({ session: { user: null }, orders: [] });
+  },
+);

@@ -22,7 +22,7 @@ export type {
   Traffic,
 } from './protocol/endpoint';
 export { BEAT_MS, BEATS_UNTIL_ABSENT } from './protocol/endpoint';
-export { isMessage } from './protocol/guards';
+export { isGenerations, isMessage } from './protocol/guards';
 export { envelop, type Message, type PortSignal } from './protocol/messages';
 export {
   createTransport,
@@ -96,6 +96,7 @@ export {
   combineResets,
   endsAnything,
   type Generations,
+  hasEndedSince,
   NO_GENERATIONS,
   NO_RESET,
   raise,

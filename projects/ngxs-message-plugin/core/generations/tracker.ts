@@ -13,6 +13,7 @@ import {
   endsAnything,
   generationOf,
   type Generations,
+  hasEndedSince,
   isNewTo,
   isUserGone,
   NO_GENERATIONS,
@@ -115,8 +116,7 @@ export class GenerationTracker {
       isUserGone: isGone,
       isUserAgreed: expected.at(-1) === user,
       isEndedByOthers: (slice) => isGone || isNewTo(stamp, generationOf(generations, slice)),
-      isEnded: (slice) =>
-        isGone || hasUserChanged || generationOf(generations, slice).number > seen,
+      isEnded: (slice) => isGone || hasEndedSince(generations, seen, slice),
     };
   }
 

@@ -71,6 +71,11 @@ export function generationOf({ slices, others }: Generations, slice: string): Ge
   return slices.find(([name]) => name === slice)?.[1] ?? others ?? FIRST;
 }
 
+/** Whether a slice has had a reset or a change of user since the generation with that number. */
+export function hasEndedSince(generations: Generations, seen: number, slice: string): boolean {
+  return Math.max(generationOf(generations, slice).number, generations.user?.number ?? 0) > seen;
+}
+
 /** The generations after a reset. */
 export function raise(
   generations: Generations,

@@ -14,6 +14,7 @@ import { ChildRules, HostSlices, NgxsChildStore, OWN_WRITES } from '../child';
 import { ConnectionState, injectLazily, Locality, STATE_KEEPER } from '../context';
 import { HOST_SIDE, HostRules, LazyLoader, NgxsHostStore } from '../host';
 import { DispatchGate, Ngxs } from '../ngxs';
+import { LogoutNote } from './logout-note';
 
 /** Dispatched by a tab that has taken over, so that plugins that act on actions see its state. */
 const TOOK_OVER = '[Message plugin] Took over';
@@ -30,6 +31,7 @@ export class RoleChanges implements RoleListener {
   private readonly ownWrites = inject(OWN_WRITES, { optional: true });
   private readonly generations = inject(GenerationTracker);
   private readonly keeper = inject(STATE_KEEPER);
+  private readonly logoutNote = new LogoutNote();
   private readonly hostStore = inject(NgxsHostStore);
   private readonly hostSide = injectLazily(HOST_SIDE);
   private readonly childRules = inject(ChildRules);
@@ -62,7 +64,7 @@ export class RoleChanges implements RoleListener {
   elected(inheritance: Inheritance, takeOver: TakeOver): void {
     const { keeper } = this;
     if (keeper) keeper.takeOver(inheritance, takeOver, this.hostSide());
-    else takeOver(inheritance);
+    else takeOver(this.logoutNote.applyTo(inheritance));
   }
 
   host({ state, history }: Inheritance, unsent: readonly Unsent[], news?: GenerationNews): void {
@@ -100,7 +102,8 @@ export class RoleChanges implements RoleListener {
 
   steppingDown(): void {
     if (!this.connection.isClosing) this.failSharedHandlers();
-    this.keeper?.stepDown();
+    if (this.keeper) this.keeper.stepDown();
+    else this.logoutNote.leave();
   }
 
   /** Keeps what any child has, and nothing that only a host may. */

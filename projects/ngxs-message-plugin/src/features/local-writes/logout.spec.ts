@@ -347,4 +347,25 @@ describe('a frozen tab', () => {
     const state = { session: sessionOf('two'), orders: NO_ORDERS };
     expect([frozen.state(), third.state()]).toEqual([state, state]);
   });
+
+  it.each([
+    ['alone', LOG_OUT, {}],
+    ['alone', SIGN_OFF, { userId }],
+    ['beside a new tab', LOG_OUT, {}],
+  ])('that wakes %s knows of a logout whose tab has gone (%j)', async (company, logout, config) => {
+    const [frozen, other] = [await openFreezableTab(config, app()), await openTab(config, app())];
+    frozen.store.dispatch([logIn('one'), load('async')]);
+    await frozen.connection.flush();
+    frozen.freeze();
+    await eventually(() => other.connection.role()).toBe('host');
+    await other.dispatch(logout);
+    other.destroy();
+    if (company !== 'alone') await openTab(config, app());
+
+    response.next('of user one');
+    await eventually(() => frozen.state().orders.rows).toHaveLength(1);
+    frozen.resume();
+    await frozen.connection.flush();
+    expect(frozen.state()).toEqual({ session: NOBODY, orders: NO_ORDERS });
+  });
 });
