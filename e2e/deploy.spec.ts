@@ -5,7 +5,16 @@ import { released, RELEASES } from '../scripts/released.js';
 import { test } from './support/servers';
 import {
   add,
+  addRow,
+  booted,
+  commit,
   dispatch,
+  leave,
+  LOG_OUT,
+  recordIn,
+  rows,
+  storedIn,
+  urlOf,
   FAIL,
   openPopup,
   openTab,
@@ -13,6 +22,7 @@ import {
   OWN,
   put,
   shows,
+  view,
   WAIT,
 } from './support/windows';
 
@@ -40,9 +50,9 @@ function relayOf(version: Version, ...flags: string[]) {
 const dataOf = (page: Page) => page.evaluate(() => app.store.snapshot().data);
 
 async function expectToWorkTogether(host: Page, child: Page) {
-  const rows = Array.from({ length: 1000 }, (_, id) => ({ id, at: new Date(id) }));
+  const many = Array.from({ length: 1000 }, (_, id) => ({ id, at: new Date(id) }));
   const odd = [undefined, NaN, -0, 10n ** 30n, /a/g, new Uint8Array([1]), { $: 1 }];
-  for (const value of [{ rows }, { rows: rows.toReversed(), odd }, { rows: rows.slice(1) }]) {
+  for (const value of [{ rows: many }, { rows: many.toReversed(), odd }, { rows: many.slice(1) }]) {
     expect(await dispatch(child, put(value))).toBe('done');
     expect([await dataOf(host), await dataOf(child)]).toEqual([value, value]);
   }
@@ -277,3 +287,185 @@ for (const [first, second] of [
     expect(await dataOf(next)).toEqual(data);
   });
 }
+
+for (const version of [0, 1]) {
+  for (const localWrites of [false, true]) {
+    test(`a row that an old tab adds survives its reload (stored version 0 to ${version}, local writes: ${localWrites})`, async ({
+      context,
+    }) => {
+      const deployed = { role: 'auto', appVersion: '2', localWrites, persist: { version } };
+      const [old] = await openTabs(context, 1, { appVersion: '1', localWrites, persist: {} });
+      await commit(old, put(rows('before')));
+      const [fresh] = await openTabs(context, 1, deployed);
+      await commit(fresh, add());
+      await shows(old, { errors: expect.arrayContaining([expect.stringMatching(/^version/)]) });
+
+      await addRow(old, 'late');
+      await old.goto(urlOf(deployed));
+      const state = { count: 1, data: rows('before', 'late') };
+      for (const tab of [await booted(old), fresh]) await shows(tab, state);
+      for (const tab of [old, fresh]) await leave(tab);
+      await shows(await openTab(context, deployed), { ...state, errors: [] });
+    });
+  }
+}
+
+test.describe('release 1.1, with a record that this build has stored', () => {
+  const newHostOf = (context: BrowserContext, version: number) =>
+    openTab(context, { role: true, preset: 'userId', persist: { version } });
+
+  /** Release 1.1 refuses the option `userId`. */
+  const oldHostOf = (context: BrowserContext, version: number) =>
+    openTab(context, { role: true, persist: { version } }, APPS['1.1']);
+
+  async function store(context: BrowserContext, version: number, ...actions: object[]) {
+    const host = await newHostOf(context, version);
+    await commit(host, ...actions);
+    await leave(host);
+    return recordIn(host);
+  }
+
+  test('opens it whole, and this build opens what 1.1 then saves', async ({ context }) => {
+    const data = { at: new Date(5), odd: [undefined, NaN, 10n ** 30n, new Uint8Array([1])] };
+    const record = await store(context, 2, LOG_OUT, put(data), add(1));
+    expect(record?.head.notes.generations).toBeDefined();
+    const old = await oldHostOf(context, 2);
+    await shows(old, { count: 1, user: null, errors: [] });
+    expect(await dataOf(old)).toEqual(data);
+    await dispatch(old, add(2));
+    await leave(old);
+
+    const next = await newHostOf(context, 2);
+    await shows(next, { count: 3, user: null, errors: [] });
+    expect(await dataOf(next)).toEqual(data);
+  });
+
+  for (const hasCopy of [false, true]) {
+    test(`leaves it alone if its own version is lower (with an older copy: ${hasCopy})`, async ({
+      context,
+    }) => {
+      let record = await store(context, 2, put('newer'));
+      if (hasCopy) record = await store(context, 1, put('older'));
+      expect(record?.head.notes.older?.length).toBe(hasCopy ? 1 : undefined);
+      const old = await oldHostOf(context, 1);
+      await shows(old, { data: null, errors: [expect.stringMatching(/^version/)] });
+      await dispatch(old, put('of 1.1'));
+      await leave(old);
+      expect(await recordIn(old)).toEqual(record);
+      const data = hasCopy ? 'older' : 'newer';
+      await shows(await newHostOf(context, 2), { data, errors: [] });
+    });
+  }
+
+  test("of the record's version opens that version's state, and drops an older copy only as it saves", async ({
+    context,
+  }) => {
+    await store(context, 2, put('newer'));
+    const record = await store(context, 1, put('older'));
+    const reader = await oldHostOf(context, 2);
+    await shows(reader, { data: 'newer', errors: [] });
+    await leave(reader);
+    expect(await recordIn(reader)).toEqual(record);
+
+    const writer = await oldHostOf(context, 2);
+    await dispatch(writer, add());
+    await leave(writer);
+    await shows(await newHostOf(context, 2), { count: 1, data: 'newer', errors: [] });
+  });
+});
+
+for (const [first, second] of [
+  ['1.1', 'new'],
+  ['new', '1.1'],
+]) {
+  for (const localWrites of [false, true]) {
+    test(`${first} and ${second} tabs with persistence take over and go on saving (local writes: ${localWrites})`, async ({
+      context,
+    }) => {
+      const setup = { localWrites, persist: { version: 2 } };
+      const tabs = [];
+      for (const build of [first, second, first]) {
+        tabs.push(...(await openTabs(context, 1, setup, APPS[build])));
+      }
+      for (const [count, tab] of tabs.entries()) {
+        await shows(tab, { role: 'host', count, errors: [] });
+        await dispatch(tab, add());
+        await expect.poll(() => storedIn(tab)).toMatchObject({ count: String(count + 1) });
+        await leave(tab);
+      }
+      const [next] = await openTabs(context, 1, setup, APPS[second]);
+      await shows(next, { count: 3, errors: [] });
+    });
+  }
+
+  test(`${first} and ${second} tabs with an explicit name lose nothing as they follow each other`, async ({
+    context,
+  }) => {
+    const setup = { persist: { name: 'desk' } };
+    const [one] = await openTabs(context, 1, setup, APPS[first]);
+    await dispatch(one, put('of the first'));
+    await expect.poll(() => storedIn(one, 'desk')).toMatchObject({ data: '"of the first"' });
+    const [other] = await openTabs(context, 1, setup, APPS[second]);
+    await shows(other, { data: 'of the first' });
+    expect(await dispatch(other, add())).toBe('done');
+    await expect.poll(() => storedIn(one, 'desk')).toMatchObject({ count: '1' });
+
+    await leave(one);
+    await shows(other, { role: 'host', count: 1 });
+    await dispatch(other, add());
+    await leave(other);
+    const [next] = await openTabs(context, 1, setup, APPS[first]);
+    await shows(next, { count: 2, data: 'of the first', errors: [] });
+  });
+
+  test(`${first} and ${second} tabs with an explicit name run an action once`, async ({
+    context,
+  }) => {
+    const setup = { persist: { name: 'desk' } };
+    const tabs: Page[] = [];
+    for (const build of [first, second, first, second]) {
+      tabs.push(...(await openTabs(context, 1, setup, APPS[build])));
+    }
+    const runs = async () => {
+      const views = await Promise.all(tabs.map(view));
+      return views.reduce((sum, { handled }) => sum + handled, 0);
+    };
+    for (const [index, tab] of tabs.entries()) {
+      expect(await dispatch(tab, add())).toBe('done');
+      expect(await runs()).toBe(index + 1);
+    }
+  });
+}
+
+test.describe('beside a 1.1 tab with the same explicit name', () => {
+  async function openBoth(context: BrowserContext) {
+    const setup = { persist: { name: 'desk' } };
+    const [old] = await openTabs(context, 1, setup, APPS['1.1']);
+    await dispatch(old, put('secret'));
+    await expect.poll(() => storedIn(old, 'desk')).toMatchObject({ data: '"secret"' });
+    const [fresh] = await openTabs(context, 1, { ...setup, preset: 'userId' });
+    await shows(fresh, { user: 'someone', data: 'secret' });
+    return { old, fresh };
+  }
+
+  /** The 1.1 tab saves, and then the new tab has to read that record before it can save. */
+  async function saveInBoth(old: Page, fresh: Page) {
+    await dispatch(old, add(1));
+    await expect.poll(() => storedIn(old, 'desk')).toMatchObject({ count: '1' });
+    await commit(fresh, add(2));
+  }
+
+  test('a new tab keeps a change that it has flushed', async ({ context }) => {
+    const { old, fresh } = await openBoth(context);
+    await commit(fresh, put('flushed'));
+    await saveInBoth(old, fresh);
+    expect(await view(fresh)).toMatchObject({ data: 'flushed' });
+  });
+
+  test('a new tab stays logged out', async ({ context }) => {
+    const { old, fresh } = await openBoth(context);
+    await commit(fresh, put(null), LOG_OUT);
+    await saveInBoth(old, fresh);
+    expect(await view(fresh)).toMatchObject({ user: null, data: null });
+  });
+});

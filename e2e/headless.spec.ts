@@ -2,7 +2,23 @@ import { readFile } from 'node:fs/promises';
 import { expect } from '@playwright/test';
 import { startProgram, startRelay } from '../scripts/processes.js';
 import { test } from './support/servers';
-import { add, dispatch, openTab, OWN, put, shows, storedIn, WAIT } from './support/windows';
+import {
+  add,
+  addRow,
+  booted,
+  commit,
+  dispatch,
+  LOG_OUT,
+  openTab,
+  OWN,
+  put,
+  recordIn,
+  rows,
+  shows,
+  storedIn,
+  urlOf,
+  WAIT,
+} from './support/windows';
 
 test.describe('a host in a SharedWorker', () => {
   const via = (worker: object = {}, more = {}) => ({ role: false, worker, ...more });
@@ -59,6 +75,46 @@ test.describe('a host in a SharedWorker', () => {
     expect(await other.evaluate(() => app.counts)).toEqual([5, 6]);
   });
 
+  for (const version of [0, 1]) {
+    test.describe(`in a deploy from version 0 to ${version}`, () => {
+      const build = (appVersion: string, persist: object) =>
+        via({ appVersion, persist, preset: 'userId' }, { appVersion });
+      const [OLD, NEW] = [build('1', {}), build('2', { version })];
+      const told = { errors: expect.arrayContaining([expect.stringMatching(/^version/)]) };
+
+      test('keeps the row that an old tab adds before it is reloaded', async ({ context }) => {
+        const old = await openTab(context, OLD);
+        await commit(old, put(rows('before')));
+        const fresh = await openTab(context, NEW);
+        await commit(fresh, add());
+        await shows(old, told);
+        await commit(old, put(rows('before', 'late')));
+        await old.goto(urlOf(NEW));
+        for (const tab of [await booted(old), fresh]) {
+          await shows(tab, { count: 1, data: rows('before', 'late') });
+        }
+      });
+
+      test('tells an old tab to reload, and that tab cannot undo a logout', async ({ context }) => {
+        const old = await openTab(context, OLD);
+        await commit(old, put(rows('secret')));
+        const fresh = await openTab(context, NEW);
+        await shows(fresh, { data: rows('secret') });
+        await shows(old, told);
+        await fresh.evaluate((actions) => void app.store.dispatch(actions), [put(null), LOG_OUT]);
+        await shows(fresh, { user: null });
+        await commit(fresh);
+
+        await shows(old, { data: null });
+        await addRow(old, 'of a guest');
+        await commit(old);
+        await old.goto(urlOf(NEW));
+        await shows(await booted(old), { status: 'synced', user: null, data: rows('of a guest') });
+        expect(JSON.stringify(await recordIn(old))).not.toContain('secret');
+      });
+    });
+  }
+
   test('that is missing or broken is an error in its tabs', async ({ context }) => {
     const broken = await openTab(context, via({ isBroken: true }, { appVersion: '2' }));
     await shows(broken, {
@@ -98,4 +154,24 @@ test('a host in Node saves as it closes, and its children come back after a kill
   await host.start();
   await shows(child, { status: 'synced' });
   await shows(await open(false, { url }), { status: 'synced', count: 3, data });
+});
+
+test('a standby in Node goes on from the last save of a host that closes', async ({
+  run,
+  open,
+}, info) => {
+  const { url } = await run(startRelay());
+  const args = ['dist/e2e/node-host.mjs', url, info.outputPath()];
+  const startHost = () => run(startProgram(process.execPath, args, /started/, { env: {} }));
+  const host = await startHost();
+  const child = await open(false, { url });
+  await commit(child, add(1));
+  await startHost();
+  for (const amount of [2, 4]) expect(await dispatch(child, add(amount))).toBe('done');
+  expect(await host.kill('SIGTERM')).toBe(0);
+
+  const late = await open(false, { url });
+  await shows(late, { status: 'synced', count: 7 });
+  await commit(late, add(8));
+  expect(await readFile(info.outputPath('desk.json'), 'utf8')).toContain('"json":"15"');
 });

@@ -1,9 +1,18 @@
 import { readFile } from 'node:fs/promises';
-import { expect, test } from '@playwright/test';
+import { expect, type Page, test as base } from '@playwright/test';
+import type { Browser } from 'puppeteer-core';
+import { serve } from '../scripts/serve.js';
 import * as puppeteer from './support/puppeteer';
 import {
   add,
+  addRow,
   booted,
+  commit,
+  leave,
+  LOG_OUT,
+  recordIn,
+  rows,
+  urlOf,
   dispatch,
   openPopup,
   openTab,
@@ -17,6 +26,15 @@ import {
 
 const DATABASE = 'ngxs-message-plugin:NGXS Messages';
 const HOST = { role: true, persist: {} };
+
+const test = base.extend<{ cachingBrowser: Browser }>({
+  /** A Chromium whose back/forward cache is turned on. */
+  async cachingBrowser({ browserName: _ }, use) {
+    const browser = await puppeteer.launchChromium();
+    await use(browser);
+    await browser.close();
+  },
+});
 
 for (const localWrites of [false, true]) {
   test(`with every tab closed, the next has the state at bootstrap (local writes: ${localWrites})`, async ({
@@ -89,31 +107,151 @@ test('a logout that leaves the page at once leaves nothing in the database', asy
   await expect.poll(() => storedIn(host)).toEqual({});
 });
 
-test('two hosts never mix their states, and the older never replaces the newer', async ({
+test("two hosts on one name keep each other's changes", async ({ context }) => {
+  const [one, other] = [await openTab(context, HOST), await openTab(context, HOST)];
+  for (const count of [1, 2]) {
+    await Promise.all([commit(one, put(count)), commit(other, add())]);
+    expect(await storedIn(one)).toMatchObject({ count: String(count), data: String(count) });
+    for (const host of [one, other]) await shows(host, { count, data: count, errors: [] });
+  }
+});
+
+test('after a rollback the older version saves beside the newer, and an upgrade takes that', async ({
   context,
 }) => {
-  const one = await openTab(context, { ...HOST, appVersion: '1' });
-  const other = await openTab(context, { ...HOST, appVersion: '2' });
-  for (const count of [1, 2]) {
-    await dispatch(one, put(count));
-    await expect.poll(() => storedIn(one)).toMatchObject({ count: '0', data: String(count) });
-    await dispatch(other, add());
-    await expect.poll(() => storedIn(one)).toMatchObject({ count: String(count), data: 'null' });
+  const ofVersion = (version: number) => ({ role: true, persist: { version } });
+  const newer = await openTab(context, ofVersion(2));
+  await commit(newer, put('newer'));
+  await leave(newer);
+
+  const older = await openTab(context, ofVersion(1));
+  await shows(older, { data: null, errors: [expect.stringMatching(/^version: .*beside/)] });
+  await commit(older, put('older'));
+  await older.reload();
+  await shows(await booted(older), { data: 'older' });
+  expect(await storedIn(older)).toMatchObject({ data: '"newer"' });
+  await leave(older);
+
+  const upgraded = await openTab(context, ofVersion(2));
+  await shows(upgraded, { data: 'older', errors: [] });
+  await commit(upgraded);
+  expect(await storedIn(upgraded)).toMatchObject({ data: '"older"' });
+  expect((await recordIn(upgraded))?.head.notes.older).toBeUndefined();
+});
+
+const LOGOUTS = {
+  'a handler': (actions: object[]) => void app.store.dispatch(actions),
+  'store.reset': () => void app.store.reset({ ...app.store.snapshot(), user: null, data: null }),
+};
+
+for (const [means, logOut] of Object.entries(LOGOUTS)) {
+  test(`a fixed host that returns from the back/forward cache takes in a logout by ${means}`, async ({
+    cachingBrowser,
+  }) => {
+    const page = await puppeteer.openTab(cachingBrowser, HOST);
+    await puppeteer.dispatch(page, put({ token: 'secret' }));
+    await page.evaluate(() => {
+      addEventListener('pageshow', ({ persisted }) => (app.isFromCache = persisted));
+      return app.connection.flush();
+    });
+
+    await page.goto(`${urlOf(HOST)}&second`);
+    await puppeteer.shows(page, { data: { token: 'secret' }, handled: 0 });
+    await page.evaluate(logOut, [LOG_OUT, put(null)]);
+    await page.evaluate(() => app.connection.flush());
+
+    await page.goBack();
+    await puppeteer.shows(page, { user: null, data: null });
+    expect(await page.evaluate(() => app.isFromCache)).toBe(true);
+    await puppeteer.dispatch(page, add());
+    await page.evaluate(() => app.connection.flush());
+    expect(await storedIn(page as any)).toMatchObject({ count: '1', user: 'null', data: 'null' });
+    await puppeteer.shows(page, { errors: [] });
+  });
+}
+
+for (const localWrites of [false, true]) {
+  test(`a takeover writes nothing back after Clear-Site-Data (local writes: ${localWrites})`, async ({
+    context,
+  }) => {
+    const site = await serve('dist/e2e/fixture', {}, (request: any, response: any, next: any) =>
+      request.url === '/logout' ? response.setHeader('Clear-Site-Data', '"storage"').end() : next(),
+    );
+    try {
+      const setup = { persist: {}, localWrites };
+      const [first, second] = await openTabs(context, 2, setup, site.url);
+      await commit(second, put('secret'));
+      expect(await storedIn(first)).toMatchObject({ data: '"secret"' });
+      await first.evaluate(async () => void (await fetch('/logout')));
+      await expect.poll(() => storedIn(first)).toBeUndefined();
+
+      await leave(first);
+      await shows(second, { role: 'host', status: 'synced' });
+      await leave(second);
+      expect((await storedIn(second)) ?? {}).toEqual({});
+      const [next] = await openTabs(context, 1, setup, site.url);
+      await shows(next, { data: null, errors: [] });
+    } finally {
+      site.close();
+    }
+  });
+}
+
+test.describe('with IndexedDB busy for 5 s at start-up', () => {
+  const TOO_SLOW = [expect.stringMatching(/^storage: .*not answered in 2.5 s/)];
+
+  /** Gives a tab that has started without the state, has done `early`, and has then saved. */
+  async function startWhileBusy(page: Page, setup: object, early: (tab: Page) => Promise<void>) {
+    await leave(page);
+    // A transaction that always has a request under way keeps every other waiting.
+    await page.evaluate(async (name) => {
+      const request = indexedDB.open(name);
+      await new Promise((done) => (request.onsuccess = done));
+      const heads = request.result.transaction(['head', 'slices'], 'readwrite').objectStore('head');
+      const keepBusy = () => {
+        if (Date.now() > ((window as any).busyUntil ?? Infinity)) request.result.close();
+        else heads.count().onsuccess = keepBusy;
+      };
+      keepBusy();
+    }, DATABASE);
+
+    const tab = await openTab(page.context(), setup);
+    await shows(tab, { role: 'host', count: 0, data: null, errors: TOO_SLOW });
+    await early(tab);
+    // The app has waited for the first half of the 5 s.
+    await page.evaluate(() => void Object.assign(window, { busyUntil: Date.now() + 2500 }));
+    await commit(tab);
+    return tab;
   }
 
-  const newer = await openTab(context, { role: true, persist: { version: 1 } });
-  await dispatch(newer, add(10));
-  await expect.poll(() => storedIn(one)).toMatchObject({ count: '12' });
-  await dispatch(one, put('older'));
-  await shows(one, { errors: [expect.stringMatching(/^version: The state is not saved/)] });
-  await other.evaluate(() => (app.store.reset({ count: -1 }), location.reload()));
-  await expect
-    .poll(() => view(other).catch(() => ({})))
-    .toMatchObject({
-      count: 0,
-      errors: [expect.stringMatching(/^version/)],
+  async function addReport(tab: Page, title: string) {
+    await tab.evaluate(() => app.loadReports());
+    await tab.evaluate((title) => app.addReport(title), title);
+    await shows(tab, { reports: [title] });
+  }
+
+  for (const role of [true, 'auto']) {
+    test(`an app starts, and then puts its row on top of the stored state (role: ${role})`, async ({
+      context,
+    }) => {
+      const setup = { role, persist: {} };
+      const first = await openTab(context, setup);
+      await addReport(first, 'stored');
+      await commit(first, add(5));
+      const tab = await startWhileBusy(first, setup, (tab) => addReport(tab, 'early'));
+      const reports = ['stored', 'early'];
+      await shows(tab, { count: 5, reports, errors: TOO_SLOW });
+      await tab.reload();
+      await shows(await booted(tab), { count: 5, reports, errors: [] });
     });
-  expect(await storedIn(one)).toMatchObject({ count: '12', data: 'null' });
+  }
+
+  test('the stored rows of a list whose default is null are kept', async ({ context }) => {
+    const first = await openTab(context, HOST);
+    await commit(first, put(rows('stored')));
+    const tab = await startWhileBusy(first, HOST, (tab) => addRow(tab, 'early'));
+    expect(await view(tab)).toMatchObject({ data: rows('stored', 'early') });
+  });
 });
 
 test('a database that is deleted under a running host is filled again, whole', async ({
@@ -158,7 +296,9 @@ test('an app starts, and says why, when its database is blocked, denied or full'
   const full = await openTab(context, HOST);
   const popup = await openPopup(full, { role: false });
   expect(await dispatch(popup, put('too much'))).toBe('done');
-  await shows(full, { errors: [expect.stringMatching(/^storage: .*(quota|full)/i)] });
+  for (const page of [full, popup]) {
+    await shows(page, { errors: [expect.stringMatching(/^storage: .*(quota|full)/i)] });
+  }
 
   await context.addInitScript(() => {
     indexedDB.open = () => {
@@ -217,7 +357,7 @@ test('a database of format 1 opens whole', async ({ context }) => {
   );
   const page = await context.newPage();
   await page.goto(`${OWN}/blank.html`);
-  // By hand, as docs/persistence.md describes it, so that no later change of the code moves it.
+  // By hand, as docs/stored-format.md describes it, so that no later change of the code moves it.
   await page.evaluate(
     async ([name, { slices, ...head }]) => {
       const json = '[{"$":"binary","v":["Uint8Array",0]},{"$":"native","v":1}]';

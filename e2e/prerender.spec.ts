@@ -2,7 +2,7 @@ import { expect, test } from '@playwright/test';
 import type { Browser, Page } from 'puppeteer-core';
 import { serve } from '../scripts/serve.js';
 import { dispatch, launchChromium, shows } from './support/puppeteer';
-import { add, storedIn } from './support/windows';
+import { add, put, recordIn, storedIn } from './support/windows';
 
 let browser: Browser;
 let server: Awaited<ReturnType<typeof serve>>;
@@ -85,3 +85,27 @@ test('a prerendered fixed host has the stored state, and saves only once it is s
   await shows(page, { count: 6, errors: [] });
   await expect.poll(() => storedIn(page as any)).toMatchObject({ count: '6' });
 });
+
+for (const [query, count] of [
+  ['host', 5],
+  ['host&add', 6],
+] as const) {
+  test(`a prerendered fixed host saves nothing, and reads again when it is shown (${query})`, async () => {
+    const host = await openApp('host');
+    await dispatch(host, put('secret'));
+    await host.evaluate(() => app.connection.flush());
+    const before = await recordIn(host as any);
+    const page = await prerender(query);
+    await reported('bootstrapped').toMatchObject({ prerendering: true, data: 'secret' });
+    expect(await recordIn(page as any)).toEqual(before);
+
+    await dispatch(host, put('changed meanwhile'));
+    await host.evaluate(() => app.connection.flush());
+    await host.close();
+    await activate(page);
+    await shows(page, { count, data: 'changed meanwhile', errors: [] });
+    await page.evaluate(() => app.connection.flush());
+    const stored = { count: String(count), data: '"changed meanwhile"' };
+    expect(await storedIn(page as any)).toMatchObject(stored);
+  });
+}

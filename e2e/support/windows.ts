@@ -13,6 +13,7 @@ export const FILE = process.env['FILE_URL']!;
 
 export const add = (amount = 1) => ({ type: '[Counter] Add', amount });
 export const put = (value: unknown) => ({ type: '[Data] Put', value });
+export const LOG_OUT = { type: '[Session] Logout' };
 export const FAIL = { type: '[Counter] Fail' };
 export const WAIT = { type: '[Counter] Wait' };
 
@@ -56,6 +57,25 @@ export function dispatch(context: Context, action: object) {
   return context.evaluate((action) => app.dispatch(action), action);
 }
 
+/** Dispatches the actions in turn, and waits until the host has saved their result. */
+export async function commit(context: Context, ...actions: object[]) {
+  for (const action of actions) expect(await dispatch(context, action)).toBe('done');
+  await context.evaluate(() => app.connection.flush());
+}
+
+/** Adds a row to the list in the slice `data`. */
+export async function addRow(context: Context, id: string) {
+  const { data } = await view(context);
+  expect(await dispatch(context, put([...(data ?? []), { id }]))).toBe('done');
+}
+
+export const rows = (...ids: string[]) => ids.map((id) => ({ id }));
+
+/** Leaves the app as a user does, so that it hands its last save to the storage. */
+export async function leave(page: Page) {
+  await page.goto(new URL('/blank.html', page.url()).href);
+}
+
 export function view(context: Context) {
   return context.evaluate(() => app.view());
 }
@@ -81,15 +101,25 @@ export async function openTabs(
   return tabs;
 }
 
-/** The JSON of each slice that IndexedDB holds under that name. */
-export function storedIn(context: Context, store = 'NGXS Messages') {
+/** The record that IndexedDB holds under that name, as its two stores have it. */
+export function recordIn(context: Context, store = 'NGXS Messages') {
   return context.evaluate(async (name) => {
     const resultOf = (request: IDBRequest) =>
       new Promise<any>((done) => (request.onsuccess = () => done(request.result)));
     if (!(await indexedDB.databases()).some((one) => one.name === name)) return undefined;
     const database = await resultOf(indexedDB.open(name));
-    const slices = await resultOf(database.transaction('slices').objectStore('slices').getAll());
+    const transaction = database.transaction(['head', 'slices']);
+    const [head, slices] = await Promise.all([
+      resultOf(transaction.objectStore('head').get('head')),
+      resultOf(transaction.objectStore('slices').getAll()),
+    ]);
     database.close();
-    return Object.fromEntries(slices.map((slice: any) => [slice.name, slice.json]));
+    return { head, slices };
   }, `ngxs-message-plugin:${store}`);
+}
+
+/** The JSON of each slice that IndexedDB holds under that name. */
+export async function storedIn(context: Context, store?: string) {
+  const record = await recordIn(context, store);
+  return record && Object.fromEntries(record.slices.map((slice: any) => [slice.name, slice.json]));
 }
