@@ -2,7 +2,13 @@ import '@angular/compiler';
 import { fileURLToPath } from 'node:url';
 import { provideStore, Store } from '@ngxs/store';
 import { expect, it } from 'vitest';
-import { SyncConnection, withNgxsHost, withPersistence, withValueTypes } from '../index';
+import {
+  type StoredState,
+  SyncConnection,
+  withNgxsHost,
+  withPersistence,
+  withValueTypes,
+} from '../index';
 import { fileStorage, startHost } from '.';
 
 const loop: any = { name: 'loop' };
@@ -42,4 +48,20 @@ it('a file of format 1 opens whole', async () => {
   host.injector.get(SyncConnection).errors$.subscribe((error) => errors.push(error));
   expect([host.injector.get(Store).snapshot(), errors]).toEqual([STATE, []]);
   await host.close();
+});
+
+it('a file of format 1 with notes opens whole, and its notes are passed on', async () => {
+  const files = fileStorage(fileURLToPath(new URL('../test/stored', import.meta.url)));
+  const written: any[] = [];
+  const storage = { ...files, write: async (_: string, one: StoredState) => !!written.push(one) };
+  const migrate = ({ count, tasks }: any) => ({ count, todos: tasks });
+  const persistence = withPersistence({ name: 'format-1-notes', version: 3, migrate, storage });
+  const host = await startHost([provideStore([], withNgxsHost({}, persistence))]);
+  expect(host.injector.get(Store).snapshot()).toEqual({ count: 42, todos: ['a', 'of 3', 'of 2'] });
+  await host.injector.get(SyncConnection).flush();
+  await host.close();
+
+  const { notes }: any = await files.read('format-1-notes');
+  expect(written[0].notes.generations).toEqual(notes.generations);
+  expect(written[0].notes.saves.slice(0, 2)).toMatchObject([{ seq: 14 }, { seq: 3 }]);
 });

@@ -41,6 +41,14 @@ export class VirtualClock implements Clock {
     this.time = end;
   }
 
+  /** Runs one timer that is due by `end`. With none, the time moves on to `end`, and this gives `false`. */
+  runNextTimer(end: number) {
+    const timer = this.timers[0]?.at <= end ? this.timers.shift() : undefined;
+    this.time = Math.max(this.time, timer?.at ?? end);
+    timer?.run();
+    return !!timer;
+  }
+
   /** Time passes with no timer firing, as in a tab that is asleep or throttled. */
   sleep(ms: number) {
     this.time += ms;

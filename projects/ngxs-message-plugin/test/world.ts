@@ -7,6 +7,7 @@ import {
   type Outcome,
   type Peer,
   type Stamp,
+  type StorageStatus,
   type SyncError,
   type SyncStatus,
   userHasChanged,
@@ -41,6 +42,7 @@ export class TestHost extends Observed {
     if (!fields.hang) settle({ status: 'done' });
   };
   writes?: WriteLog;
+  storageStatus?: StorageStatus;
   merge?: (write: any, peer: Peer, stamp?: Stamp) => Outcome;
   readonly generations: GenerationTracker;
   private onChange?: () => void;
@@ -59,6 +61,7 @@ export class TestHost extends Observed {
       observer: this.observer,
       store: {
         state: () => this.state,
+        storageStatus: () => this.storageStatus,
         watch: (onChange) => {
           this.onChange = onChange;
           return () => (this.onChange = undefined);

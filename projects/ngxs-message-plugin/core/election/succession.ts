@@ -7,77 +7,97 @@
  */
 
 import { statusFromNames, withStatusNames } from '../older-releases/lineage';
-import type { State } from '../protocol/endpoint';
 import type { StorageStatus } from '../protocol/storage-status';
-import type { Archive } from '../storage/archive';
-import type { Replica, Snapshot } from '../storage/replica';
-import type { Saver } from '../storage/saver';
+import type { Snapshot } from '../storage/kept-store';
+import { FIRST_WAIT_MS, LATER_WAIT_MS, type StorageKeeper } from '../storage/storage-keeper';
 import type { SyncError } from '../sync-error';
+import { areEqual } from '../values/reuse';
 import type { TakeOver } from './candidate';
 import type { Inheritance } from './takeover';
 
-export interface SuccessionOptions {
-  readonly archive: Archive;
-  readonly replica: Replica;
-  readonly saver: Saver;
-  /** Reads the storage, and resolves when that is done or has taken too long. */
-  catchUp(isRunning: boolean): Promise<unknown>;
-  /** This tab is the host now. One that has a reason not to cannot save. */
-  begin(obstacle?: { readonly error: SyncError; readonly status: StorageStatus }): void;
-}
+/** Is told that this tab is the host of a store that it cannot migrate, and so must not save. */
+export type OnObstacle = (error: SyncError, status: StorageStatus) => void;
+
+type LastState = NonNullable<Inheritance['last']>;
 
 export class Succession {
   /** Tells the state that this tab had from another host when it was last elected. */
   private lastFollowed?: string;
   private elections = 0;
 
-  constructor(private readonly options: SuccessionOptions) {}
+  constructor(
+    private readonly keeper: StorageKeeper,
+    private readonly onObstacle: OnObstacle,
+  ) {}
 
-  /** @param own gives the state of a tab that has never had another */
-  async prepare(inherited: Inheritance, takeOver: TakeOver, own: () => Snapshot): Promise<void> {
-    const { replica, saver } = this.options;
-    const { last, history } = inherited;
-    const status = history.storage ?? statusFromNames(history);
-    const followed = last && `${history.storage?.store} ${last.position.term} ${last.position.seq}`;
-    const hasNewState = !!last && (!!inherited.state || followed !== this.lastFollowed);
-    this.lastFollowed = followed;
-    this.elections++;
-    const election = this.elections;
-    saver.enter('off');
+  async prepare(inheritance: Inheritance, takeOver: TakeOver): Promise<void> {
+    const { keeper } = this;
+    const { replica } = keeper;
+    const election = ++this.elections;
+    const last = this.newStateIn(inheritance);
+    keeper.pause();
 
-    if (hasNewState) {
+    if (last) {
+      const status = inheritance.history.storage ?? statusFromNames(inheritance.history);
       try {
-        const state = await this.options.archive.migrated(last.state, status.version);
+        const state = await replica.schema.archive.migrated(last.state, status.version);
         if (election !== this.elections) return;
-        this.inherit(inherited, state, status);
+        this.inherit(inheritance, { ...last, state }, status);
       } catch (error) {
-        if (takeOver(inherited)) this.options.begin({ error: error as SyncError, status });
+        if (takeOver(inheritance)) this.beginWithoutSaving(error as SyncError, status);
         return;
       }
-    } else if (replica.isHolding) {
+    } else if (replica.working.isDetached) {
       replica.resume();
     } else {
-      replica.hold(own);
+      replica.working.detachOnUpdate();
     }
 
-    saver.enter('reading');
-    await this.options.catchUp(!!inherited.state);
+    await keeper.load(inheritance.state ? LATER_WAIT_MS : FIRST_WAIT_MS);
     if (election !== this.elections) return;
-    const snapshot = replica.snapshot;
-    const hasState = !!inherited.state || replica.status.isLoaded;
-    const whole = hasState ? withSnapshot(inherited, snapshot) : inherited;
-    const named = withStatusNames(whole.history, { ...replica.status, problems: [] });
-    if (takeOver({ ...whole, history: named })) this.options.begin();
-    else saver.enter('off');
+    if (takeOver(this.withStoredState(inheritance))) this.begin();
+    else keeper.pause();
   }
 
-  private inherit(inherited: Inheritance, state: State, status: StorageStatus): void {
-    const { replica } = this.options;
-    const { slices, generations, progress } = inherited.history;
-    const { position } = inherited.last as NonNullable<Inheritance['last']>;
-    const snapshot = { state, generations, progress: [...progress], position };
-    replica.hold(() => snapshot);
-    replica.inherit({ state, slices, position, status, isRunning: !!inherited.state });
+  /** The state from another host, unless this tab has been the host itself since it got that. */
+  private newStateIn({ last, state, history }: Inheritance): LastState | undefined {
+    const followed = last && `${history.storage?.store} ${last.position.term} ${last.position.seq}`;
+    const isNew = !!state || followed !== this.lastFollowed;
+    this.lastFollowed = followed;
+    return isNew ? last : undefined;
+  }
+
+  private inherit(inheritance: Inheritance, last: LastState, status: StorageStatus): void {
+    const { replica } = this.keeper;
+    const { slices, generations, progress } = inheritance.history;
+    const isRunning = !!inheritance.state;
+    replica.working.detach({ ...last, generations, progress: [...progress] });
+    replica.inherit({ ...last, slices, status, isRunning });
+  }
+
+  private withStoredState(inheritance: Inheritance): Inheritance {
+    const { status, working } = this.keeper.replica;
+    const hasState = !!inheritance.state || status.isLoaded;
+    const whole = hasState ? withSnapshot(inheritance, working.snapshot) : inheritance;
+    return { ...whole, history: withStatusNames(whole.history, { ...status, problems: [] }) };
+  }
+
+  /** The tab's own unconfirmed writes are a change to save. The takeover alone is none. */
+  private begin(): void {
+    const { replica, saver } = this.keeper;
+    const prepared = replica.working.snapshot;
+    const own = replica.schema.store.snapshot();
+    this.keeper.begin();
+    const hasWrites = Object.keys(prepared.state).some(
+      (slice) => !areEqual(prepared.state[slice], own.state[slice]),
+    );
+    const hasReset = own.generations !== prepared.generations;
+    if (hasWrites || hasReset || replica.isStored) saver.changed();
+  }
+
+  private beginWithoutSaving(error: SyncError, status: StorageStatus): void {
+    this.keeper.obstacle = error;
+    this.onObstacle(error, status);
   }
 }
 

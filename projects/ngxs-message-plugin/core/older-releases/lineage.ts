@@ -22,7 +22,6 @@ export function statusFromNames({ slices }: StateHistory): StorageStatus {
     version: Math.max(0, ...valuesAfter(VERSION).map(Number)),
     isLoaded: !unrestored,
     wasStored: !unrestored,
-    hasSaved: !unrestored,
     problems: [],
   };
 }

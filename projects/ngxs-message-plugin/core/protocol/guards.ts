@@ -58,7 +58,7 @@ const isStorageStatus = optional(
     version: isCount,
     isLoaded: isFlag,
     wasStored: isFlag,
-    hasSaved: isFlag,
+    tookOverAt: optional(shaped({ term: isCount, seq: isCount })),
     problems: batchOf(shaped({ id: isName, code: isName, message: isText })),
   }),
 );

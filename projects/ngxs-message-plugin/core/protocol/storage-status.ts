@@ -1,4 +1,5 @@
 import type { SyncErrorCode } from '../sync-error';
+import type { Position } from './messages';
 
 /** How a running store stands to its storage. Children report its problems, and pass it to the next host. */
 export interface StorageStatus {
@@ -10,9 +11,10 @@ export interface StorageStatus {
   readonly isLoaded: boolean;
   /** The storage has held this store's state at some time. */
   readonly wasStored: boolean;
-  /** Until the store first saves: the revision that it has taken in. */
+  /** The revision that the store has taken in, unless it has saved since. */
   readonly revision?: number;
-  readonly hasSaved: boolean;
+  /** Until a host that has taken over first saves: where its state left that of the last host that did. */
+  readonly tookOverAt?: Position;
   readonly problems: readonly Problem[];
 }
 

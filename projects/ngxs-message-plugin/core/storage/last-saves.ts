@@ -2,13 +2,19 @@
  * A tab that takes over has a state from the last host, but does not know which record that host last
  * read or wrote. So each record notes how far each running store had come when it saved, and what
  * others have changed since. From that the new host tells, for each slice, which side is the later.
+ *
+ *   The record says            The tab has   The later side
+ *   saved at patch 7           patch 9       the tab
+ *   saved at patch 7           patch 7       the record, as a save may hold more than has been sent
+ *   the same, `cart` changed   patch 9       the record for `cart`, and the tab for the other slices
+ *
+ * Where that cannot be told the record is the later side, as only what is stored has been promised.
  */
 
 import type { State } from '../protocol/endpoint';
 import { isAhead, type Position } from '../protocol/messages';
 import type { StorageStatus } from '../protocol/storage-status';
-import { withSlicesOf } from '../values/slices';
-import { type LastSave, notesOf, type StoredState } from './state-storage';
+import { isBlindWrite, type LastSave, notesOf, type StoredState } from './state-storage';
 
 const MAX_LAST_SAVES = 8;
 
@@ -25,6 +31,10 @@ export interface Inherited {
 
 export function lastSaveOf(store: string, record?: StoredState): LastSave | undefined {
   return notesOf(record)?.saves.find((save) => save.store === store);
+}
+
+export function isSameSave(a: LastSave, b?: LastSave): boolean {
+  return a.term === b?.term && a.seq === b.seq;
 }
 
 export function lastSavesAfter(
@@ -44,17 +54,43 @@ export function hasLoaded({ status }: Inherited, record?: StoredState): boolean 
 }
 
 /**
+ * The inherited state holds each save of its store from before this position. A later term alone
+ * proves nothing: its host may have begun behind the storage, and closed before it could read.
+ */
+export function provenPosition({ status, position }: Inherited): Position {
+  return status.tookOverAt ?? position;
+}
+
+/** Whether the inherited state holds what its own store has put into a record. */
+export function holdsOwnSave(inherited: Inherited, record: StoredState): boolean {
+  const { status, isRunning } = inherited;
+  if (record.revision === status.revision) return true;
+  // A blind write may lack what this store has saved, and may hold what its logout has ended.
+  if (isBlindWrite(record)) return isRunning && status.wasStored;
+  if (!notesOf(record)) return isRunning && record.store === status.store;
+  const save = lastSaveOf(status.store, record);
+  const proven = provenPosition(inherited);
+  return !!save && save.term === proven.term && isAhead(proven, save);
+}
+
+/**
  * A base for merging the inherited state with the stored one. It has the earlier side's value of each
  * slice, so that the later side's counts as the change.
+ * @param fallback the base of each slice in which the record is the later side
  */
-export function baseOf(inherited: Inherited, record: StoredState, stored: State): State {
-  const { state, slices, position, status, isRunning } = inherited;
-  const save = lastSaveOf(status.store, record);
-  const isUnnoted = isRunning && (status.hasSaved || record.store === status.store);
-  const isStoreAhead = save
-    ? isAhead(position, save)
-    : isUnnoted || record.revision === status.revision;
-  if (!isStoreAhead) return state;
-  const known = Object.entries(stored).filter(([slice]) => slices.has(slice));
-  return withSlicesOf(state, save?.changedSince ?? [], Object.fromEntries(known));
+export function baseAfterTakeover(
+  inherited: Inherited,
+  record: StoredState,
+  stored: State,
+  fallback: State,
+): State {
+  if (!holdsOwnSave(inherited, record)) return fallback;
+  const { status, slices } = inherited;
+  const isTakenIn = record.revision === status.revision;
+  const unseen = isTakenIn ? [] : (lastSaveOf(status.store, record)?.changedSince ?? []);
+  const isSeen = (slice: string): boolean => slices.has(slice) && !unseen.includes(slice);
+  return Object.fromEntries([
+    ...Object.entries(fallback).filter(([slice]) => unseen.includes(slice)),
+    ...Object.entries(stored).filter(([slice]) => isSeen(slice)),
+  ]);
 }

@@ -11,7 +11,14 @@
 
 import { ABSENT, sliceOf } from '../merge/slice-write';
 import type { State } from '../protocol/endpoint';
-import { type Generations, NO_GENERATIONS, raise, type Reset } from '../protocol/generations';
+import {
+  endsAnything,
+  type Generations,
+  NO_GENERATIONS,
+  NO_RESET,
+  raise,
+  type Reset,
+} from '../protocol/generations';
 import type { ValueTypes } from '../values/value-type';
 import { mergeValues, stateFrom } from './merge-states';
 import { ageOf, compareResets, joinGenerations } from './stored-generations';
@@ -21,11 +28,18 @@ export interface Side {
   readonly generations: Generations;
 }
 
+export interface StoredSide {
+  /** There is none if the record holds none that this build can read. Its logouts count all the same. */
+  readonly state?: State;
+  readonly generations: Generations;
+  /** Each slice that was removed has a new generation, so one that is merely absent was never shared. */
+  readonly notesRemovals: boolean;
+}
+
 export interface Reconciliation {
   readonly base: State;
   readonly mine: Side;
-  /** It has no state if the record holds none that this build can read. Its logouts count all the same. */
-  readonly theirs: Partial<Side> & Pick<Side, 'generations'>;
+  readonly theirs: StoredSide;
   /** The host has never loaded, so all that it has done comes after all that is stored. */
   readonly isFirstLoad: boolean;
   /** The host was away, so the stored changes come after its own. */
@@ -49,40 +63,83 @@ export interface Reconciled extends Side {
 const CHANGE_OF_USER: Reset = { slices: [], endsUser: true };
 
 export function reconcile(sides: Reconciliation, context: ReconcileContext): Reconciled {
-  const { base, mine, theirs, isFirstLoad, wasAway } = sides;
-  const stored = theirs.state ?? base;
+  const { base, mine, theirs, isFirstLoad } = sides;
+  const states = [mine.state, theirs.state ?? base];
   const rival = isFirstLoad ? NO_GENERATIONS : theirs.generations;
-  const isNews = !isFirstLoad || !context.hasServed;
-  const generations = joinGenerations(mine.generations, theirs.generations, isNews);
+  const generations = generationsAfter(sides, context);
 
-  /** A slice that the other host never had, or that this build cannot read, starts from its defaults. */
-  function afterTheirReset(slice: string): unknown {
-    if (!theirs.state) return sliceOf(context.defaults, slice);
-    const isKnown = Object.hasOwn(theirs.state, slice) || Object.hasOwn(base, slice);
-    return sliceOf(isKnown ? theirs.state : context.defaults, slice);
-  }
+  const keepMine = (next: Generations): Reconciled => ({
+    state: mine.state,
+    generations: next,
+    ended: NO_RESET,
+  });
+  const takeTheirs = (next: Generations): Reconciled => ({
+    state: stateFrom(states, (slice) => afterTheirReset(slice, sides, context)),
+    generations: next,
+    ended: CHANGE_OF_USER,
+  });
 
   const userOrder = ageOf(rival.user) - ageOf(mine.generations.user);
-  const winner = userOrder === 0 ? winnerByUser(sides, context) : userOrder > 0 ? 'theirs' : 'mine';
+  if (userOrder > 0) return takeTheirs(generations);
+  if (userOrder < 0) return keepMine(generations);
+
+  const winner = winnerByUser(sides, context);
   if (winner) {
-    const raised =
-      userOrder === 0 ? raise(generations, CHANGE_OF_USER, '', context.now) : generations;
-    if (winner === 'mine') return { state: mine.state, generations: raised, ended: { slices: [] } };
-    const state = stateFrom([mine.state, stored], afterTheirReset);
-    return { state, generations: raised, ended: CHANGE_OF_USER };
+    const raised = raise(generations, CHANGE_OF_USER, '', context.now);
+    return winner === 'mine' ? keepMine(raised) : takeTheirs(raised);
   }
 
   const ended: string[] = [];
-  const state = stateFrom([mine.state, stored], (slice) => {
+  const state = stateFrom(states, (slice) => {
     const order = compareResets(rival, mine.generations, slice);
-    if (order > 0) ended.push(slice);
-    if (order !== 0) return order > 0 ? afterTheirReset(slice) : sliceOf(mine.state, slice);
-    const [own, other] = [sliceOf(mine.state, slice), sliceOf(stored, slice)];
-    if (isFirstLoad && (own === ABSENT || other === ABSENT)) return own === ABSENT ? other : own;
-    const [earlier, later] = wasAway ? [own, other] : [other, own];
-    return mergeValues(sliceOf(base, slice), earlier, later, context.types);
+    if (order < 0) return sliceOf(mine.state, slice);
+    if (order === 0) return mergeSlice(slice, sides, context.types);
+    ended.push(slice);
+    return afterTheirReset(slice, sides, context);
   });
   return { state, generations, ended: { slices: ended } };
+}
+
+function generationsAfter(
+  { mine, theirs, isFirstLoad }: Reconciliation,
+  { hasServed, now }: ReconcileContext,
+): Generations {
+  const own = mine.generations;
+  const joined = joinGenerations(own, theirs.generations, !isFirstLoad || hasServed);
+  if (!isFirstLoad || joined === own) return joined;
+
+  // A logout from before the first load beats the stored ones, so other hosts must find it the later too.
+  const resetSlices = Object.keys({ ...mine.state, ...theirs.state }).filter(
+    (slice) => compareResets(own, NO_GENERATIONS, slice) > 0,
+  );
+  const overtaken: Reset = {
+    slices: resetSlices.filter((slice) => compareResets(joined, own, slice) > 0),
+    endsUser: !!own.user && ageOf(joined.user) > ageOf(own.user),
+  };
+  return endsAnything(overtaken) ? raise(joined, overtaken, '', now) : joined;
+}
+
+/** A slice that the other host never had, or that this build cannot read, starts from its defaults. */
+function afterTheirReset(
+  slice: string,
+  { base, mine, theirs }: Reconciliation,
+  { defaults }: ReconcileContext,
+): unknown {
+  if (!theirs.state) return sliceOf(defaults, slice);
+  if (Object.hasOwn(theirs.state, slice)) return theirs.state[slice];
+  const isReset = compareResets(theirs.generations, mine.generations, slice) > 0;
+  return isReset && Object.hasOwn(base, slice) ? ABSENT : sliceOf(defaults, slice);
+}
+
+/** For a slice that has the same generation on both sides. */
+function mergeSlice(slice: string, sides: Reconciliation, types: ValueTypes): unknown {
+  const { base, mine, theirs, isFirstLoad, wasAway } = sides;
+  const own = sliceOf(mine.state, slice);
+  const other = sliceOf(theirs.state ?? base, slice);
+  if (other === ABSENT && (isFirstLoad || theirs.notesRemovals)) return own;
+  if (own === ABSENT && isFirstLoad) return other;
+  const [earlier, later] = wasAway ? [own, other] : [other, own];
+  return mergeValues(sliceOf(base, slice), earlier, later, types);
 }
 
 /**

@@ -8,52 +8,29 @@
  */
 
 import type { State } from '../protocol/endpoint';
-import { NO_GENERATIONS, raise, type Reset, resetsSlice } from '../protocol/generations';
-import type { Position } from '../protocol/messages';
-import type { ProgressEntries } from '../protocol/progress';
+import { type Generations, NO_GENERATIONS, raise, type Reset } from '../protocol/generations';
 import type { StorageStatus } from '../protocol/storage-status';
-import { randomId } from '../random-id';
 import { SyncError } from '../sync-error';
-import type { LocalFields } from '../values/local-fields';
-import { reuse } from '../values/reuse';
-import { withSlicesOf } from '../values/slices';
-import { type Archive, isSameSlice } from './archive';
-import { baseOf, hasLoaded, type Inherited, lastSaveOf } from './last-saves';
-import { hasNewProgress, isUpToDate, nextRecord, type Update } from './next-record';
-import { reconcile, type Side } from './reconcile';
-import { notesOf, type StoredSlice, type StoredState } from './state-storage';
-import { hasStateFor, stateIn } from './versions';
-
-/** A host's shared slices at one moment, and what is known of them. */
-export interface Snapshot extends Side {
-  readonly progress: ProgressEntries;
-  readonly position: Position;
-}
-
-/** What a replica needs of the store that it keeps. */
-export interface KeptStore {
-  snapshot(): Snapshot;
-  /** Throws if the store rejects the state. */
-  take(snapshot: Snapshot, ended: Reset): void;
-  /** The declared defaults of the shared slices. */
-  defaults(): State;
-  /** The shared slices as they would be if the user had done nothing. */
-  startingState(): State;
-  isShared(slice: string): boolean;
-  hasServed(): boolean;
-  endsUser(before: State, after: State): boolean;
-}
+import { type Base, isSameRecord, UnconfirmedWrites } from './base';
+import { WorkingState } from './kept-store';
+import {
+  baseAfterTakeover,
+  hasLoaded,
+  holdsOwnSave,
+  type Inherited,
+  lastSaveOf,
+} from './last-saves';
+import { mergeRecord } from './merge-record';
+import { isUpToDate, nextRecord, type Update } from './next-record';
+import { RunningStore } from './running-store';
+import type { Schema } from './schema';
+import { isBlindWrite, notesOf, type StoredSlice, type StoredState } from './state-storage';
+import { isEndedSince } from './stored-generations';
+import { hasStateFor } from './versions';
 
 export interface ReplicaOptions {
-  readonly archive: Archive;
-  readonly store: KeptStore;
+  readonly schema: Schema;
   readonly appVersion?: string;
-  /** The fields that are never stored. */
-  readonly omitted?: LocalFields;
-  /** Makes a stored state fit today's. */
-  readonly complete?: (state: State) => State;
-  /** Gives the state when nothing is stored. */
-  readonly initial?: () => Promise<State | undefined>;
   /** The time of day, in ms. */
   readonly now?: () => number;
 }
@@ -66,33 +43,41 @@ export interface Findings {
   readonly needsSave: boolean;
 }
 
-interface Base {
+/** What a read has given. */
+interface Reading {
   readonly record?: StoredState;
-  readonly state: State;
+  /** The state in it, if this build can read one. */
+  readonly stored?: State;
+  readonly isFirstLoad: boolean;
 }
 
 const NOTHING_NEW: Findings = { isForeign: false, needsSave: false };
+const NOT_TAKEN_IN: Findings = { isForeign: true, needsSave: false };
 const CLEARED: Reset = { slices: [], kept: [], endsUser: true };
 
 export class Replica {
-  /** While this is set it stands in for the store, whose tab is not the host, or is closing. */
-  private held?: () => Snapshot;
-  private name = randomId();
+  readonly schema: Schema;
+  readonly working: WorkingState;
+  /**
+   * The host has stepped down, and takes in no other host's record. Its page may come back with the store
+   * as it was, and a base that is ahead of the store would make the other host's rows look deleted.
+   */
+  isRetired = false;
+
+  private readonly running = new RunningStore();
+  private readonly unconfirmed = new UnconfirmedWrites();
   private base?: Base;
-  /** Until there is a base: what this tab has from its last host. */
-  private inherited?: Inherited;
   /** The record that the storage will hold once the writes under way have landed. */
   private expected?: StoredState;
-  /** By revision, the writes that may have landed or may yet. */
-  private readonly unconfirmed = new Map<number, Base>();
   /** Stored slices that only another build shares. */
   private carried: readonly StoredSlice[] = [];
-  private wasStored = false;
-  private hasSaved = false;
-  /** Since the last read, this host has stopped being the host, or has not been it yet. */
-  private wasAway = false;
+  /** The state of the last blind write. The next one grows out of this, whatever was saved in between. */
+  private lastBlindState?: State;
 
-  constructor(private readonly options: ReplicaOptions) {}
+  constructor(private readonly options: ReplicaOptions) {
+    this.schema = options.schema;
+    this.working = new WorkingState(options.schema.store);
+  }
 
   get canWrite(): boolean {
     return !!this.base;
@@ -101,62 +86,30 @@ export class Replica {
   /** Whether the storage holds a state of this store's. Where it does not, only a real change is saved. */
   get isStored(): boolean {
     const record = this.base?.record;
-    return !!record && hasStateFor(this.version, record);
+    return !!record && hasStateFor(this.schema.version, record);
   }
 
   get status(): Omit<StorageStatus, 'problems'> {
-    const { name: store, version, wasStored, hasSaved, base, inherited } = this;
-    const isLoaded = !!base || !!inherited?.status.isLoaded;
-    const revision = base ? base.record?.revision : inherited?.status.revision;
-    return { store, version, isLoaded, wasStored, hasSaved, ...(!hasSaved && { revision }) };
+    return { ...this.running.status, version: this.schema.version };
   }
 
-  get isHolding(): boolean {
-    return !!this.held;
-  }
-
-  get snapshot(): Snapshot {
-    return this.held?.() ?? this.options.store.snapshot();
-  }
-
-  private get version(): number {
-    return this.options.archive.options.version;
-  }
-
-  /** From now on the replica neither reads the store nor changes it, but works on this snapshot. */
-  hold(snapshot: () => Snapshot): void {
-    this.held = snapshot;
-  }
-
-  /** The store has the snapshot, and is the host's. */
-  release(): void {
-    this.held = undefined;
-  }
-
-  /** This host has been away, and goes on from its own state. Its terms begin again, so it is another store. */
+  /** This host has been away, and goes on from its own state. */
   resume(): void {
-    this.name = randomId();
-    this.hasSaved = false;
-    this.wasAway = true;
+    this.running.resume();
   }
 
   /** This tab goes on from the state that another host has sent it. */
   inherit(inherited: Inherited): void {
-    const { status, isRunning } = inherited;
-    this.resume();
     this.base = undefined;
+    this.lastBlindState = undefined;
     this.unconfirmed.clear();
-    this.inherited = { ...inherited, state: this.withoutOmitted(inherited.state) };
-    this.wasStored = status.wasStored;
-    if (!isRunning) return;
-    this.name = status.store;
-    this.hasSaved = status.hasSaved;
-    this.wasAway = false;
+    this.running.inherit({ ...inherited, state: this.schema.withoutOmitted(inherited.state) });
   }
 
   /** Whether a later host of this store has saved. */
   isSupersededBy(record?: StoredState): boolean {
-    return (lastSaveOf(this.name, record)?.term ?? 0) > this.snapshot.position.term;
+    const term = lastSaveOf(this.running.name, record)?.term ?? 0;
+    return term > this.working.snapshot.position.term;
   }
 
   /**
@@ -164,184 +117,156 @@ export class Replica {
    * @param isStillValid says whether the record is worth taking in after a slow `migrate`
    */
   async takeIn(record: StoredState | undefined, isStillValid: () => boolean): Promise<Findings> {
-    if (record) this.confirm(record.revision);
-    const { base, inherited } = this;
-    if (base && isSameRecord(base.record, record)) return this.agreeOn(base, NOTHING_NEW);
+    const { running, unconfirmed } = this;
+    if (record) this.landed(unconfirmed.confirmBy(record, running.name, this.base));
+    const { base } = this;
+    if (base && isSameRecord(base.record, record)) {
+      this.rebase(base);
+      return NOTHING_NEW;
+    }
 
-    const isFirstLoad = !base && !(inherited && hasLoaded(inherited, record));
-    const stored = await this.storedState(record, isFirstLoad);
+    const reading = await this.open(record);
     if (!isStillValid()) return NOTHING_NEW;
-
-    const { store, archive } = this.options;
-    if (record && !stored) archive.options.report(newerVersion(record, this.version));
-    const from = isFirstLoad
-      ? this.withoutOmitted(store.startingState())
-      : (base?.state ?? this.inheritedBase(record, stored));
-    const isCleared = !record && this.wasStored && this.wasAway;
-    const state = stored && this.withUnsharedSlices(stored, from, record);
-    const ended = this.merge(from, state, record, { isFirstLoad, isCleared });
-
-    const isOwnVersion = record?.version === this.version;
-    this.carried =
-      isFirstLoad || !isOwnVersion ? [] : record.slices.filter(({ name }) => !store.isShared(name));
-    const needsSave = !base && (record ? !!stored : !this.wasStored);
-    this.wasStored ||= !!record && !!stored;
-    // A base may be stored with an older version's copy, so it must not keep what a logout has ended.
-    const kept = Object.entries(from).filter(([slice]) => !resetsSlice(ended, slice));
-    const defaults = this.withoutOmitted(store.defaults());
-    return this.agreeOn(
-      { record, state: stored ?? { ...defaults, ...Object.fromEntries(kept) } },
-      { isForeign: !!record, needsSave },
-    );
+    if (this.isRetired) return NOT_TAKEN_IN;
+    const needsSave = this.needsSave(reading);
+    this.merge(reading);
+    return { isForeign: !!record, needsSave };
   }
 
-  /** The next write, or nothing if the storage has it all. Say how it ended with `confirm`. */
+  /** The next write, or nothing if the storage has it all. Call `confirm` when it has landed. */
   nextUpdate(): Update | undefined {
-    const { archive, appVersion } = this.options;
-    const { expected, base } = this;
-    const snapshot = this.snapshot;
-    const state = this.withoutOmitted(snapshot.state);
+    const { schema, running, expected, base } = this;
+    const { snapshot } = this.working;
+    const state = schema.withoutOmitted(snapshot.state);
     const draft = {
       ...snapshot,
-      version: this.version,
-      store: this.name,
-      app: appVersion,
-      slices: archive.slicesOf(state),
+      version: schema.version,
+      store: running.name,
+      app: this.options.appVersion,
+      slices: schema.archive.slicesOf(state),
       carried: this.carried,
       origin: () => ({
-        base: archive.slicesOf(base?.state ?? {}),
-        isFromDefaults: !this.wasStored,
+        base: schema.archive.slicesOf(base?.state ?? {}),
+        isFromDefaults: !running.wasStored,
       }),
     };
     if (isUpToDate(expected, draft)) return undefined;
     const update = nextRecord(expected, draft);
     this.expected = update.record;
-    this.unconfirmed.set(update.record.revision, { record: update.record, state });
+    this.unconfirmed.add({ record: update.record, state, generations: snapshot.generations });
     return update;
   }
 
-  /** A write has landed, so those before it are over too. */
   confirm(revision: number): void {
-    const landed = this.unconfirmed.get(revision);
-    if (!landed) return;
-    this.base = landed;
-    this.wasStored = true;
-    this.hasSaved = true;
-    for (const earlier of this.unconfirmed.keys()) {
-      this.unconfirmed.delete(earlier);
-      if (earlier === revision) break;
-    }
+    this.landed(this.unconfirmed.confirm(revision));
   }
 
-  private agreeOn(base: Base, findings: Findings): Findings {
-    // A write that has not landed may still do so, but only the last few are worth the memory.
-    for (const revision of [...this.unconfirmed.keys()].slice(0, -3)) {
-      this.unconfirmed.delete(revision);
-    }
+  private landed(write: Base | undefined): void {
+    if (!write) return;
+    this.base = write;
+    this.running.saved();
+  }
+
+  private rebase(base: Base): void {
     this.base = base;
     this.expected = base.record;
-    this.inherited = undefined;
-    this.wasAway = false;
-    return findings;
+    this.running.wasAway = false;
+    this.unconfirmed.trim();
   }
 
-  private async storedState(
-    record: StoredState | undefined,
-    isFirstLoad: boolean,
-  ): Promise<State | undefined> {
-    const { archive, store, initial, complete = (state) => state } = this.options;
-    const { inherited } = this;
-    // A running store of an earlier version has just been migrated. Its own record would only repeat that.
-    const isOwnOlder =
-      inherited?.isRunning && record?.store === this.name && record.version < this.version;
-    if (isOwnOlder) return inherited.state;
-    if (inherited) archive.slicesOf(inherited.state);
-    const state = record
-      ? await stateIn(record, archive, isFirstLoad)
-      : await (isFirstLoad ? initial?.() : undefined);
-    if (!state) return undefined;
-    const shared = Object.entries(state).filter(([slice]) => store.isShared(slice));
-    return this.withoutOmitted(complete(Object.fromEntries(shared)));
+  private async open(record: StoredState | undefined): Promise<Reading> {
+    const { schema, base } = this;
+    const inherited = base ? undefined : this.running.inherited;
+    const isFirstLoad = !base && !(inherited && hasLoaded(inherited, record));
+    if (!record) {
+      return { stored: isFirstLoad ? await schema.initialState() : undefined, isFirstLoad };
+    }
+    if (inherited && this.isAlreadyMigrated(inherited, record)) {
+      return { record, stored: inherited.state, isFirstLoad };
+    }
+    // The archive then gives the tab's own value of each slice that is unchanged, with what cannot be stored.
+    if (inherited) schema.archive.slicesOf(inherited.state);
+    return { record, stored: await schema.stateIn(record, isFirstLoad), isFirstLoad };
   }
 
-  private inheritedBase(record?: StoredState, stored?: State): State {
-    const inherited = this.inherited as Inherited;
-    return record && stored ? baseOf(inherited, record, stored) : inherited.state;
+  /** A running store of an earlier version has just been migrated, and its own record has nothing more. */
+  private isAlreadyMigrated(inherited: Inherited, record: StoredState): boolean {
+    const isOwn = inherited.isRunning && record.store === inherited.status.store;
+    return isOwn && record.version < this.schema.version && holdsOwnSave(inherited, record);
   }
 
-  /** A host that removes a slice raises its generation. One that does not has merely never shared it. */
-  private withUnsharedSlices(stored: State, base: State, record?: StoredState): State {
-    const notes = notesOf(record);
-    if (!notes) return stored;
-    const reset = new Set(notes.generations?.slices.map(([slice]) => slice));
-    const unshared = Object.keys(base).filter(
-      (slice) => !Object.hasOwn(stored, slice) && !reset.has(slice) && !notes.generations?.others,
-    );
-    return withSlicesOf(base, unshared, stored);
+  private needsSave({ record, stored }: Reading): boolean {
+    const { base } = this;
+    if (!base) return record ? !!stored : !this.running.wasStored;
+    if (!record || !stored) return false;
+    const lacksSlice = Object.keys(base.state).some((slice) => !Object.hasOwn(stored, slice));
+    return isBlindWrite(record) || (lacksSlice && record.version === this.schema.version);
   }
 
-  private merge(
-    base: State,
-    stored: State | undefined,
-    record: StoredState | undefined,
-    { isFirstLoad, isCleared }: { isFirstLoad: boolean; isCleared: boolean },
-  ): Reset {
-    const { archive, store, omitted, now = Date.now } = this.options;
-    const { types } = archive.options;
-    const own = this.snapshot;
-    const defaults = store.defaults();
-    const notes = notesOf(record);
-    // Release 1.1 stores no generations, and drops those that it finds.
-    const unnoted = this.base ? notesOf(this.base.record)?.generations : own.generations;
+  private merge(reading: Reading): void {
+    const { schema, running, working } = this;
+    const { record, stored, isFirstLoad } = reading;
+    const { now = Date.now } = this.options;
+    if (record && !stored) schema.archive.options.report(newerVersion(record, schema.version));
+
+    const own = working.snapshot;
+    const ancestor = this.commonAncestor(reading);
+    const ancestorGenerations = this.base?.generations ?? own.generations;
+    const isCleared = !record && running.wasStored && running.wasAway;
     const generations = isCleared
       ? raise(own.generations, CLEARED, '', now())
-      : ((notes ? notes.generations : unnoted) ?? NO_GENERATIONS);
-    const whole = (state: State, holder: State): State => omitted?.addTo(state, holder) ?? state;
+      : this.generationsIn(record, ancestorGenerations);
+    const incoming = {
+      base: ancestor,
+      theirs: { state: stored, generations, notesRemovals: !!notesOf(record) },
+      progress: record?.progress,
+      isFirstLoad,
+      wasAway: running.wasAway && !isFirstLoad,
+    };
+    const { snapshot, ended } = mergeRecord(own, incoming, schema, now());
+    if (snapshot !== own) working.update(snapshot, ended);
 
-    const result = reconcile(
-      {
-        base,
-        mine: { state: this.withoutOmitted(own.state), generations: own.generations },
-        theirs: { state: stored, generations },
-        isFirstLoad,
-        wasAway: this.wasAway && !isFirstLoad,
-      },
-      {
-        types,
-        defaults: this.withoutOmitted(defaults),
-        hasServed: store.hasServed(),
-        now: now(),
-        endsUser: (before, after) => store.endsUser(whole(before, {}), whole(after, {})),
-      },
-    );
-    const ended = Object.keys(own.state).filter((slice) => resetsSlice(result.ended, slice));
-    const holder = withSlicesOf(defaults, ended, own.state);
-    const state = reuse<State>(own.state, whole(result.state, holder), types);
-    const newer = (record?.progress ?? []).filter((entry) => hasNewProgress([entry], own.progress));
-    if (state === own.state && result.generations === own.generations && newer.length === 0) {
-      return result.ended;
+    const state = stored ?? this.withoutEnded(ancestor, ancestorGenerations, snapshot.generations);
+    this.carried = this.slicesToCarry(reading);
+    if (record && isBlindWrite(record)) this.lastBlindState = stored;
+    running.tookIn(record?.revision, !!record && !!stored);
+    this.rebase({ record, state, generations });
+  }
+
+  /** The state that both the host's and the stored one have grown out of. */
+  private commonAncestor({ record, stored, isFirstLoad }: Reading): State {
+    const { schema, base, lastBlindState } = this;
+    const { inherited } = this.running;
+    if (isFirstLoad) return schema.withoutOmitted(schema.store.startingState());
+    const known = base?.state ?? inherited?.state ?? {};
+    if (!record || !stored) return known;
+    // The last host's parting write may land after this host's first read.
+    if (inherited && (!base || record.store === inherited.status.store)) {
+      return baseAfterTakeover(inherited, record, stored, known);
     }
-
-    const progress = [...new Map([...own.progress, ...newer])];
-    const snapshot = { ...own, state, generations: result.generations, progress };
-    if (this.held) this.held = () => snapshot;
-    else store.take(snapshot, result.ended);
-    return result.ended;
+    return lastBlindState && isBlindWrite(record) ? lastBlindState : known;
   }
 
-  private withoutOmitted(state: State): State {
-    return this.options.omitted?.omitFrom(state) ?? state;
+  /** @param assumed stands in for generations that the storage has not kept */
+  private generationsIn(record: StoredState | undefined, assumed: Generations): Generations {
+    const notes = notesOf(record);
+    if (notes) return notes.generations ?? NO_GENERATIONS;
+    // A host that writes blindly beside this one has heard of no logout.
+    return this.base && record && isBlindWrite(record) ? NO_GENERATIONS : assumed;
   }
-}
 
-/** A file that someone has edited has the revision that it had. */
-function isSameRecord(a?: StoredState, b?: StoredState): boolean {
-  if (!a || !b) return a === b;
-  const isSameText = (slice: StoredSlice, at: number): boolean =>
-    !!slice.attachments || isSameSlice(a.slices[at], slice);
-  return (
-    a.revision === b.revision && a.slices.length === b.slices.length && b.slices.every(isSameText)
-  );
+  /** A base may be stored with an older version's copy, so it must not keep what a logout has ended. */
+  private withoutEnded(state: State, before: Generations, after: Generations): State {
+    const kept = Object.entries(state).filter(([slice]) => !isEndedSince(before, after, slice));
+    return { ...this.schema.defaults(), ...Object.fromEntries(kept) };
+  }
+
+  /** A first load carries nothing, so that a slice which the app no longer shares leaves the disk. */
+  private slicesToCarry({ record, isFirstLoad }: Reading): StoredSlice[] {
+    const { version, store } = this.schema;
+    if (isFirstLoad || record?.version !== version) return [];
+    return record.slices.filter(({ name }) => !store.isShared(name));
+  }
 }
 
 function newerVersion(record: StoredState, version: number): SyncError {

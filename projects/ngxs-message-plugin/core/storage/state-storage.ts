@@ -59,6 +59,11 @@ export function notesOf(record: StoredState | undefined): RecordNotes | undefine
   return record?.notes as RecordNotes | undefined;
 }
 
+/** Release 1.1 replaces whatever is stored with its own state, and as a rule does not name its store. */
+export function isBlindWrite(record: StoredState): boolean {
+  return record.notes === undefined && record.store === undefined;
+}
+
 /** How a state differs from the one that it replaces, for a storage that keeps each slice apart. */
 export interface StoredChange {
   /** The revision that is expected to be stored, or `undefined` for nothing at all. */

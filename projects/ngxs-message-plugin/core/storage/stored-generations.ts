@@ -27,6 +27,11 @@ export function slicesEndedBy(a: Generations, b = NO_GENERATIONS): string[] {
   return a.slices.map(([slice]) => slice).filter((slice) => compareResets(a, b, slice) > 0);
 }
 
+/** Whether a reset or a change of user has ended a slice between two sets of generations. */
+export function isEndedSince(before: Generations, after: Generations, slice: string): boolean {
+  return ageOf(after.user) > ageOf(before.user) || compareResets(after, before, slice) > 0;
+}
+
 /** The same generations, with the numbers that they began with. */
 export function toStored(generations: Generations): Generations | undefined {
   const original = (one: Generation): Generation => ({ number: ageOf(one), by: one.by });

@@ -37,23 +37,39 @@ export function slicesFor(version: number, record?: StoredState): Contents['slic
   return [...older, record].find((one) => one?.version === version)?.slices;
 }
 
+export interface ReadingContext {
+  readonly archive: Archive;
+  readonly isFirstLoad: boolean;
+  endsUser(before: State, after: State): boolean;
+}
+
 /** The state that a record holds for this build. Throws a `SyncError` if that cannot be migrated. */
 export async function stateIn(
   record: StoredState,
-  archive: Archive,
-  isStarting: boolean,
+  context: ReadingContext,
 ): Promise<State | undefined> {
-  const { version, types } = archive.options;
+  const { archive } = context;
+  const { version } = archive.options;
   const copies = notesOf(record)?.older?.filter((one) => one.version <= version) ?? [];
   let state =
     record.version <= version ? await archive.stateOf(record.slices, record.version) : undefined;
-  for (const copy of copies) {
-    const later = await archive.stateOf(copy.slices, copy.version);
-    const standsAlone = !state || (isStarting && copy.isFromDefaults);
-    const base = standsAlone ? {} : await archive.stateOf(copy.base, copy.version);
-    state = standsAlone ? later : mergeStates(base, state ?? {}, later, types);
-  }
+  for (const copy of copies) state = await withCopy(state, copy, context);
   return state;
+}
+
+async function withCopy(
+  state: State | undefined,
+  copy: OlderCopy,
+  context: ReadingContext,
+): Promise<State> {
+  const { archive, isFirstLoad } = context;
+  const later = await archive.stateOf(copy.slices, copy.version);
+  if (!state || (isFirstLoad && copy.isFromDefaults)) return later;
+  const base = await archive.stateOf(copy.base, copy.version);
+  const merged = mergeStates(base, state, later, archive.options.types);
+  // Neither version can see whom the other has logged in, and two users' data is never merged.
+  const mixesUsers = context.endsUser(state, merged) || context.endsUser(later, merged);
+  return mixesUsers ? later : merged;
 }
 
 /**

@@ -6,6 +6,7 @@ import {
   type KeptStore,
   LocalFieldsByPath,
   Replica,
+  Schema,
   type State,
   toSyncError,
 } from '../../../core';
@@ -23,7 +24,7 @@ export function createReplica(
   { version = 0, migrate, omitted: paths, fillDefaults, initial }: CheckedOptions,
   store: KeptStore,
   clones: boolean,
-): { archive: Archive; replica: Replica } {
+): Replica {
   const connection = inject(ConnectionState);
   const isShared = (slice: string): boolean => store.isShared(slice);
   const defaults = (): State => store.defaults();
@@ -35,15 +36,14 @@ export function createReplica(
     report: (error) => connection.reportOnce(error),
   });
   if (fillDefaults) fillLazyStates(inject(Ngxs), isShared);
-  const replica = new Replica({
+  const schema = new Schema({
     archive,
     store,
-    appVersion: inject(SETTINGS).appVersion,
     omitted: paths && new LocalFieldsByPath({ paths, isShared, defaults }),
     complete: fillDefaults ? (state) => withDefaults(state, defaults()) : undefined,
     initial: initial && (() => callInitial(initial)),
   });
-  return { archive, replica };
+  return new Replica({ schema, appVersion: inject(SETTINGS).appVersion });
 }
 
 async function callInitial(initial: () => unknown): Promise<State | undefined> {

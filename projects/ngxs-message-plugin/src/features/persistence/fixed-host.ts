@@ -48,8 +48,8 @@ class RestoringHost implements Endpoint {
     });
     inject(DestroyRef).onDestroy(stopWatching);
     this.started = persistence.load(this.side).then(() => {
-      if (persistence.mayServe) this.becomeReady();
-      else void persistence.whenReady().then(() => this.becomeReady());
+      if (persistence.keeper.mayServe) this.becomeReady();
+      else void persistence.keeper.whenReady().then(() => this.becomeReady());
     });
   }
 
@@ -60,8 +60,8 @@ class RestoringHost implements Endpoint {
     if (this.phase === 'loading' || persistence.isSaving) return;
     const hasRun = this.phase === 'has run';
     this.phase = 'has run';
-    if (hasRun) persistence.resume(mustWait);
-    else persistence.begin(mustWait);
+    if (hasRun) persistence.keeper.resume(mustWait);
+    else persistence.keeper.begin(mustWait);
     this.side.host.start();
   }
 
@@ -77,7 +77,7 @@ class RestoringHost implements Endpoint {
 
   async flush(): Promise<void> {
     await this.started;
-    const { failure } = this.persistence;
+    const { failure } = this.persistence.keeper;
     if (this.phase === 'loading' && failure) throw failure;
     await this.side.host.flush();
   }

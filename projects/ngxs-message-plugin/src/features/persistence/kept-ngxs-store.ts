@@ -115,7 +115,6 @@ export class KeptNgxsStore implements KeptStore {
     this.earlyReset = undefined;
   }
 
-  /** The host runs actions and serves children from now on. */
   beginServing(isLoaded: boolean): void {
     if (!isLoaded && this.earlyReset) this.side.generations.raise(this.earlyReset);
     this.earlyReset = undefined;

@@ -11,13 +11,12 @@ import {
   type BuiltInStorage,
   type Inheritance,
   notesOf,
-  type Replica,
   type RoomStatus,
-  Saver,
   type StateStorage,
+  StorageKeeper,
   type StorageStatus,
   Succession,
-  SyncError,
+  type SyncError,
   type TakeOver,
   type TransportMaker,
 } from '../../../core';
@@ -31,7 +30,6 @@ import {
   type StateKeeper,
 } from '../../context';
 import { DispatchGate, Ngxs } from '../../ngxs';
-import { boundedWait } from './bounded-wait';
 import { type CheckedOptions, createReplica } from './create-replica';
 import { KeptNgxsStore } from './kept-ngxs-store';
 import { StorageProblems } from './storage-problems';
@@ -39,33 +37,20 @@ import { StorageProblems } from './storage-problems';
 /** `null` where the feature is off. */
 export const PERSISTENCE = new InjectionToken<Persistence | null>('PERSISTENCE');
 
-/** How long a page stays blank for the storage. */
-const FIRST_WAIT_MS = 2500;
-/** How long a host that has a state keeps a new window waiting, in case another host has saved. */
-const LATER_WAIT_MS = 500;
-
-/** Ties a `Saver` to the store, to the role of its window, and to the page. */
+/** Ties a `StorageKeeper` to the NGXS store, to Angular and to the page. */
 export class Persistence implements StateKeeper {
-  /** This window is the host. */
-  isSaving = false;
   status: StorageStatus | undefined;
   readonly closed: Promise<SyncError | undefined>;
+  readonly keeper: StorageKeeper;
 
   private readonly zone = inject(NgZone);
-  private readonly clock = outsideAngularClock();
   private readonly connection = inject(ConnectionState);
-  private readonly hasPage = !isHeadless();
   private readonly store = new KeptNgxsStore();
   private readonly problems = new StorageProblems();
-  private readonly storage: BuiltInStorage;
-  private readonly replica: Replica;
-  private readonly saver: Saver;
   private readonly succession: Succession;
   private readonly channel: StorageChannel;
   /** An action, above all a logout, must act on the stored state and not on the defaults. */
   private readonly gate: DispatchGate;
-  /** Why this host must not save the store that it has taken over. */
-  private obstacle?: SyncError;
 
   constructor(options: CheckedOptions) {
     const { messageHandler, broadcastChannelName, appVersion } = inject(SETTINGS);
@@ -73,60 +58,23 @@ export class Persistence implements StateKeeper {
     const locality = inject(Locality);
     const { storeName = broadcastChannelName } = messageHandler as Partial<TransportMaker>;
     const name = options.name ?? storeName;
-    const storage = storageFor(name, options.storage);
-    const { archive, replica } = createReplica(options, this.store, !!storage.clones);
-    const saver = new Saver({
-      replica,
-      storage,
-      name,
-      clock: whenIdle(this.clock),
-      listener: {
-        settled: () => this.showStatus(),
-        wrote: () => this.channel.announce(),
-        metOtherHost: (record) => this.problems.met(notesOf(record)?.app),
-      },
-    });
-    this.storage = storage;
-    this.replica = replica;
-    this.saver = saver;
+    const keeper = this.createKeeper(name, options);
+    this.keeper = keeper;
+    this.succession = new Succession(keeper, (error, status) => this.showObstacle(error, status));
     this.gate = new DispatchGate(dispatches, ({ type }) => locality.isLocalAction(type));
     this.channel = new StorageChannel(name, appVersion, (otherVersion) => {
       this.problems.met(otherVersion);
-      void saver.catchUp();
+      void keeper.saver.catchUp();
     });
-    this.succession = new Succession({
-      archive,
-      replica,
-      saver,
-      catchUp: (isRunning) => this.catchUp(isRunning ? LATER_WAIT_MS : FIRST_WAIT_MS),
-      begin: (obstacle) => (obstacle ? this.beginWithoutSaving(obstacle) : this.beginAsElected()),
-    });
-
     state.onWrite((write) => {
-      if (this.isSaving && (replica.isStored || this.store.isChange(write))) saver.changed();
+      if (!keeper.isSaving) return;
+      if (keeper.replica.isStored || this.store.isChange(write)) keeper.saver.changed();
     });
-    const unwatch = this.zone.runOutsideAngular(() =>
-      watchLeaving(
-        () => this.startSave(),
-        () => this.saveAsPageGoes(),
-      ),
-    );
-    const destroyRef = inject(DestroyRef);
-    this.closed = new Promise((resolve) => {
-      destroyRef.onDestroy(() => {
-        unwatch();
-        resolve(this.close());
-      });
-    });
+    this.closed = this.watchPage();
   }
 
-  /** A host with no page serves nobody before this, unless there is no storage at all. */
-  get mayServe(): boolean {
-    return this.hasPage || this.saver.isCurrent || this.saver.failure?.code === 'unsupported';
-  }
-
-  get failure(): SyncError | undefined {
-    return this.saver.failure;
+  get isSaving(): boolean {
+    return this.keeper.isSaving;
   }
 
   skipRestore(): void {
@@ -136,150 +84,105 @@ export class Persistence implements StateKeeper {
   takeOver(inheritance: Inheritance, takeOver: TakeOver, host: KeptHost): void {
     this.store.side = host;
     if (inheritance.last) this.store.forgetEarlyReset();
-    void this.succession.prepare(inheritance, takeOver, () => this.store.snapshot());
+    void this.succession.prepare(inheritance, takeOver);
   }
 
   /** For a fixed host: resolves when the app may go on with its bootstrap. */
-  async load(host: KeptHost): Promise<void> {
+  load(host: KeptHost): Promise<void> {
     this.store.side = host;
-    this.zone.runOutsideAngular(() => this.saver.enter('reading'));
-    await this.catchUp(FIRST_WAIT_MS);
+    return this.keeper.load();
   }
 
-  /** Resolves when this host may serve, or is closing. */
-  async whenReady(): Promise<void> {
-    while (!this.mayServe && !this.connection.isClosing) await this.saver.nextOutcome();
+  stepDown(): void {
+    this.keeper.stepDown();
+    this.channel.close();
   }
 
-  /**
-   * This window is the host from now on.
-   * @param mustWait it saves only once it holds its room, or its prerendered page is shown
-   */
-  begin(mustWait = false): void {
-    const { saver, replica } = this;
-    this.isSaving = true;
-    this.obstacle = undefined;
-    this.store.beginServing(replica.status.isLoaded);
-    replica.release();
-    saver.enter(mustWait ? 'reading' : 'saving', saver.isCurrent);
+  roomChanged(status: RoomStatus): void {
+    this.keeper.roomChanged(status);
+  }
+
+  beforeServing(): Promise<void> | undefined {
+    return this.keeper.beforeServing();
+  }
+
+  saveSoon(): void {
+    this.keeper.saver.hurry();
+  }
+
+  startSave(): void {
+    this.keeper.saver.flush();
+  }
+
+  async save(): Promise<void> {
+    await this.gate.whenOpen();
+    await this.keeper.save();
+  }
+
+  async finish(): Promise<void> {
+    this.store.side.host.stopTakingRequests();
+    await this.keeper.saveLastChanges();
+  }
+
+  private createKeeper(name: string, options: CheckedOptions): StorageKeeper {
+    const storage = storageFor(name, options.storage);
+    const clock = outsideAngularClock();
+    return new StorageKeeper({
+      replica: createReplica(options, this.store, !!storage.clones),
+      storage,
+      name,
+      clock: whenIdle(clock),
+      promptClock: clock,
+      hasPage: !isHeadless(),
+      isClosing: () => this.connection.isClosing,
+      untracked: (work) => this.zone.runOutsideAngular(work),
+      listener: {
+        began: () => this.began(),
+        settled: () => this.showStatus(),
+        wrote: () => this.channel.announce(),
+        metOtherHost: (record) => this.problems.met(notesOf(record)?.app),
+      },
+    });
+  }
+
+  /** Saves as the page is hidden or left. Resolves when the app is destroyed and its last save has ended. */
+  private watchPage(): Promise<SyncError | undefined> {
+    const destroyRef = inject(DestroyRef);
+    const unwatch = this.zone.runOutsideAngular(() =>
+      watchLeaving(
+        () => this.startSave(),
+        () => this.keeper.saveAsPageGoes(),
+      ),
+    );
+    return new Promise((resolve) => {
+      destroyRef.onDestroy(() => {
+        unwatch();
+        this.stepDown();
+        resolve(this.keeper.close());
+      });
+    });
+  }
+
+  private began(): void {
     this.channel.open();
     this.showStatus();
     this.zone.run(() => this.gate.open());
   }
 
-  stepDown(): void {
-    if (!this.isSaving) return;
-    const { saver, replica } = this;
-    const { snapshot } = replica;
-    this.isSaving = false;
-    replica.hold(() => snapshot);
-    this.saveAsPageGoes();
-    this.channel.close();
-    if (!this.connection.isClosing) saver.retire();
-  }
-
-  /** A fixed host's page is back from the back/forward cache. */
-  resume(mustWait: boolean): void {
-    this.saver.enter('off');
-    this.replica.resume();
-    this.begin(mustWait);
-  }
-
-  roomChanged(status: RoomStatus): void {
-    const { saver, replica } = this;
-    if (status === 'lost') return saver.enter('reading');
-    if (status === 'doubtful') return saver.doubt();
-    if (!saver.mayWrite) replica.resume();
-    saver.enter('saving');
-  }
-
-  beforeServing(): Promise<void> | undefined {
-    const { saver } = this;
-    if (this.obstacle || (this.mayServe && (saver.failure || !this.replica.canWrite))) {
-      return undefined;
-    }
-    return this.catchUp(LATER_WAIT_MS).then(() => this.whenReady());
-  }
-
-  saveSoon(): void {
-    this.saver.hurry();
-  }
-
-  startSave(): void {
-    this.saver.flush();
-  }
-
-  async save(): Promise<void> {
-    // A tab that takes over runs its queued actions, a flush among them, just before it starts to save.
-    await this.gate.whenOpen();
-    await Promise.resolve();
-    if (this.obstacle) throw this.obstacle;
-    await this.saver.save();
-  }
-
-  async finish(): Promise<void> {
-    this.store.side.host.stopTakingRequests();
-    if (this.saver.mayWrite) await this.saver.settle().catch(() => undefined);
-  }
-
-  /** Reads the storage. A first load that takes too long is reported, and goes on. */
-  private async catchUp(longestMs: number): Promise<void> {
-    const { saver, replica } = this;
-    const reading = this.zone.runOutsideAngular(() => saver.catchUp());
-    const isInTime = await boundedWait(reading, longestMs, this.clock);
-    if (isInTime || replica.status.isLoaded || saver.failure || this.connection.isClosing) return;
-    const outcome = this.hasPage ? 'The app starts from its defaults' : 'The host serves nobody';
-    const message = `The storage has not answered in ${longestMs / 1000} s. ${outcome} until it does.`;
-    saver.failure = new SyncError('storage', message);
-    this.showStatus();
-  }
-
-  private beginAsElected(): void {
-    const { replica, store, saver } = this;
-    const { state: inherited, generations } = replica.snapshot;
-    const own = store.snapshot();
-    this.begin();
-    // The tab's own unconfirmed writes are a change. The takeover alone is none.
-    const isChanged = Object.keys(inherited).some(
-      (slice) => !areEqual(inherited[slice], own.state[slice]),
-    );
-    if (isChanged || replica.isStored || own.generations !== generations) saver.changed();
-  }
-
-  private beginWithoutSaving({ error, status }: { error: SyncError; status: StorageStatus }): void {
-    this.obstacle = error;
+  private showObstacle(error: SyncError, status: StorageStatus): void {
     this.problems.update(error);
     this.status = { ...status, problems: this.problems.all };
     this.gate.open();
   }
 
-  private saveAsPageGoes(): void {
-    this.saver.flush();
-    this.storage.part?.();
-  }
-
   private showStatus(): void {
-    if (this.obstacle || this.connection.isClosing) return;
-    this.problems.update(this.saver.failure);
-    const status = { ...this.replica.status, problems: this.problems.all };
+    const { obstacle, failure, replica } = this.keeper;
+    if (obstacle || this.connection.isClosing) return;
+    this.problems.update(failure);
+    const status = { ...replica.status, problems: this.problems.all };
     if (areEqual(status, this.status)) return;
     this.status = status;
     this.store.side.host.storageChanged();
-  }
-
-  private async close(): Promise<SyncError | undefined> {
-    const { saver } = this;
-    this.stepDown();
-    let failure: SyncError | undefined;
-    if (saver.mayWrite) {
-      await saver.settle().catch((error: SyncError) => {
-        // The next host has this one's state, and saves it.
-        if (error.code !== 'host-lost') failure = error;
-      });
-    }
-    saver.dispose();
-    this.storage.close?.();
-    return this.obstacle ?? failure ?? saver.failure;
   }
 }
 

@@ -87,6 +87,48 @@ describe.each(SETUPS)('%s', (_, role, hasLocalWrites) => {
       expect(storage.state).toEqual({ session: sessionOf('two'), orders: ordersOf('of two') });
     });
 
+    it('is not logged in again by a host of release 1.1', async () => {
+      const storage = ofUserOne();
+      const app = await start(storage);
+      await app.commit(LOG_OUT);
+      storage.with({ session: sessionOf('one'), orders: ordersOf('a', 'b') }, { revision: 2 });
+      await app.commit(addOrder('of a guest'));
+      expect(storage.state).toEqual({ session: NOBODY, orders: ordersOf('of a guest') });
+    });
+
+    it('keeps its own rows when a host of release 1.1 writes over them', async () => {
+      const storage = ofUserOne();
+      const app = await start(storage);
+      await app.commit(addOrder('b'));
+      storage.with({ session: sessionOf('one'), orders: ordersOf('a', 'c') }, { revision: 2 });
+      await app.commit(addOrder('d'));
+      expect(idsIn(storage.state).sort()).toEqual(['a', 'b', 'c', 'd']);
+    });
+
+    it('goes on merging after a logout, in a storage that keeps no notes', async () => {
+      const storage = ofUserOne();
+      const write = storage.write.bind(storage);
+      storage.write = (name, record, change) =>
+        write(name, { ...record, notes: undefined }, change);
+      const one = await start(storage);
+      await one.commit(LOG_OUT);
+      const other = await start(storage);
+      for (const id of ['a', 'b', 'c']) {
+        await other.commit(addOrder(id));
+        await one.commit(addOrder(id + id));
+      }
+      expect(idsIn(storage.state).sort()).toEqual(['a', 'aa', 'b', 'bb', 'c', 'cc']);
+    });
+
+    it('resets the slices that a host which has changed the user does not share', async () => {
+      const storage = ofUserOne();
+      const app = await start(storage, { config: { userId } });
+      const other = await start(storage, { config: { userId, sharedStates: ['session'] } });
+      await other.commit(logIn('two'));
+      await app.commit(addOrder('b'));
+      expect(app.state()).toEqual({ session: sessionOf('two'), orders: NO_ORDERS });
+    });
+
     it('keeps a slice that only that host shares', async () => {
       const storage = ofUserOne();
       const old = await start(storage, { config: { sharedStates: ['session'] } });

@@ -1,4 +1,4 @@
-import type { Clock, Stop } from '../../../core';
+import type { Clock, Stop } from '../clock';
 
 const STEP_MS = 250;
 
