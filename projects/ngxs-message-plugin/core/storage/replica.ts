@@ -11,6 +11,7 @@ import type { State } from '../protocol/endpoint';
 import { type Generations, NO_GENERATIONS, raise, type Reset } from '../protocol/generations';
 import type { StorageStatus } from '../protocol/storage-status';
 import { SyncError } from '../sync-error';
+import { withSlicesOf } from '../values/slices';
 import { type Base, isSameRecord, UnconfirmedWrites } from './base';
 import { WorkingState } from './kept-store';
 import {
@@ -238,13 +239,20 @@ export class Replica {
     const { schema, base, lastBlindState } = this;
     const { inherited } = this.running;
     if (isFirstLoad) return schema.withoutOmitted(schema.store.startingState());
-    const known = base?.state ?? inherited?.state ?? {};
+    const known = base ? this.liveBase(base) : (inherited?.state ?? {});
     if (!record || !stored) return known;
     // The last host's parting write may land after this host's first read.
     if (inherited && (!base || record.store === inherited.status.store)) {
       return baseAfterTakeover(inherited, record, stored, known);
     }
     return lastBlindState && isBlindWrite(record) ? lastBlindState : known;
+  }
+
+  /** A slice that has been reset since the base has grown out of its defaults. */
+  private liveBase({ state, generations }: Base): State {
+    const current = this.working.snapshot.generations;
+    const ended = Object.keys(state).filter((slice) => isEndedSince(generations, current, slice));
+    return withSlicesOf(this.schema.defaults(), ended, state);
   }
 
   /** @param assumed stands in for generations that the storage has not kept */
