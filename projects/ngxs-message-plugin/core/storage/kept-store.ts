@@ -58,7 +58,8 @@ export class WorkingState {
   }
 
   update(snapshot: Snapshot, ended: Reset): void {
-    if (this.detached) this.detach(snapshot);
-    else this.store.take(snapshot, ended);
+    if (!this.detached) return this.store.take(snapshot, ended);
+    // No child is sent this state, so its save must count as later than every patch of its term.
+    this.detach({ ...snapshot, position: { ...snapshot.position, seq: Number.MAX_SAFE_INTEGER } });
   }
 }

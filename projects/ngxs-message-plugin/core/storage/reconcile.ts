@@ -84,10 +84,9 @@ export function reconcile(sides: Reconciliation, context: ReconcileContext): Rec
   if (userOrder < 0) return keepMine(generations);
 
   const winner = winnerByUser(sides, context);
-  if (winner) {
-    const raised = raise(generations, CHANGE_OF_USER, '', context.now);
-    return winner === 'mine' ? keepMine(raised) : takeTheirs(raised);
-  }
+  if (winner === 'mine') return keepMine(raise(generations, CHANGE_OF_USER, '', context.now));
+  // A slow read may give an old record. Its user gets the lowest free number, and so beats no later logout.
+  if (winner === 'theirs') return takeTheirs(raise(generations, CHANGE_OF_USER, '', 0));
 
   const ended: string[] = [];
   const state = stateFrom(states, (slice) => {

@@ -7,7 +7,10 @@ import { RunningStore } from './running-store';
 import { TimedStorage } from './timed-storage';
 
 const { SEED, SCHEDULES = '700' } = process.env;
-const seeds = SEED ? [Number(SEED)] : Array.from({ length: Number(SCHEDULES) }, (_, seed) => seed);
+/** Schedules beyond the default number that meet a rare race: a closing host's merge, and stale reads. */
+const RARE_SEEDS = [989, 1141, 2167];
+const firstSeeds = Array.from({ length: Number(SCHEDULES) }, (_, seed) => seed);
+const seeds = SEED ? [Number(SEED)] : [...new Set([...firstSeeds, ...RARE_SEEDS])];
 
 it(`hosts on a faulty storage keep their promises over ${seeds.length} schedules`, async () => {
   const runs: Record<string, number>[] = [];
