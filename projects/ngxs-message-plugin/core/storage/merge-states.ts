@@ -6,6 +6,9 @@ import { isPlainObject } from '../values/kind';
 import { areEqual } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 
+/** How deep in a slice a default of `null` is looked for. It also ends a cycle. */
+const MAX_LIST_DEPTH = 5;
+
 /** A state with one value for each of these slices. `ABSENT` leaves a slice out. */
 export function stateFrom(states: readonly State[], valueOf: (slice: string) => unknown): State {
   const names = new Set(states.flatMap((state) => Object.keys(state)));
@@ -23,7 +26,8 @@ export function mergeValues(
   if (areEqual(base, later, types)) return earlier;
   if (areEqual(base, earlier, types)) return later;
   if (earlier === ABSENT || later === ABSENT) return ABSENT;
-  const change = changeBetween(base === ABSENT ? sharedPart(later, earlier) : base, later, types);
+  const start = base === ABSENT ? sharedPart(later, earlier) : withEmptyLists(base, earlier, later);
+  const change = changeBetween(start, later, types);
   return change ? applyChange(earlier, change, { types }) : earlier;
 }
 
@@ -39,4 +43,23 @@ function sharedPart(value: unknown, other: unknown): unknown {
   if (!isPlainObject(value) || !isPlainObject(other)) return value;
   const keys = Object.keys(value).filter((key) => Object.hasOwn(other, key));
   return Object.fromEntries(keys.map((key) => [key, sharedPart(value[key], other[key])]));
+}
+
+/**
+ * A list whose default is `null` began empty, so the rows of both sides stay. An object in the place of
+ * `null` does not, since two such objects may be two users.
+ */
+function withEmptyLists(base: unknown, earlier: unknown, later: unknown, depth = 0): unknown {
+  if (base === null || base === undefined) {
+    return Array.isArray(earlier) && Array.isArray(later) ? [] : base;
+  }
+  if (base === later || depth === MAX_LIST_DEPTH) return base;
+  if (!isPlainObject(base) || !isPlainObject(earlier) || !isPlainObject(later)) return base;
+  const entries = Object.entries(base);
+  return Object.fromEntries(
+    entries.map(([key, value]) => [
+      key,
+      withEmptyLists(value, earlier[key], later[key], depth + 1),
+    ]),
+  );
 }
