@@ -32,17 +32,22 @@ export interface Client<State = Record<string, unknown>> {
 }
 
 /** What `createClient` returns. `Client` itself stays as it is, for code that implements it. */
-export interface FlushableClient<State = Record<string, unknown>> extends Client<State> {
+export interface SyncClient<State = Record<string, unknown>> extends Client<State> {
   /**
    * Resolves when the host has started each action so far, this client has the state that the host had
    * at the call, and a host with persistence has saved that. Rejects with a `SyncError` when it cannot.
    */
   readonly flush: () => Promise<void>;
+  /**
+   * Connects to the relay afresh, with the token and the room that their functions give now. The state and
+   * the pending dispatches of the old session are dropped. Settles as `whenSynced` then does.
+   */
+  readonly reconnect: () => Promise<void>;
 }
 
 export function createClient<State = Record<string, unknown>>(
   given: ClientOptions = {},
-): FlushableClient<State> {
+): SyncClient<State> {
   const options = checkClientOptions(given);
   const { dispatchTimeout = DEFAULT_DISPATCH_TIMEOUT, onError = logError, onAction } = options;
   const transport = transportFor(options);
@@ -67,6 +72,11 @@ export function createClient<State = Record<string, unknown>>(
       write({ state: next }) {
         if (state === next) return;
         state = next as State;
+        notify();
+      },
+      forget() {
+        if (state === undefined) return;
+        state = undefined;
         notify();
       },
       mirrored: ({ type, fields }, outcome) =>
@@ -101,6 +111,11 @@ export function createClient<State = Record<string, unknown>>(
     return flushed;
   }
 
+  function reconnect(): Promise<void> {
+    if (!isClosed) child.reconnect();
+    return waiters.add();
+  }
+
   function close(): void {
     isClosed = true;
     waiters.update('disconnected', new SyncError('closed', 'The client is closed.'));
@@ -127,6 +142,7 @@ export function createClient<State = Record<string, unknown>>(
     dispatch,
     whenSynced: () => waiters.add(),
     flush,
+    reconnect,
     close,
   };
 }

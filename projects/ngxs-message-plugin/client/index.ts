@@ -7,4 +7,4 @@ export {
   type ValueType,
 } from '../core';
 export type { ClientOptions } from './client-options';
-export { type Client, createClient, type FlushableClient } from './create-client';
+export { type Client, createClient, type SyncClient } from './create-client';

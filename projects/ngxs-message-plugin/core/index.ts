@@ -29,6 +29,7 @@ export {
   isTransportFactory,
   type Peer,
   type RoomStatus,
+  subjectOf,
   type Transport,
   type TransportFactory,
   type TransportListener,

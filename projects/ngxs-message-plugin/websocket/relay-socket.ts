@@ -13,11 +13,13 @@ import {
   RELAY_VERSION,
   type Role,
 } from './relay-protocol';
-import type { WebSocketOptions } from './web-socket-options';
+import type { RoomOptions } from './web-socket-options';
 
 export interface SocketListener {
   /** What a child remembers of its host. */
   readonly lastHost: HostHistory['lastHost'];
+  /** Is asked before each join. If it says no, it has closed this socket. */
+  mayJoin(): boolean;
   /** The first header after each connect is `welcome`. */
   frame(header: FromRelay, body: string | Uint8Array): void;
   /** @param isTurnedAway the relay has refused this peer, or has given its room to another host */
@@ -83,7 +85,7 @@ export class RelaySocket {
   private activeBeats = 0;
 
   constructor(
-    private readonly options: WebSocketOptions,
+    private readonly options: RoomOptions,
     private readonly role: Role,
     private readonly clock: Clock,
     private readonly listener: SocketListener,
@@ -133,6 +135,12 @@ export class RelaySocket {
     };
   }
 
+  redial(): void {
+    this.close(CLOSE.reconnecting);
+    this.listener.down(false);
+    this.connect();
+  }
+
   /** A frame is lost unless the socket has joined, which the protocol makes up for. */
   send(frame: string | Uint8Array<ArrayBuffer>): void {
     if (this.isJoined && this.socket?.readyState === WebSocket.OPEN) this.socket.send(frame);
@@ -169,6 +177,7 @@ export class RelaySocket {
   /** Asks for the token only now, so that an absent relay puts no load on whoever issues them. */
   private async join(socket: WebSocket): Promise<void> {
     const { options, role, secret } = this;
+    if (!this.listener.mayJoin()) return;
     try {
       this.phase = 'awaiting token';
       const token = await this.fetchToken();

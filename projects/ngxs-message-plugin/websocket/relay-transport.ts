@@ -1,6 +1,7 @@
-import type { Clock, Message, Peer, Stop, Transport, TransportListener } from '../core';
+import type { Clock, Message, Peer, Stop, SyncError, Transport, TransportListener } from '../core';
 import type { Role } from './relay-protocol';
 import { RoomLink } from './room-link';
+import { roomOf } from './room-name';
 import type { WebSocketOptions } from './web-socket-options';
 
 /** The links to the other side of a room. The relay vouches for who is on each. */
@@ -8,6 +9,8 @@ export class RelayTransport implements Transport {
   readonly linked = true;
   readonly hasRooms = true;
   private room?: RoomLink;
+  /** It outlasts an opening, as a page that returns from the back/forward cache still has that room's state. */
+  private name?: string;
 
   constructor(
     private readonly options: WebSocketOptions,
@@ -20,7 +23,18 @@ export class RelayTransport implements Transport {
   }
 
   open(listener: TransportListener): Stop {
-    const room = new RoomLink(this.options, this.role, this.clock, listener);
+    try {
+      this.name ??= roomOf(this.options);
+    } catch (error) {
+      return this.refuse(listener, error as SyncError);
+    }
+    const options = { ...this.options, room: this.name };
+    const mayJoin = (): boolean => {
+      const hasMoved = this.role === 'child' && this.hasMoved();
+      if (hasMoved) listener.moved?.();
+      return !hasMoved;
+    };
+    const room = new RoomLink(options, this.role, this.clock, listener, mayJoin);
     this.room = room;
     this.clock.defer(() => this.revive());
     return () => {
@@ -29,11 +43,37 @@ export class RelayTransport implements Transport {
     };
   }
 
+  forgetRoom(): void {
+    this.name = undefined;
+  }
+
+  hasMoved(): boolean {
+    try {
+      return roomOf(this.options) !== this.name;
+    } catch {
+      return true;
+    }
+  }
+
+  redial(): void {
+    this.room?.socket.redial();
+  }
+
   revive(): void {
     this.room?.socket.connect();
   }
 
   send(message: Message, to?: readonly Peer[]): void {
     this.room?.sender.send(message, this.role === 'host' ? to?.map(({ id }) => id) : undefined);
+  }
+
+  private refuse(listener: TransportListener, error: SyncError): Stop {
+    let isOpen = true;
+    this.clock.defer(() => {
+      if (isOpen) listener.blocked(error);
+    });
+    return () => {
+      isOpen = false;
+    };
   }
 }

@@ -14,7 +14,7 @@ import { RelaySocket, type SocketListener } from './relay-socket';
 import { type RemotePeer, RoomPeers } from './room-peers';
 import { SnapshotBatcher } from './snapshot-batcher';
 import { Uploader } from './uploader';
-import type { WebSocketOptions } from './web-socket-options';
+import type { RoomOptions } from './web-socket-options';
 
 /**
  * Turns the relay's frames into calls of a `TransportListener`, for one opening of the transport.
@@ -30,10 +30,11 @@ export class RoomLink implements SocketListener {
   private readonly snapshotBatcher: SnapshotBatcher;
 
   constructor(
-    options: WebSocketOptions,
+    options: RoomOptions,
     private readonly role: Role,
     private readonly clock: Clock,
     private readonly listener: TransportListener,
+    readonly mayJoin: () => boolean,
   ) {
     this.socket = new RelaySocket(options, role, clock, this);
     this.peers = new RoomPeers(role, clock, listener);
@@ -100,6 +101,7 @@ export class RoomLink implements SocketListener {
   }
 
   private heardFrom({ from, claims, streams }: Sender): RemotePeer {
+    if (this.peers.replaceIfAnotherUser(from, claims)) this.snapshotBatcher.remove(from);
     const remote = this.peers.heardFrom(from, claims);
     remote.takesStreams = streams;
     return remote;

@@ -1,4 +1,4 @@
-import type { Clock, TransportListener } from '../core';
+import { type Clock, subjectOf, type TransportListener } from '../core';
 import type { Inbox } from './inbox';
 import type { Claims, HostHistory, Role } from './relay-protocol';
 
@@ -51,6 +51,15 @@ export class RoomPeers {
       this.listener.changed(remote.peer);
     }
     return remote;
+  }
+
+  /** A child that returns with another `sub` is another peer, and gets nothing that was the first one's. */
+  replaceIfAnotherUser(id: string, claims?: Claims): boolean {
+    const remote = this.remotes.get(id);
+    if (!remote || !claims || subjectOf({ claims }) === subjectOf(remote.peer)) return false;
+    this.listener.replaced?.(remote.peer);
+    this.forget(remote);
+    return true;
   }
 
   left(remote: RemotePeer, forGood: boolean): void {

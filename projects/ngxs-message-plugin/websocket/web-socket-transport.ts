@@ -1,6 +1,6 @@
 import { SyncError, type TransportFactory, type TransportMaker } from '../core';
-import { MAX_ROOM_LENGTH } from './relay-protocol';
 import { RelayTransport } from './relay-transport';
+import { roomOf } from './room-name';
 import type { WebSocketOptions } from './web-socket-options';
 
 /** Syncs through a relay, for a host or a child. Pass the result as `messageHandler`. */
@@ -9,14 +9,15 @@ export function webSocketTransport(options: WebSocketOptions): TransportFactory 
   if (!(url instanceof URL) && !(typeof url === 'string' && url)) {
     throw invalid('url', `the relay's address, such as "wss://example.com/sync"`);
   }
-  if (typeof room !== 'string' || !room || room.length > MAX_ROOM_LENGTH) {
-    throw invalid('room', `a name of 1 to ${MAX_ROOM_LENGTH} characters`);
-  }
+  // A function may need services that do not exist yet.
+  if (typeof room !== 'function') roomOf(options);
   if (!['undefined', 'string', 'function'].includes(typeof token)) {
     throw invalid('token', 'a string, or a function that gives one');
   }
   const maker: TransportMaker = {
-    storeName: room,
+    get storeName() {
+      return roomOf(options);
+    },
     createTransport: (role, clock) => new RelayTransport(options, role, clock),
   };
   return maker;

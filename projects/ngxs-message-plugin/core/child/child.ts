@@ -54,7 +54,9 @@ export class Child implements Endpoint, WriteChannel {
       obstacle: () => this.follower.obstacle,
       mirrored: (action, outcome) => this.showMirrored(action, outcome),
     });
-    this.follower = new Follower(this.wire, this.outbox, this.flushes, options);
+    this.follower = new Follower(this.wire, this.outbox, this.flushes, options, () =>
+      this.reconnect(),
+    );
   }
 
   get codec(): Codec {
@@ -94,6 +96,21 @@ export class Child implements Endpoint, WriteChannel {
   refresh(): void {
     if (this.wire.revive()) this.follower.obstacle = undefined;
     if (this.wire.isOpen) this.follower.link.askForSnapshot();
+  }
+
+  reconnect(): void {
+    const { transport, store } = this.options;
+    if (!transport.hasRooms) return this.refresh();
+    const wasOpen = this.wire.isOpen;
+    if (wasOpen) {
+      store.stopping?.();
+      this.outbox.flush();
+      this.retire();
+    }
+    transport.forgetRoom?.();
+    // A listener of the store may dispatch, and that is for the next session.
+    this.follower.endSession('the window has connected afresh');
+    if (wasOpen) this.start();
   }
 
   flush(): Promise<void> {

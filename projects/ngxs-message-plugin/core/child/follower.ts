@@ -29,6 +29,8 @@ export interface HostUpdate {
 
 export interface FollowingStore {
   write(update: HostUpdate): void;
+  /** Drops all that the store has of the host's state, and all that it was doing with it. */
+  forget?(): void;
 }
 
 export interface FollowerOptions extends EndpointOptions {
@@ -63,12 +65,15 @@ export class Follower implements WireListener {
   private written?: State;
   private readonly isNewProblem = firstTime();
   private candidacy?: Candidacy;
+  /** Whom the last host took this child for. */
+  private subject?: string | null;
 
   constructor(
     readonly wire: Wire,
     private readonly outbox: Outbox,
     private readonly flushes: Flushes,
     private readonly options: FollowerOptions,
+    private readonly onMoved: () => void,
   ) {
     this.mirror = new Mirror(wire);
     this.answerRecall = answerRecalls(wire, this.mirror, () => this.shutOutHost());
@@ -112,7 +117,7 @@ export class Follower implements WireListener {
       if (!this.link.isUp) this.join(message, sender);
     } else if (!host) {
       if (message.type === 'heartbeat') this.link.sayHello();
-      if (message.type === 'refused') this.block(new SyncError(message.code, message.reason));
+      if (message.type === 'refused') this.refused(message);
     }
   }
 
@@ -163,6 +168,17 @@ export class Follower implements WireListener {
     this.loseHost();
   }
 
+  /** Nothing that this child had or wanted so far goes on to its next host. */
+  endSession(why: string): void {
+    this.subject = undefined;
+    this.outbox.abandon(why);
+    this.forgetState();
+  }
+
+  moved(): void {
+    this.onMoved();
+  }
+
   /** Takes in the generations of a state, just before the store gets it. */
   learn(state: State, history: StateHistory, isFirst: boolean): GenerationNews | undefined {
     const news = this.options.generations.learn(state, history.generations, isFirst);
@@ -187,7 +203,7 @@ export class Follower implements WireListener {
       case 'bye':
         return this.loseHost();
       case 'refused':
-        if (mirror.behind) this.block(new SyncError(message.code, message.reason));
+        if (mirror.behind) this.refused(message);
         break;
       case 'snapshot':
         // The store has to hear of new rights, also if the state is the same.
@@ -213,7 +229,11 @@ export class Follower implements WireListener {
   private join(snapshot: BodyOf<'snapshot'>, sender: Address): void {
     const { attempt, session } = snapshot;
     if (attempt !== this.link.attempt || this.successor?.isRecalling) return;
+    const subject = snapshot.sub ?? null;
+    if (this.subject !== undefined && this.subject !== subject)
+      {this.endSession('the user has changed');}
     if (!this.mirror.restart(snapshot)) return;
+    this.subject = subject;
     this.link.open({ ...sender, session });
     this.outbox.openSession(session);
     // The store may have been this tab's own in the meantime.
@@ -232,7 +252,8 @@ export class Follower implements WireListener {
       this.obstacle = undefined;
     }
     const { store, generations } = this.options;
-    if (state !== this.written || history.generations !== generations.current) {
+    const isNew = state !== this.written || history.generations !== generations.current;
+    if (isNew && this.mirror.hasState) {
       const news = this.learn(state, history, !this.written);
       try {
         store.write({ state, history, news, host: { mayWrite } });
@@ -248,6 +269,18 @@ export class Follower implements WireListener {
     }
     this.showStatus();
     this.outbox.settleUpTo(this.mirror.seq);
+  }
+
+  private refused({ code, reason, revokes }: BodyOf<'refused'>): void {
+    if (revokes && this.written) this.forgetState();
+    this.block(new SyncError(code, reason));
+  }
+
+  private forgetState(): void {
+    this.written = undefined;
+    this.mirror.clear();
+    this.options.generations.forget();
+    this.options.store.forget?.();
   }
 
   private block(obstacle: SyncError): void {

@@ -62,6 +62,10 @@ export class Mirror {
     return { slices, dropped, progress, generations, storage };
   }
 
+  get hasState(): boolean {
+    return this.applied !== NOTHING_YET;
+  }
+
   get seq(): number {
     return this.applied;
   }
@@ -91,6 +95,18 @@ export class Mirror {
     this.applied = NOTHING_YET;
     this.announced = NOTHING_YET;
     this.early.clear();
+  }
+
+  /** Keeps nothing of the state but the names of its slices. */
+  clear(): void {
+    this.current = {};
+    this.readable = {};
+    this.applied = NOTHING_YET;
+    this.early.clear();
+    this.dropped = new Set();
+    this.progress.clear();
+    this.generations = NO_GENERATIONS;
+    this.storage = undefined;
   }
 
   takeSnapshot(snapshot: Snapshot): void {

@@ -136,8 +136,8 @@ export class Outbox {
     this.fail(this.requeue(sent), code, why, true);
   }
 
-  abandon(): void {
-    const why = 'the client was closed';
+  /** Gives up every request. Writes go in silence, as their writer knows. */
+  abandon(why = 'the client was closed'): void {
     this.closeSession('closed', why);
     this.fail(this.takeQueued(), 'closed', why, false);
   }

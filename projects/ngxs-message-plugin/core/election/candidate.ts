@@ -109,6 +109,10 @@ export class Candidate implements Endpoint, Candidacy {
     if (this.phase !== 'stopped' && this.phase !== 'alone') this.endpoint.refresh();
   }
 
+  reconnect(): void {
+    this.refresh();
+  }
+
   /** A flush that is still queued when this tab takes over is among the requests that it then runs. */
   flush(): Promise<void> {
     return this.endpoint.flush();

@@ -120,6 +120,12 @@ export class GenerationTracker {
     };
   }
 
+  /** This window is as one that has never had a host. */
+  forget(): void {
+    this.known = undefined;
+    this.expected = [];
+  }
+
   /** This window is the host from now on, or has found these generations in the storage. */
   lead(generations = this.current): void {
     this.known = generations;

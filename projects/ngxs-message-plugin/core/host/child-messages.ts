@@ -1,6 +1,7 @@
 import type { Clock } from '../clock';
 import { READS_COMPACT_FORMS, readsCompactForms } from '../older-releases/messages';
 import type { BodyOf, FromChild } from '../protocol/messages';
+import { subjectOf } from '../protocol/transport';
 import type { Address, Wire } from '../protocol/wire';
 import { toSyncError } from '../sync-error';
 import type { RequestRunner } from './request-runner';
@@ -89,6 +90,7 @@ export class ChildMessages {
     const { sessions, publisher, scheduler } = this.options;
     sessions.heardFrom(session);
     sessions.changed();
+    session.withdrawMirrored();
     if (!publisher.hasOneView) scheduler.flush.within(RECONSIDER_MS);
     if (publisher.mayWrite(session.peer) === session.mayWrite) return;
     session.hasNewRights = true;
@@ -111,6 +113,7 @@ export class ChildMessages {
           session: id,
           term: term(),
           ...READS_COMPACT_FORMS,
+          ...(session.peer.claims && { sub: subjectOf(session.peer) }),
           ...contents,
         },
         address,
@@ -126,6 +129,9 @@ export class ChildMessages {
     const { wire } = this.options;
     const error = toSyncError(cause, 'transport', 'The host failed to serve a child');
     wire.report(error);
-    wire.send({ type: 'refused', code: error.code, reason: error.message }, child);
+    // A filter that throws for a peer with claims says that this user may see nothing.
+    const revokes = error.code === 'forbidden' && !!child.link?.claims;
+    const refusal = { type: 'refused', code: error.code, reason: error.message } as const;
+    wire.send(revokes ? { ...refusal, revokes } : refusal, child);
   }
 }

@@ -26,6 +26,10 @@ export interface HostStore extends RequestStore {
   /** Resolves when a new child may be given the state. With nothing to wait for, it returns nothing. */
   beforeServing?(): Promise<void> | undefined;
   roomChanged?(status: RoomStatus): void;
+  /** Throws if this host cannot move to another room. */
+  checkMayMove?(): void;
+  /** Puts the shared slices back to their defaults, as they were another room's. */
+  forget?(): void;
   /** A SharedWorker ends with its last tab, and gets no other warning. */
   lastChildLeft?(): void;
   watch(onChange: () => void): Stop;
@@ -107,7 +111,12 @@ export class Host implements Endpoint {
         this.waitingRoom.leave({ id: link.id, link });
         this.withSession(link, (session) => this.sessions.close(session));
       },
-      room: (status) => this.options.store.roomChanged?.(status),
+      replaced: (link) =>
+        this.withSession(link, ({ id, address }) =>
+          this.wire.send({ type: 'bye', session: id }, address),
+        ),
+      room: (status) => this.roomChanged(status),
+      blocked: (error) => this.refused(error),
     });
     this.unwatch = this.options.store.watch(() => this.scheduler.stateChanged());
     this.options.observer.status('synced');
@@ -144,6 +153,23 @@ export class Host implements Endpoint {
     this.publisher.interrupt();
   }
 
+  /** Its children keep their sessions, unless it has moved to another room. */
+  reconnect(): void {
+    const { transport, observer, store } = this.options;
+    if (!transport.hasRooms) return this.refresh();
+    if (transport.hasMoved?.()) {
+      store.checkMayMove?.();
+      this.stop();
+      store.forget?.();
+      transport.forgetRoom?.();
+      this.start(this.term);
+    } else {
+      this.wire.revive();
+      transport.redial?.();
+    }
+    observer.status('connecting');
+  }
+
   async flush(): Promise<void> {
     if (this.wire.isOpen) this.scheduler.flush.now();
     await this.options.store.save?.();
@@ -157,6 +183,19 @@ export class Host implements Endpoint {
   /** What a peer may see of a state. On a shared channel that is the same for all. */
   viewFor(peer?: Peer, state = this.options.store.state()): State {
     return this.publisher.viewFor(state, peer);
+  }
+
+  private roomChanged(status: RoomStatus): void {
+    const { store, observer } = this.options;
+    store.roomChanged?.(status);
+    if (status !== 'held') return;
+    observer.status('synced');
+  }
+
+  /** No child can reach a host that its relay has refused for good. */
+  private refused(error: SyncError): void {
+    if (!this.options.transport.hasRooms) return;
+    this.options.observer.status('disconnected', error);
   }
 
   /** A tab that hangs gets no patches if no other is there, yet it may be the next host. */

@@ -67,7 +67,7 @@ export class RequestRunner {
     try {
       const action = encodeAction(plain, wire, 'was not mirrored');
       for (const session of audience) {
-        this.add(session, { action, ...this.endingFor(session, outcome) });
+        this.add(session, { action, ...this.endingFor(session, outcome) }, hears);
       }
     } catch (error) {
       wire.report(error as SyncError);
@@ -102,8 +102,8 @@ export class RequestRunner {
     return encodeEnding(verdict, wire, origin !== undefined && peer.origin === origin);
   }
 
-  private add(session: Session, result: WireResult): void {
-    session.finish(result);
+  private add(session: Session, result: WireResult, hears?: (peer: Peer) => boolean): void {
+    session.finish(result, hears);
     this.answerAfterPatch(session);
   }
 }

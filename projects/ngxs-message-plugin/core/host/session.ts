@@ -11,6 +11,9 @@ import type { Feed } from './feed';
 /** This is twice a child's own limit, as the child may have given up on actions that are still running. */
 const MAX_OPEN_ACTIONS = 2 * MAX_PENDING_ACTIONS;
 
+/** Keeps the number of a result that is not to be sent. A child passes over an `id` that it never used. */
+const WITHDRAWN: WireResult = { id: Number.MAX_SAFE_INTEGER, status: 'cancelled' };
+
 /**
  * What the host remembers of one child, so that each action runs once and each result arrives.
  *
@@ -31,6 +34,8 @@ export class Session {
   private running = 0;
   /** Results that the child has not confirmed. The first of them is number `seen`. */
   private readonly unseen: WireResult[] = [];
+  /** Who may hear each mirrored action among them. */
+  private readonly audiences = new WeakMap<WireResult, (peer: Peer) => boolean>();
   private seen = 0;
   private sent = 0;
   private sentAtLastPong = 0;
@@ -63,9 +68,18 @@ export class Session {
     }
   }
 
-  finish(result: WireResult): void {
+  /** @param hears is given with a mirrored action */
+  finish(result: WireResult, hears?: (peer: Peer) => boolean): void {
     if ('id' in result) this.running--;
+    if (hears) this.audiences.set(result, hears);
     this.unseen.push(result);
+  }
+
+  /** The child has new claims, by which it may not hear all the mirrored actions that wait for it. */
+  withdrawMirrored(): void {
+    this.unseen.forEach((result, at) => {
+      if (this.audiences.get(result)?.(this.peer) === false) this.unseen[at] = WITHDRAWN;
+    });
   }
 
   /**

@@ -29,6 +29,8 @@ export interface Endpoint {
   stop(): void;
   /** Has the whole state sent afresh. Pending actions carry on. */
   refresh(): void;
+  /** Connects again with the token and the room that the app gives now. Elsewhere than on a relay it refreshes. */
+  reconnect(): void;
   /** Resolves when this window is level with the host, and the host has saved its state. */
   flush(): Promise<void>;
 }

@@ -71,6 +71,8 @@ export type FromHost =
       /** Which writes the state holds, and whether it takes this child's: from a host with local writes. */
       progress?: ProgressEntries;
       mayWrite?: boolean;
+      /** Whom the host takes this child for, where the transport has claims. `null` is nobody. */
+      sub?: string | null;
       /** Left out until there has been a reset. A patch has them only if they have changed. */
       generations?: Generations;
       storage?: StorageStatus;
@@ -100,8 +102,8 @@ export type FromHost =
       received: number;
       seq: number;
     }
-  /** Stands in for a snapshot that the host cannot give. */
-  | { type: 'refused'; code: SyncErrorCode; reason: string }
+  /** Stands in for a snapshot that the host cannot give. With `revokes`, the child may not keep the last one. */
+  | { type: 'refused'; code: SyncErrorCode; reason: string; revokes?: boolean }
   /** The host is stopping or, with `session`, no longer knows that session. */
   | { type: 'bye'; session?: number }
   /** To another host: both are alive on one channel. */

@@ -41,6 +41,12 @@ export interface Transport {
   seek?(): void;
   /** Tries again after it gave up. */
   revive?(): void;
+  /** Has the next opening join the room that the app names then. */
+  forgetRoom?(): void;
+  /** The app names another room than this transport is in. */
+  hasMoved?(): boolean;
+  /** Connects again at once, with a fresh token, as the same peer. */
+  redial?(): void;
   /** Frees what outlives an opening, such as ports that the app supplied. */
   dispose?(): void;
 }
@@ -60,7 +66,11 @@ export interface TransportListener {
   paused(link: Peer): void;
   /** The link has ended for good. */
   unlinked(link: Peer): void;
+  /** Another user is on that link now, and will come as another `Peer`. */
+  replaced?(link: Peer): void;
   room?(status: RoomStatus): void;
+  /** The connection has dropped, and the app names another room now. */
+  moved?(): void;
   /** Waiting will not bring a host: the setup has to change. */
   blocked(error: SyncError): void;
   error(error: SyncError): void;
@@ -91,4 +101,14 @@ export interface TransportMaker {
 
 export function isTransportFactory(value: unknown): value is TransportFactory {
   return isObject(value) && typeof value['createTransport'] === 'function';
+}
+
+/** The user that a peer has proved to be, as text. A peer with no `sub` claim gives `null`. */
+export function subjectOf({ claims }: Pick<Peer, 'claims'>): string | null {
+  const sub = claims?.['sub'];
+  return sub === undefined || sub === null
+    ? null
+    : typeof sub === 'string'
+      ? sub
+      : JSON.stringify(sub);
 }

@@ -87,6 +87,8 @@ export class Wire implements Codec {
         this.attachments?.forget(link);
         whileOpen()?.unlinked?.(link);
       },
+      replaced: (link) => whileOpen()?.replaced?.(link),
+      moved: () => whileOpen()?.moved?.(),
       room: (status) => whileOpen()?.room?.(status),
       blocked: (error) => {
         this.report(error);

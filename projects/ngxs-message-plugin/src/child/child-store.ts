@@ -38,6 +38,14 @@ export class NgxsChildStore implements ChildStore {
     this.warnOfReset?.();
   }
 
+  /** Each shared slice goes back to its defaults, with its local fields. */
+  forget(): void {
+    const { hostSlices } = this;
+    this.ownWrites?.forget();
+    hostSlices.forget();
+    this.refresh([...hostSlices.names]);
+  }
+
   mirrored(action: PlainAction, outcome: Outcome): void {
     this.feed.show(this.knownActions.restore(action), outcome);
   }

@@ -21,6 +21,8 @@ export interface OwnWrites {
   shown(fromHost: State, own: State): State;
   /** Sends the writes so far, ahead of whatever is sent next, or says why it cannot. */
   send(): SyncError | undefined;
+  /** Drops the writes and ends the handlers, as they were for another user or room. */
+  forget(): void;
   /** The child is about to stop. */
   stopping(): void;
   /** The state is this tab's own from now on. Returns what its unconfirmed writes put an end to. */

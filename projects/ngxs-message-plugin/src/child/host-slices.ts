@@ -28,6 +28,12 @@ export class HostSlices {
     return this.received;
   }
 
+  /** The slices stay the host's to decide, and have their defaults until a host sends them. */
+  forget(): void {
+    this.received &&= {};
+    this.dropped = new Set();
+  }
+
   /** Whether the present host has a slice, or has dropped it. */
   isKnownToHost(slice: string): boolean {
     return Object.hasOwn(this.received ?? {}, slice) || this.dropped.has(slice);

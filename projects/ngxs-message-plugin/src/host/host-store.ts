@@ -17,6 +17,7 @@ import {
   SyncError,
   userHasChanged,
   type Verdict,
+  withSlicesOf,
   type WriteLog,
 } from '../../core';
 import { ConnectionState, LOCAL_FIELDS, Locality, noHandler, STATE_KEEPER } from '../context';
@@ -76,6 +77,21 @@ export class NgxsHostStore implements HostStore {
 
   roomChanged(status: RoomStatus): void {
     this.keeper?.roomChanged(status);
+  }
+
+  checkMayMove(): void {
+    if (!this.keeper) return;
+    const message =
+      'A host with persistence cannot change its room. Start another host for that room.';
+    throw new SyncError('config', message);
+  }
+
+  forget(): void {
+    const { current, defaults } = this.ngxs.state;
+    const isLocal = (slice: string): boolean => this.locality.isLocalSlice(slice);
+    const local = Object.keys(current).filter(isLocal);
+    this.ngxs.running.cancel({ picks: (slice) => !isLocal(slice), onLateCall: () => undefined });
+    this.ngxs.state.replace(withSlicesOf(current, local, defaults));
   }
 
   lastChildLeft(): void {

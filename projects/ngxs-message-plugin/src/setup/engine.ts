@@ -6,6 +6,7 @@ export interface Engine {
   boot(): void;
   /** Starts syncing. Called again, it resyncs. */
   init(): void;
+  reconnect(): void;
   flush(): Promise<void>;
 }
 

@@ -1,7 +1,8 @@
 import { inject, Injectable, type Signal } from '@angular/core';
 import type { Observable } from 'rxjs';
-import type { Peer, SyncError, SyncStatus, Traffic } from '../../core';
-import { ConnectionState, type SyncRole } from '../context';
+import { type Peer, SyncError, type SyncStatus, type Traffic } from '../../core';
+import { ConnectionState, injectLazily, type SyncRole } from '../context';
+import { ENGINE } from './engine';
 import { Flusher } from './flusher';
 
 /** How syncing is going in this context. */
@@ -9,6 +10,7 @@ import { Flusher } from './flusher';
 export class SyncConnection {
   private readonly state = inject(ConnectionState);
   private readonly flusher = inject(Flusher);
+  private readonly engine = injectLazily(ENGINE);
 
   /** With `'auto'`, a tab is a child until it is elected. */
   readonly role: Signal<SyncRole> = this.state.role.asReadonly();
@@ -42,5 +44,17 @@ export class SyncConnection {
    */
   flush(): Promise<void> {
     return this.flusher.flush();
+  }
+
+  /**
+   * Connects to the relay afresh, with the token and the room that their functions give now, as after a
+   * login or to open another document. A child keeps nothing of its old session: its shared states go back
+   * to their defaults, and its pending dispatches fail. Settles as `whenSynced` then does.
+   */
+  async reconnect(): Promise<void> {
+    const { state } = this;
+    if (state.isClosing) throw new SyncError('closed', 'The app has been closed.');
+    if (!state.isInert) this.engine().reconnect();
+    await state.whenSynced();
   }
 }

@@ -45,6 +45,11 @@ export class SyncRuntime implements Engine, OnDestroy {
     });
   }
 
+  reconnect(): void {
+    // One that has not started yet will ask for its token and its room anyway.
+    if (this.unwatchPage) this.zone.runOutsideAngular(() => this.endpoint.reconnect());
+  }
+
   async flush(): Promise<void> {
     const { ownWrites, reportedRefusal } = this;
     const obstacle = ownWrites?.send();

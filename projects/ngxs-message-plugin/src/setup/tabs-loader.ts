@@ -75,6 +75,10 @@ export class TabsLoader implements Engine, OnDestroy {
     this.engine?.runtime.init();
   }
 
+  reconnect(): void {
+    this.init();
+  }
+
   async flush(): Promise<void> {
     if (!this.engine) await this.firstOutcome.promise;
     if (!this.engine) throw this.failure as SyncError;

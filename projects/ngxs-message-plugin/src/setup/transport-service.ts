@@ -21,6 +21,9 @@ export class TransportService extends MessageCommunicationService {
         return inner.maxSize;
       },
       revive: inner.revive?.bind(inner),
+      forgetRoom: inner.forgetRoom?.bind(inner),
+      hasMoved: inner.hasMoved?.bind(inner),
+      redial: inner.redial?.bind(inner),
       together: inner.together?.bind(inner),
       send: (message, to) => inner.send(message, to),
       seek: () => inner.seek?.(),

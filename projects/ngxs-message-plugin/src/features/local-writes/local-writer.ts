@@ -121,6 +121,17 @@ export class LocalWriter implements OwnWrites {
     if (this.connection.isClosing) this.child().channel.sendDespiteSilence();
   }
 
+  forget(): void {
+    const { count } = this.writer.clear();
+    this.reloaded.clear();
+    this.cancelHandlers(() => true);
+    for (const slice of Object.keys(this.state.current)) this.hostSlices.claim(slice);
+    this.hostSlices.received ??= {};
+    if (count === 0) return;
+    const message = 'The session has ended, so writes that its host had not confirmed may be lost.';
+    this.connection.observer.error(new SyncError('closed', message));
+  }
+
   release(): Reset {
     this.reloaded.clear();
     return this.writer.clear().reset;

@@ -75,6 +75,10 @@ class RestoringHost implements Endpoint {
     this.side.host.refresh();
   }
 
+  reconnect(): void {
+    if (this.persistence.isSaving) this.side.host.reconnect();
+  }
+
   async flush(): Promise<void> {
     await this.started;
     const { failure } = this.persistence;
