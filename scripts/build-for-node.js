@@ -5,7 +5,9 @@ import { dts } from 'rolldown-plugin-dts';
 
 function bundle(input, output, plugins = []) {
   const checks = { bundlerTimings: false };
-  return build({ input, output, plugins, checks, platform: 'node', external: /^[^./]/ });
+  // The relay uses a few files of the plugin's core, and must not import the packages of the rest.
+  const treeshake = { moduleSideEffects: false };
+  return build({ input, output, plugins, checks, treeshake, platform: 'node', external: /^[^./]/ });
 }
 
 async function buildRelay(source, dir) {

@@ -15,6 +15,7 @@ import { invalid, SyncError, toSyncError } from '../core';
 import { SETTINGS, STATE_KEEPER } from '../src/context';
 import { PORTS } from '../src/setup/message-port.service';
 import { explain, provideFetch, provideNoPage } from './no-page';
+import type { RelayHook } from './relay-hook';
 
 export interface HeadlessHost {
   readonly injector: EnvironmentInjector;
@@ -56,7 +57,7 @@ export async function startHost(
   announceBootstrap(injector);
   // The browser lets only pages of its own origin connect to a worker.
   tabs.serve((port) => transport.add(port, { origin: ownOrigin() }));
-  return {
+  const host: HeadlessHost = {
     injector,
     async close() {
       tabs.refuse(new SyncError('closed', 'The host in the SharedWorker has been closed.'));
@@ -67,6 +68,13 @@ export async function startHost(
       if (failure) throw failure;
     },
   };
+  (injector.get(SETTINGS).messageHandler as Partial<RelayHook>).attachHost?.({
+    // A host that has not loaded has run no action, so it has nothing to lose.
+    save: async () => (keeper?.isSaving ? keeper.save() : undefined),
+    close: () => host.close(),
+    SyncError,
+  });
+  return host;
 }
 
 function assertHost(): void {

@@ -2,7 +2,7 @@ import { BEAT_MS, type Clock, exceeds, type Message, SyncError } from '../core';
 import { toBody, toFrame } from './frames';
 import { idsThatNeedAFrame } from './older-peers';
 import { BEATS_UNTIL_LOST } from './relay-protocol';
-import type { RelaySocket } from './relay-socket';
+import type { RoomSocket } from './room-socket';
 import type { RemotePeer, RoomPeers } from './room-peers';
 import type { Uploader } from './uploader';
 
@@ -27,7 +27,7 @@ export class MessageSender {
   private hasUnansweredRequest = false;
 
   constructor(
-    private readonly socket: RelaySocket,
+    private readonly socket: RoomSocket,
     private readonly uploader: Uploader,
     private readonly peers: RoomPeers,
     private readonly clock: Clock,

@@ -13,21 +13,8 @@ import {
   RELAY_VERSION,
   type Role,
 } from './relay-protocol';
+import type { RoomSocket, SocketListener } from './room-socket';
 import type { RoomOptions } from './web-socket-options';
-
-export interface SocketListener {
-  /** What a child remembers of its host. */
-  readonly lastHost: HostHistory['lastHost'];
-  /** Is asked before each join. If it says no, it has closed this socket. */
-  mayJoin(): boolean;
-  /** The first header after each connect is `welcome`. */
-  frame(header: FromRelay, body: string | Uint8Array): void;
-  /** @param isTurnedAway the relay has refused this peer, or has given its room to another host */
-  down(isTurnedAway: boolean): void;
-  error(error: SyncError): void;
-  /** The socket will not try again until it is told to `connect`. */
-  refused(error: SyncError): void;
-}
 
 const BEATS_UNTIL_PING = 2;
 
@@ -59,9 +46,8 @@ const LONGEST_DELAY_MS = 3000;
  * the relay, and after 4 it gives the socket up. The next socket joins with the same secret, so the
  * peer has the same id, and its session with the host goes on.
  */
-export class RelaySocket {
+export class RelaySocket implements RoomSocket {
   maxFrameBytes = Infinity;
-  /** This is 0 where the page or the relay knows no streams. */
   maxStreamBytes = 0;
 
   private phase: 'down' | 'connecting' | 'awaiting token' | 'joining' | 'joined' = 'down';
@@ -84,11 +70,13 @@ export class RelaySocket {
   /** Beats in which the relay has spoken on this socket. */
   private activeBeats = 0;
 
+  /** @param mayJoin is asked before each join. If it says no, it has closed this socket. */
   constructor(
     private readonly options: RoomOptions,
     private readonly role: Role,
     private readonly clock: Clock,
     private readonly listener: SocketListener,
+    private readonly mayJoin: () => boolean,
   ) {
     this.secret = new PeerSecret(options, role);
     this.retry = new Job(clock, () => void this.reconnect());
@@ -99,7 +87,6 @@ export class RelaySocket {
     return this.phase === 'joined';
   }
 
-  /** Bytes that have been sent but have not left yet. */
   get backlog(): number {
     return this.socket?.bufferedAmount ?? 0;
   }
@@ -141,7 +128,6 @@ export class RelaySocket {
     this.connect();
   }
 
-  /** A frame is lost unless the socket has joined, which the protocol makes up for. */
   send(frame: string | Uint8Array<ArrayBuffer>): void {
     if (this.isJoined && this.socket?.readyState === WebSocket.OPEN) this.socket.send(frame);
   }
@@ -177,7 +163,7 @@ export class RelaySocket {
   /** Asks for the token only now, so that an absent relay puts no load on whoever issues them. */
   private async join(socket: WebSocket): Promise<void> {
     const { options, role, secret } = this;
-    if (!this.listener.mayJoin()) return;
+    if (!this.mayJoin()) return;
     try {
       this.phase = 'awaiting token';
       const token = await this.fetchToken();

@@ -1,5 +1,6 @@
 import type { Clock, Message, Peer, Stop, SyncError, Transport, TransportListener } from '../core';
 import type { Role } from './relay-protocol';
+import { RelaySocket } from './relay-socket';
 import { RoomLink } from './room-link';
 import { roomOf } from './room-name';
 import type { WebSocketOptions } from './web-socket-options';
@@ -8,7 +9,7 @@ import type { WebSocketOptions } from './web-socket-options';
 export class RelayTransport implements Transport {
   readonly linked = true;
   readonly hasRooms = true;
-  private room?: RoomLink;
+  private room?: RoomLink<RelaySocket>;
   /** It outlasts an opening, as a page that returns from the back/forward cache still has that room's state. */
   private name?: string;
 
@@ -34,7 +35,13 @@ export class RelayTransport implements Transport {
       if (hasMoved) listener.moved?.();
       return !hasMoved;
     };
-    const room = new RoomLink(options, this.role, this.clock, listener, mayJoin);
+    const { role, clock } = this;
+    const room = new RoomLink(
+      role,
+      clock,
+      listener,
+      (link) => new RelaySocket(options, role, clock, link, mayJoin),
+    );
     this.room = room;
     this.clock.defer(() => this.revive());
     return () => {

@@ -10,33 +10,31 @@ import { fromBody, toFrame } from './frames';
 import { Inbox } from './inbox';
 import { needsReceipt, isSnapshotRequest, MessageSender } from './message-sender';
 import type { FromRelay, HostHistory, Role, Sender, StreamFrame } from './relay-protocol';
-import { RelaySocket, type SocketListener } from './relay-socket';
 import { type RemotePeer, RoomPeers } from './room-peers';
+import type { RoomSocket, SocketListener } from './room-socket';
 import { SnapshotBatcher } from './snapshot-batcher';
 import { Uploader } from './uploader';
-import type { RoomOptions } from './web-socket-options';
 
 /**
  * Turns the relay's frames into calls of a `TransportListener`, for one opening of the transport.
  *
- *     in:   RelaySocket -> RoomLink -> Inbox, if the peer sends streams -> the host or child
- *     out:  the host or child -> MessageSender -> Uploader, if the message is large -> RelaySocket
+ *     in:   RoomSocket -> RoomLink -> Inbox, if the peer sends streams -> the host or child
+ *     out:  the host or child -> MessageSender -> Uploader, if the message is large -> RoomSocket
  */
-export class RoomLink implements SocketListener {
-  readonly socket: RelaySocket;
+export class RoomLink<Socket extends RoomSocket> implements SocketListener {
+  readonly socket: Socket;
   readonly sender: MessageSender;
   private readonly peers: RoomPeers;
   private readonly uploader: Uploader;
   private readonly snapshotBatcher: SnapshotBatcher;
 
   constructor(
-    options: RoomOptions,
     private readonly role: Role,
     private readonly clock: Clock,
     private readonly listener: TransportListener,
-    readonly mayJoin: () => boolean,
+    createSocket: (listener: SocketListener) => Socket,
   ) {
-    this.socket = new RelaySocket(options, role, clock, this);
+    this.socket = createSocket(this);
     this.peers = new RoomPeers(role, clock, listener);
     this.snapshotBatcher = new SnapshotBatcher(clock);
     this.uploader = new Uploader(this.socket, clock, (cause) =>

@@ -2,7 +2,7 @@ import { BEAT_MS, type Clock, exceeds, Job } from '../core';
 import { Deflater } from './compression';
 import { toBinaryFrame, toFrame } from './frames';
 import { PART_BYTES } from './relay-protocol';
-import type { RelaySocket } from './relay-socket';
+import type { RoomSocket } from './room-socket';
 
 interface Upload {
   readonly stream: number;
@@ -34,7 +34,7 @@ export class Uploader {
   private readonly keepAlive: Job;
 
   constructor(
-    private readonly socket: RelaySocket,
+    private readonly socket: RoomSocket,
     private readonly clock: Clock,
     private readonly onFailure: (cause: unknown) => void,
   ) {

@@ -3,13 +3,13 @@ import type { WebSocket } from 'ws';
 import { type Grant, grantFor, idOf } from './access/authorize';
 import type { Bans } from './access/bans';
 import { TokenExpiry, MIN_RENEWAL_INTERVAL_MS } from './access/token-expiry';
-import type { RoomEvent } from './cluster/cluster';
+import type { HostedRooms } from './hosting/hosted-rooms';
 import type { MemoryBudget } from './limits/memory-budget';
 import { Quota } from './limits/quota';
 import type { Metrics } from './monitoring/metrics';
 import { isOlderPeerLeaving } from './older-peers';
 import type { Settings } from './options';
-import { checkHeader, malformed, splitFrame, toFrame } from './protocol/frames';
+import { checkHeader, eventOf, malformed, splitFrame, toFrame } from './protocol/frames';
 import {
   CLOSE,
   type FromRelay,
@@ -28,6 +28,7 @@ import { type Frame, frameOf } from './sockets/send-queue';
 export interface RelayContext {
   readonly settings: Settings;
   readonly rooms: Rooms;
+  readonly hostedRooms?: HostedRooms;
   readonly bans: Bans;
   readonly budget: MemoryBudget;
   readonly metrics: Metrics;
@@ -155,7 +156,7 @@ export class Connection implements MemberConnection, SocketListener {
   }
 
   private async join(join: Join): Promise<void> {
-    const { settings, rooms, metrics } = this.context;
+    const { settings, rooms, hostedRooms, metrics } = this.context;
     const { limits, log } = settings;
     const { room, role, token, streams, renews } = join;
     const grant = await this.authorize(join, token);
@@ -176,6 +177,7 @@ export class Connection implements MemberConnection, SocketListener {
     this.scheduleExpiry(this.joined, grant);
     metrics.joins.inc({ role });
     log.info({ room, role, id }, 'joined');
+    if (role === 'child') hostedRooms?.childJoined(room);
   }
 
   private scheduleExpiry({ join, expiry }: JoinedPeer, grant: Grant): void {
@@ -237,20 +239,4 @@ export class Connection implements MemberConnection, SocketListener {
 function logLevelOf({ code, cause }: Refusal): keyof Settings['log'] {
   if (cause) return 'error';
   return ROUTINE_CLOSE_CODES.has(code) ? 'info' : 'warn';
-}
-
-/** Copies only the fields that are checked, so that a peer can put nothing else into another's header. */
-function eventOf(
-  header: Extract<ToRelay, { to?: unknown; op: 'send' | 'begin' | 'part' | 'got' }>,
-): RoomEvent {
-  if (header.op === 'send') return { op: 'message' };
-  const { stream } = header;
-  switch (header.op) {
-    case 'begin':
-      return { op: 'begin', stream, size: header.size };
-    case 'part':
-      return { op: 'part', stream, index: header.index, last: header.last === true || undefined };
-    case 'got':
-      return { op: 'got', stream, done: header.done === true };
-  }
 }

@@ -4,8 +4,9 @@ import { pino } from 'pino';
 import proxyAddress from 'proxy-addr';
 import type { Authorize } from './access/authorize';
 import { parseRedisUrl, type RedisAddress } from './cluster/redis/redis-url';
+import type { HostRoom } from './hosting/host-room';
 import type { IsProxy } from './limits/addresses';
-import { type Limits, resolveLimits } from './limits/limits';
+import { type Limits, MAX_INT32, resolveLimits } from './limits/limits';
 import type { Logger } from './monitoring/log';
 
 export interface RelayOptions {
@@ -21,6 +22,10 @@ export interface RelayOptions {
   readonly trustedProxies?: readonly string[];
   /** A `redis://`, `rediss://` or `redis+sentinel://` URL. Relays with the same one share their rooms. */
   readonly redis?: string;
+  /** Starts a host in this process when a child joins a room that has none. */
+  readonly hostRoom?: HostRoom;
+  /** How long a room of `hostRoom` stays open with no child, in ms. Default: 30,000. */
+  readonly idleTimeout?: number;
   readonly limits?: Partial<Limits>;
   /** Default: warnings and errors, as lines of JSON on standard output. */
   readonly log?: Logger;
@@ -29,9 +34,12 @@ export interface RelayOptions {
 export interface Settings extends Omit<RelayOptions, 'redis' | 'trustedProxies'> {
   readonly redis?: RedisAddress;
   readonly isProxy: IsProxy;
+  readonly idleTimeout: number;
   readonly limits: Required<Limits>;
   readonly log: Logger;
 }
+
+const IDLE_TIMEOUT_MS = 30_000;
 
 const NAMES = [
   'server',
@@ -40,6 +48,8 @@ const NAMES = [
   'origins',
   'trustedProxies',
   'redis',
+  'hostRoom',
+  'idleTimeout',
   'limits',
   'log',
 ];
@@ -55,15 +65,30 @@ export function resolveSettings(options: RelayOptions): Settings {
     authorize === undefined || typeof authorize === 'function',
     '"authorize" must be a function.',
   );
+  ensure(
+    options.hostRoom === undefined || typeof options.hostRoom === 'function',
+    '"hostRoom" must be a function.',
+  );
   ensure(origins === undefined || Array.isArray(origins), '"origins" must be an array.');
   return {
     ...options,
     origins: origins?.map(parseOrigin),
     redis: redis === undefined ? undefined : parseRedisUrl(redis),
     isProxy: parseProxies(trustedProxies),
+    idleTimeout: resolveIdleTimeout(options),
     limits: resolveLimits(limits),
     log: log ?? pino({ level: 'warn' }),
   };
+}
+
+function resolveIdleTimeout({ hostRoom, idleTimeout }: RelayOptions): number {
+  if (idleTimeout === undefined) return IDLE_TIMEOUT_MS;
+  ensure(hostRoom, '"idleTimeout" applies to the rooms of "hostRoom". Give that too.');
+  ensure(
+    Number.isInteger(idleTimeout) && idleTimeout >= 0 && idleTimeout <= MAX_INT32,
+    `"idleTimeout" must be a whole number of ms from 0 to ${MAX_INT32}.`,
+  );
+  return idleTimeout;
 }
 
 function parseOrigin(text: string): string {

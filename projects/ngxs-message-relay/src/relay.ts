@@ -7,6 +7,7 @@ import type { Cluster } from './cluster/cluster';
 import { InMemoryCluster } from './cluster/in-memory-cluster';
 import { RedisCluster } from './cluster/redis/redis-cluster';
 import { Connection } from './connection';
+import { HostedRooms } from './hosting/hosted-rooms';
 import { AddressCounts, addressOf } from './limits/addresses';
 import { MemoryBudget } from './limits/memory-budget';
 import { Metrics } from './monitoring/metrics';
@@ -27,7 +28,7 @@ export interface Health {
 
 export interface Relay {
   health(): Health;
-  /** Tells every peer to reconnect, and lets go of the server and of Redis. */
+  /** Tells every peer to reconnect, saves the hosted rooms, and lets go of the server and of Redis. */
   close(): Promise<void>;
 }
 
@@ -61,15 +62,18 @@ class ExplainingSocket extends WebSocket {
 /** Routes frames between the host and the children of each room, on an HTTP server of yours. */
 export function createRelay(options: RelayOptions): ManagedRelay {
   const settings = resolveSettings(options);
-  const { redis, limits, log } = settings;
+  const { redis, limits, log, hostRoom, idleTimeout } = settings;
   const budget = new MemoryBudget(limits.maxMemoryBytes);
-  const metrics = new Metrics(limits.maxMemoryBytes);
+  const metrics = new Metrics(limits);
   const cluster: Cluster = redis
     ? new RedisCluster(redis, { limits, log, budget, metrics, applyDisconnect })
     : new InMemoryCluster(limits.hostGrace);
   const rooms = new Rooms(cluster, limits, budget, metrics);
   const bans = new Bans();
-  const context = { settings, rooms, bans, budget, metrics };
+  const hostedRooms =
+    hostRoom &&
+    new HostedRooms(rooms, { hostRoom, idleTimeout, limits, log, cluster, budget, metrics });
+  const context = { settings, rooms, hostedRooms, bans, budget, metrics };
   const connections = new Set<Connection>();
   const addresses = new AddressCounts();
   const socketOptions = {
@@ -131,6 +135,7 @@ export function createRelay(options: RelayOptions): ManagedRelay {
 
   async function drain(ms = DRAIN_MS): Promise<void> {
     isShuttingDown = true;
+    hostedRooms?.stopOpening();
     // Hosts go last, so that their children are served for as long as they stay.
     const isHost = ({ identity }: Connection): number => Number(identity?.role === 'host');
     const hostsLast = [...connections].sort((a, b) => isHost(a) - isHost(b));
@@ -141,6 +146,7 @@ export function createRelay(options: RelayOptions): ManagedRelay {
       if (wait > 0 && connection.isOpen) await sleep(wait);
       connection.close(SHUTTING_DOWN);
     }
+    await hostedRooms?.close(ms);
     await close();
   }
 
@@ -155,15 +161,27 @@ export function createRelay(options: RelayOptions): ManagedRelay {
     clearInterval(livenessChecks);
     for (const connection of connections) connection.close(SHUTTING_DOWN);
     const deadline = setTimeout(() => sockets.clients.forEach((one) => one.terminate()), CLOSE_MS);
-    await Promise.all([new Promise((resolve) => sockets.close(resolve)), cluster.close()]);
+    await Promise.all([new Promise((resolve) => sockets.close(resolve)), closeRooms()]);
     clearTimeout(deadline);
+  }
+
+  /** The leases have to be renewed until the last room is saved. */
+  async function closeRooms(): Promise<void> {
+    await hostedRooms?.close(0);
+    await cluster.close();
   }
 
   return {
     health,
     close,
     drain,
-    metrics: () => metrics.report({ ...health(), memory: budget.used }),
+    metrics: () =>
+      metrics.report({
+        ...health(),
+        memory: budget.used,
+        openRooms: hostedRooms?.openCount ?? 0,
+        unsavedRooms: hostedRooms?.unsavedCount ?? 0,
+      }),
     async disconnect(given) {
       const order = checkDisconnect(given);
       applyDisconnect(order);

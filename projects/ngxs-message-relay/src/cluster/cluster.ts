@@ -1,13 +1,8 @@
 import type { Disconnect } from '../access/bans';
-import type { Claims, HostHistory, Refusal, Role, StreamFrame } from '../protocol/messages';
+import type { Claims, HostHistory, Refusal, Role, RoomEvent } from '../protocol/messages';
 
-/** Something that a member does in its room. */
-export type RoomEvent =
-  | { readonly op: 'joined' }
-  | { readonly op: 'left'; readonly forGood: boolean }
-  | { readonly op: 'message' }
-  | { readonly op: 'claims' }
-  | StreamFrame;
+/** Begins the id of a host that runs inside a relay. No peer's id has a colon. */
+export const HOSTED_ID_PREFIX = 'hosted:';
 
 /** An event together with the member that it comes from. Relays send these to each other. */
 export type MemberEvent = RoomEvent & {

@@ -1,5 +1,5 @@
 import { type Refusal, ROOM_HAS_HOST } from '../protocol/messages';
-import type { Cluster, JoiningPeer, ReleaseLease } from './cluster';
+import { type Cluster, HOSTED_ID_PREFIX, type JoiningPeer, type ReleaseLease } from './cluster';
 
 /*
  * A cluster of one relay, for a deployment with no Redis. There is nobody to publish to, and the hosts'
@@ -11,6 +11,9 @@ import type { Cluster, JoiningPeer, ReleaseLease } from './cluster';
  * 1. The relay restarts. Host B, which never had the room, connects first and gets the lease.
  * 2. Host A connects, and says that it had the room 2 s ago. A gets the lease, and B is closed.
  * 3. Once the grace period is over, what peers say no longer counts, and a lease stays with its host.
+ *
+ * A host that runs inside the relay is never displaced, since it has changes to save. It also ends with
+ * its relay, so no room waits for its return.
  */
 
 interface HostLease {
@@ -41,7 +44,7 @@ export class InMemoryCluster implements Cluster {
     if (lastHeldAt === undefined) return Promise.reject(ROOM_HAS_HOST);
     const lease: HostLease = {
       hostId: id,
-      lastHeldAt,
+      lastHeldAt: id.startsWith(HOSTED_ID_PREFIX) ? Infinity : lastHeldAt,
       end(nextHostId) {
         // The room itself swaps a host's old socket for its new one, and tells no child.
         if (nextHostId !== id) onLost(ROOM_HAS_HOST);
@@ -57,6 +60,7 @@ export class InMemoryCluster implements Cluster {
 
   noteLastHost({ room, lastHost }: JoiningPeer): void {
     if (lastHost?.id === undefined || !this.hasJustStarted) return;
+    if (lastHost.id.startsWith(HOSTED_ID_PREFIX)) return;
     // A child is trusted less than a host, so its word has to be fresher by a whole grace period.
     const lastHeldAt = this.weighClaim(room, lastHost.id, lastHost.ago + this.graceMs);
     if (lastHeldAt === undefined) return;

@@ -22,6 +22,11 @@ const MAX_PORT = 65_535;
 const MIN_ADMIN_TOKEN_LENGTH = 32;
 const LOG_LEVELS = ['info', 'warn', 'error', 'silent'];
 
+/** The command hosts no rooms, so it has no flags for their limits. */
+const LIMITS = Object.entries(DEFAULT_LIMITS).filter(
+  ([name]) => name !== 'maxOpenRooms' && name !== 'hostTimeout',
+);
+
 const flagOf = (limit: string): string => limit.replace(/[A-Z]/g, '-$&').toLowerCase();
 
 const HELP = `Usage: ngxs-message-relay --port N [options]
@@ -54,9 +59,9 @@ Authentication, by a JWT with the claims "room", "role" and "exp". Give one key:
 
 Limits, with their defaults. Rates are frames a second, and times are in ms:
 
-${Object.entries(DEFAULT_LIMITS)
-  .map(([name, value]) => `  --${flagOf(name).padEnd(21)}${value === Infinity ? 'none' : value}`)
-  .join('\n')}
+${LIMITS.map(
+  ([name, value]) => `  --${flagOf(name).padEnd(21)}${value === Infinity ? 'none' : value}`,
+).join('\n')}
 `;
 
 const TEXT = { type: 'string' } as const;
@@ -81,9 +86,7 @@ const FLAGS = {
 
 /** Returns a text when that is all that is asked for, and throws on a mistake. */
 export function parseCommand(args: string[], env: NodeJS.ProcessEnv): Command | string {
-  const limitFlags = Object.fromEntries(
-    Object.keys(DEFAULT_LIMITS).map((name) => [flagOf(name), TEXT]),
-  );
+  const limitFlags = Object.fromEntries(LIMITS.map(([name]) => [flagOf(name), TEXT]));
   const { values } = parseArgs({ args, options: { ...limitFlags, ...FLAGS } });
   const { host, redis, origin: origins, 'log-level': logLevel } = values;
   if (values.help) return HELP;
@@ -108,9 +111,10 @@ export function parseCommand(args: string[], env: NodeJS.ProcessEnv): Command | 
     );
   }
   const limits = Object.fromEntries(
-    Object.keys(DEFAULT_LIMITS)
-      .filter((name) => flagOf(name) in values)
-      .map((name) => [name, Number(Reflect.get(values, flagOf(name)))]),
+    LIMITS.filter(([name]) => flagOf(name) in values).map(([name]) => [
+      name,
+      Number(Reflect.get(values, flagOf(name))),
+    ]),
   );
   const options = {
     authorize,

@@ -19,6 +19,10 @@ export interface Limits {
   readonly maxPerAddress?: number;
   /** How long a room waits for a host that dropped out, in ms. Default: 10,000. */
   readonly hostGrace?: number;
+  /** Rooms that `hostRoom` may have open on this relay. Default: 5,000. */
+  readonly maxOpenRooms?: number;
+  /** How long `hostRoom` may take, and its host to save or to close, in ms. Default: 15,000. */
+  readonly hostTimeout?: number;
 }
 
 export const DEFAULT_LIMITS: Required<Limits> = {
@@ -32,10 +36,17 @@ export const DEFAULT_LIMITS: Required<Limits> = {
   maxMemoryBytes: 256 * 2 ** 20,
   maxPerAddress: Infinity,
   hostGrace: 10_000,
+  maxOpenRooms: 5000,
+  hostTimeout: 15_000,
 };
 
 /** `ws` and Node's timers both keep a limit in 32 bits. */
 export const MAX_INT32 = 2 ** 31 - 1;
+
+/** All of a host's stream may have to wait for a slow child. */
+export function maxStreamBytesOf({ maxBufferedBytes, maxFrameBytes }: Limits): number {
+  return Math.max(maxBufferedBytes, maxFrameBytes);
+}
 
 export function resolveLimits(given: Partial<Limits> = {}): Required<Limits> {
   const entries = Object.entries<unknown>(given).filter(([, value]) => value !== undefined);

@@ -1,5 +1,5 @@
 import { CLOSE, Refusal, type Role, type ToRelay } from '../protocol/messages';
-import type { Limits } from './limits';
+import { type Limits, maxStreamBytesOf } from './limits';
 
 const BURST_SECONDS = 2;
 
@@ -12,7 +12,6 @@ const MAX_OPEN_STREAMS = 1000;
 
 /** What one peer may send: a token bucket of frames, and a bound on each stream. */
 export class Quota {
-  /** All of a host's stream may have to wait for a slow child. */
   readonly maxStreamBytes: number;
   private readonly perSecond: number;
   private tokens: number;
@@ -25,7 +24,7 @@ export class Quota {
     private readonly role: Role,
     private readonly limits: Limits,
   ) {
-    this.maxStreamBytes = Math.max(limits.maxBufferedBytes, limits.maxFrameBytes);
+    this.maxStreamBytes = maxStreamBytesOf(limits);
     this.perSecond = role === 'host' ? limits.maxHostRate : limits.maxChildRate;
     this.tokens = this.perSecond * BURST_SECONDS;
   }

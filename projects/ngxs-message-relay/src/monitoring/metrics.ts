@@ -1,4 +1,5 @@
-import { Counter, Gauge, Registry } from 'prom-client';
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { Limits } from '../limits/limits';
 import { CLOSE } from '../protocol/messages';
 
 export interface Readings {
@@ -6,6 +7,8 @@ export interface Readings {
   readonly connections: number;
   readonly rooms: number;
   readonly memory: number;
+  readonly openRooms: number;
+  readonly unsavedRooms: number;
 }
 
 const PREFIX = 'ngxs_relay_';
@@ -22,6 +25,13 @@ export class Metrics {
   readonly shedPeers = this.counter('shed_peers', 'Peers that were cut off to free memory.');
   readonly droppedFrames = this.counter('dropped_frames', 'Frames that a slow host or Redis lost.');
   readonly redisErrors = this.counter('redis_errors', 'Failed connections and refused commands.');
+  readonly roomOpenings = this.counter('room_openings', 'Attempts to host a room.', ['result']);
+  readonly roomClosings = this.counter('room_closings', 'Hosted rooms that closed.', ['reason']);
+  readonly roomOpenSeconds = new Histogram({
+    name: `${PREFIX}room_open_seconds`,
+    help: 'How long "hostRoom" took to start a host.',
+    registers: [this.registry],
+  });
   private readonly closes = this.counter('closes', 'Connections that ended.', ['code']);
   private readonly bytes = this.counter('bytes', 'Bytes from and to peers.', ['direction']);
   /** Bytes since the last scrape. A counter costs too much to touch for each socket of a room. */
@@ -33,10 +43,13 @@ export class Metrics {
     connections: this.gauge('connections', 'Open sockets.'),
     rooms: this.gauge('rooms', 'Rooms with a member on this relay.'),
     memory: this.gauge('memory_bytes', 'Bytes that count against the memory budget.'),
+    openRooms: this.gauge('open_rooms', 'Rooms that this relay hosts.'),
+    unsavedRooms: this.gauge('unsaved_rooms', 'Rooms that stay open because their save failed.'),
   };
 
-  constructor(memoryLimit: number) {
-    this.gauge('memory_limit_bytes', 'The memory budget.').set(memoryLimit);
+  constructor({ maxMemoryBytes, maxOpenRooms }: Required<Limits>) {
+    this.gauge('memory_limit_bytes', 'The memory budget.').set(maxMemoryBytes);
+    this.gauge('open_rooms_limit', 'The most rooms that this relay hosts.').set(maxOpenRooms);
   }
 
   closed(code?: number): void {

@@ -1,8 +1,18 @@
-import { CLOSE, MAX_ROOM_LENGTH, Refusal, RELAY_VERSION, type ToRelay } from './messages';
+import {
+  CLOSE,
+  MAX_ROOM_LENGTH,
+  Refusal,
+  RELAY_VERSION,
+  type RoomEvent,
+  type ToRelay,
+} from './messages';
 
 /** Room for a large token, or for the ids of 10,000 children. */
 const MAX_HEADER_BYTES = 2 ** 19;
 const MIN_SECRET_LENGTH = 16;
+
+/** The header of a frame that is meant for other members of the room. */
+export type RoomFrame = Extract<ToRelay, { to?: unknown; op: 'send' | 'begin' | 'part' | 'got' }>;
 
 type Fields = Record<string, unknown>;
 
@@ -69,6 +79,20 @@ function checkJoin({ version, room, role, secret, token, lastHost }: Fields): vo
   const { id = '', ago } = Object(lastHost) as Fields;
   if (lastHost !== undefined && !(isCount(ago) && isText(id) && id.length <= MAX_ROOM_LENGTH)) {
     throw malformed('"lastHost" must have a whole number "ago", and may have an "id".');
+  }
+}
+
+/** Copies only the fields that are checked, so that a peer can put nothing else into another's header. */
+export function eventOf(header: RoomFrame): RoomEvent {
+  if (header.op === 'send') return { op: 'message' };
+  const { stream } = header;
+  switch (header.op) {
+    case 'begin':
+      return { op: 'begin', stream, size: header.size };
+    case 'part':
+      return { op: 'part', stream, index: header.index, last: header.last === true || undefined };
+    case 'got':
+      return { op: 'got', stream, done: header.done === true };
   }
 }
 

@@ -1,6 +1,14 @@
-import { CLOSE } from '../../../ngxs-message-plugin/websocket/relay-protocol';
+import { CLOSE, type StreamFrame } from '../../../ngxs-message-plugin/websocket/relay-protocol';
 
 export * from '../../../ngxs-message-plugin/websocket/relay-protocol';
+
+/** Something that a member does in its room. */
+export type RoomEvent =
+  | { readonly op: 'joined' }
+  | { readonly op: 'left'; readonly forGood: boolean }
+  | { readonly op: 'message' }
+  | { readonly op: 'claims' }
+  | StreamFrame;
 
 /** Ends one connection. The message is the close reason, so it holds nothing that a peer sent. */
 export class Refusal extends Error {

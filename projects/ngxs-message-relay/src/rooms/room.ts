@@ -1,4 +1,4 @@
-import type { Cluster, MemberEvent, RoomEvent } from '../cluster/cluster';
+import type { Cluster, MemberEvent } from '../cluster/cluster';
 import type { Metrics } from '../monitoring/metrics';
 import { understands } from '../older-peers';
 import { toFrame } from '../protocol/frames';
@@ -8,6 +8,7 @@ import {
   type Refusal,
   REPLACED,
   type Role,
+  type RoomEvent,
   TOO_SLOW,
 } from '../protocol/messages';
 import { type Frame, frameOf } from '../sockets/send-queue';
@@ -55,6 +56,8 @@ const RESEND_CLAIMS_MS = 60_000;
  * the frame to `a` and publishes it to the cluster, where the room on the relay of `b` delivers it.
  */
 export class Room {
+  /** Hears each event of the room, from this relay and from others. */
+  onEvent?: (event: MemberEvent) => void;
   private host?: Member;
   private readonly children = new Map<string, Member>();
   private readonly recipients = new StreamRecipients<Member>();
@@ -65,10 +68,22 @@ export class Room {
   private sentClaimsSince = 0;
 
   constructor(
-    private readonly name: string,
+    readonly name: string,
     private readonly cluster: Cluster,
     private readonly metrics: Metrics,
   ) {}
+
+  get hasHost(): boolean {
+    return this.host !== undefined;
+  }
+
+  get hasChildren(): boolean {
+    return this.children.size > 0;
+  }
+
+  closeChildren(refusal: Refusal): void {
+    for (const { connection } of this.children.values()) connection.close(refusal);
+  }
 
   /** A peer that is a member already can always return, even to a full room. */
   isFullFor({ id, role }: Identity, maxChildren: number): boolean {
@@ -105,6 +120,7 @@ export class Room {
   /** Acts on an event from any relay. Returns whether all its recipients are on this relay. */
   deliver(event: MemberEvent, body?: Buffer): boolean {
     const { op, id } = event;
+    this.onEvent?.(event);
     if (op === 'joined') {
       const earlier = this.host?.id === id ? this.host : this.children.get(id);
       if (earlier) {

@@ -8,10 +8,10 @@ import { type Identity, type MemberConnection, Room, type Membership } from './r
 interface OpenRoom {
   readonly room: Room;
   readonly unsubscribe: () => void;
-  members: number;
+  users: number;
 }
 
-/** Lets peers into rooms. A room exists on this relay for as long as it has a member here. */
+/** Lets peers into rooms. A room exists on this relay for as long as it has a member here, or is hosted here. */
 export class Rooms {
   private readonly open = new Map<string, OpenRoom>();
   /** The rooms whose host has left for good during `mayHaveUnknownHosts`. These are known to be free. */
@@ -51,21 +51,30 @@ export class Rooms {
       throw refusal;
     }
 
-    const entry = this.open.get(name) ?? this.create(name);
-    entry.members++;
-    const membership = entry.room.add(identity, connection);
+    const retained = this.retain(name);
+    const membership = retained.room.add(identity, connection);
     return {
       ...membership,
       leave: (forGood) => {
         membership.leave(forGood);
         release?.(forGood);
         if (release && forGood && this.mayHaveUnknownHosts) this.vacated.add(name);
-        entry.members--;
-        if (entry.members > 0) return;
-        this.open.delete(name);
-        entry.unsubscribe();
+        retained.release();
       },
     };
+  }
+
+  /** Keeps the room on this relay, and its events coming, until `release` is called. */
+  retain(name: string): { readonly room: Room; readonly release: () => void } {
+    const entry = this.open.get(name) ?? this.create(name);
+    entry.users++;
+    const release = (): void => {
+      entry.users--;
+      if (entry.users > 0) return;
+      this.open.delete(name);
+      entry.unsubscribe();
+    };
+    return { room: entry.room, release };
   }
 
   /** Just after a start, or an outage of Redis, a room that looks free may have a host that is not back yet. */
@@ -87,7 +96,7 @@ export class Rooms {
       room.deliver(event, body);
       this.budget.enforce();
     });
-    const entry = { room, unsubscribe, members: 0 };
+    const entry = { room, unsubscribe, users: 0 };
     this.open.set(name, entry);
     return entry;
   }
