@@ -15,7 +15,7 @@ import { invalid, SyncError, toSyncError } from '../core';
 import { SETTINGS, STATE_KEEPER } from '../src/context';
 import { PORTS } from '../src/setup/message-port.service';
 import { explain, provideFetch, provideNoPage } from './no-page';
-import type { RelayHook } from './relay-hook';
+import type { HostControls, RelayHook } from './relay-hook';
 
 export interface HeadlessHost {
   readonly injector: EnvironmentInjector;
@@ -68,13 +68,21 @@ export async function startHost(
       if (failure) throw failure;
     },
   };
-  (injector.get(SETTINGS).messageHandler as Partial<RelayHook>).attachHost?.({
-    // A host that has not loaded has run no action, so it has nothing to lose.
-    save: async () => (keeper?.isSaving ? keeper.save() : undefined),
+  const messageHandler = injector.get(SETTINGS).messageHandler as Partial<RelayHook>;
+  messageHandler.attachHost?.(controlsOf(host));
+  return host;
+}
+
+function controlsOf(host: HeadlessHost): HostControls {
+  const keeper = host.injector.get(STATE_KEEPER);
+  return {
+    async save() {
+      // A host that has not loaded has run no action, so it has nothing to lose.
+      if (keeper?.isSaving) await keeper.save();
+    },
     close: () => host.close(),
     SyncError,
-  });
-  return host;
+  };
 }
 
 function assertHost(): void {

@@ -1,14 +1,15 @@
 import type { IncomingMessage } from 'node:http';
-import type { WebSocket } from 'ws';
 import { type Grant, grantFor, idOf } from './access/authorize';
 import type { Bans } from './access/bans';
 import { TokenExpiry, MIN_RENEWAL_INTERVAL_MS } from './access/token-expiry';
+import type { Cluster } from './cluster/cluster';
 import type { HostedRooms } from './hosting/hosted-rooms';
 import type { MemoryBudget } from './limits/memory-budget';
 import { Quota } from './limits/quota';
 import type { Metrics } from './monitoring/metrics';
 import { isOlderPeerLeaving } from './older-peers';
 import type { Settings } from './options';
+import type { ExplainingSocket } from './protocol/explaining-socket';
 import { checkHeader, eventOf, malformed, splitFrame, toFrame } from './protocol/frames';
 import {
   CLOSE,
@@ -27,6 +28,7 @@ import { type Frame, frameOf } from './sockets/send-queue';
 /** What the connections of one relay share. */
 export interface RelayContext {
   readonly settings: Settings;
+  readonly cluster: Cluster;
   readonly rooms: Rooms;
   readonly hostedRooms?: HostedRooms;
   readonly bans: Bans;
@@ -66,14 +68,16 @@ export class Connection implements MemberConnection, SocketListener {
   private readonly socket: BufferedSocket;
 
   constructor(
-    socket: WebSocket,
+    socket: ExplainingSocket,
     private readonly request: IncomingMessage,
     private readonly address: string,
     private readonly context: RelayContext,
   ) {
     this.socket = new BufferedSocket(socket, request.socket, context, this);
     // `ws` has closed the socket already, with the code that fits.
-    socket.on('error', ({ message }) => this.end(false, { reason: message }, 'warn'));
+    socket.on('error', ({ message }) =>
+      this.end(false, { code: socket.sentCloseCode, reason: message }, 'warn'),
+    );
   }
 
   get isOpen(): boolean {
@@ -209,6 +213,7 @@ export class Connection implements MemberConnection, SocketListener {
   private async authorize({ room, role }: Join, token?: string): Promise<Grant> {
     const { authorize, log } = this.context.settings;
     const grant = await grantFor({ room, role, token, request: this.request, log }, authorize);
+    await this.context.cluster.waitForBans();
     this.context.bans.check({ room, claims: grant.claims });
     return grant;
   }

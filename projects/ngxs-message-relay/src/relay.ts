@@ -1,8 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { WebSocket, WebSocketServer } from 'ws';
+import { WebSocketServer } from 'ws';
 import { Bans, checkDisconnect, appliesTo, type Disconnect, DISCONNECTED } from './access/bans';
 import { checkRequest } from './access/check-request';
+import { keySetOf } from './access/verify-tokens';
 import type { Cluster } from './cluster/cluster';
 import { InMemoryCluster } from './cluster/in-memory-cluster';
 import { RedisCluster } from './cluster/redis/redis-cluster';
@@ -12,13 +13,14 @@ import { AddressCounts, addressOf } from './limits/addresses';
 import { MemoryBudget } from './limits/memory-budget';
 import { Metrics } from './monitoring/metrics';
 import { type RelayOptions, resolveSettings } from './options';
+import { ExplainingSocket } from './protocol/explaining-socket';
 import { CLOSE, Refusal } from './protocol/messages';
 import { Rooms } from './rooms/rooms';
 import { CLOSE_MS, SLOW_CLOSE_MS } from './sockets/buffered-socket';
 import { takeUpgrades } from './sockets/upgrades';
 
 export interface Health {
-  /** False while Redis is out of reach or refuses commands, and once the relay is closing. */
+  /** False while Redis fails or the key set admits nobody, and once the relay is closing. */
   readonly ok: boolean;
   /** Why it is not `ok`. */
   readonly problem?: string;
@@ -50,30 +52,21 @@ const CHECKS_PER_TIMEOUT = 4;
 
 const SHUTTING_DOWN = new Refusal(CLOSE.goingAway, 'It is shutting down.');
 
-/** `ws` enforces the frame limit itself, and gives no reason. */
-class ExplainingSocket extends WebSocket {
-  override close(code?: number, reason?: string | Buffer): void {
-    const usual =
-      code === CLOSE.tooLarge ? 'A frame is over "maxFrameBytes".' : 'That is not a valid frame.';
-    super.close(code, reason ?? (code === undefined ? undefined : usual));
-  }
-}
-
 /** Routes frames between the host and the children of each room, on an HTTP server of yours. */
 export function createRelay(options: RelayOptions): ManagedRelay {
   const settings = resolveSettings(options);
   const { redis, limits, log, hostRoom, idleTimeout } = settings;
   const budget = new MemoryBudget(limits.maxMemoryBytes);
   const metrics = new Metrics(limits);
+  const bans = new Bans();
   const cluster: Cluster = redis
-    ? new RedisCluster(redis, { limits, log, budget, metrics, applyDisconnect })
+    ? new RedisCluster(redis, { limits, log, budget, metrics, bans, applyDisconnect })
     : new InMemoryCluster(limits.hostGrace);
   const rooms = new Rooms(cluster, limits, budget, metrics);
-  const bans = new Bans();
   const hostedRooms =
     hostRoom &&
     new HostedRooms(rooms, { hostRoom, idleTimeout, limits, log, cluster, budget, metrics });
-  const context = { settings, rooms, hostedRooms, bans, budget, metrics };
+  const context = { settings, cluster, rooms, hostedRooms, bans, budget, metrics };
   const connections = new Set<Connection>();
   const addresses = new AddressCounts();
   const socketOptions = {
@@ -83,18 +76,20 @@ export function createRelay(options: RelayOptions): ManagedRelay {
     closeTimeout: SLOW_CLOSE_MS,
     WebSocket: ExplainingSocket,
   };
-  const sockets = new WebSocketServer(socketOptions);
+  const sockets = new WebSocketServer<typeof ExplainingSocket>(socketOptions);
   const leaveServer = takeUpgrades(settings, (request, socket, head) =>
     sockets.handleUpgrade(request, socket, head, accept),
   );
   const livenessChecks = setInterval(() => {
     for (const connection of connections) connection.checkAlive();
   }, limits.silenceTimeout / CHECKS_PER_TIMEOUT).unref();
+  const keySet = keySetOf(settings.authorize);
+  const stopFetchingKeys = keySet?.keepFresh(log);
   let isShuttingDown = false;
   let closing: Promise<void> | undefined;
 
   /** Even a refusal is upgraded first: a page can read a close reason, but no HTTP status. */
-  function accept(socket: WebSocket, request: IncomingMessage): void {
+  function accept(socket: ExplainingSocket, request: IncomingMessage): void {
     const address = addressOf(request, settings.isProxy);
     const connection = new Connection(socket, request, address, context);
     try {
@@ -128,7 +123,7 @@ export function createRelay(options: RelayOptions): ManagedRelay {
   }
 
   function health(): Health {
-    const problem = isShuttingDown ? SHUTTING_DOWN.message : cluster.problem;
+    const problem = isShuttingDown ? SHUTTING_DOWN.message : (cluster.problem ?? keySet?.problem);
     const counts = { connections: connections.size, rooms: rooms.size };
     return problem ? { ok: false, problem, ...counts } : { ok: true, ...counts };
   }
@@ -159,6 +154,7 @@ export function createRelay(options: RelayOptions): ManagedRelay {
     isShuttingDown = true;
     leaveServer();
     clearInterval(livenessChecks);
+    stopFetchingKeys?.();
     for (const connection of connections) connection.close(SHUTTING_DOWN);
     const deadline = setTimeout(() => sockets.clients.forEach((one) => one.terminate()), CLOSE_MS);
     await Promise.all([new Promise((resolve) => sockets.close(resolve)), closeRooms()]);

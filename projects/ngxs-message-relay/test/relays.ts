@@ -9,7 +9,7 @@ export function eventually<T>(read: () => T) {
 }
 
 /** A real relay on a free loopback port, for the length of one test. */
-export async function startRelay(options: Partial<RelayOptions> = {}, wantedPort = 0) {
+export async function startRelay(options: Partial<RelayOptions> = {}, wantedPort = 0, isOk = true) {
   const logs: any[] = [];
   const record = (level: string) => (fields: object, msg: string) =>
     logs.push({ level, msg, ...fields });
@@ -22,7 +22,7 @@ export async function startRelay(options: Partial<RelayOptions> = {}, wantedPort
     await relay.close();
   };
   onTestFinished(stop);
-  await eventually(() => relay.health().ok).toBe(true);
+  await eventually(() => relay.health().ok).toBe(isOk);
   const { port } = server.address() as AddressInfo;
   return { ...relay, server, stop, logs, port, url: `ws://127.0.0.1:${port}` };
 }

@@ -15,29 +15,60 @@ interface PeerInRoom {
   readonly claims?: Claims;
 }
 
+const SWEEP_EVERY_MS = 1000;
+
 export const DISCONNECTED = new Refusal(CLOSE.forbidden, 'An operator has ended this access.');
 
-const keyOf = (user?: string, room?: string): string => JSON.stringify([user, room]);
+/** Names a ban, in memory and in Redis. */
+export function keyOf({ user, room }: Disconnect): string {
+  return JSON.stringify([user, room]);
+}
+
+/** Gives nothing for a key that no relay has made. */
+export function orderOf(key: string, banFor: number): Disconnect | undefined {
+  try {
+    const [user, room] = (JSON.parse(key) as unknown[]).map((name) => name ?? undefined);
+    return checkDisconnect({ user, room, banFor: Math.min(banFor, MAX_INT32) });
+  } catch {
+    return undefined;
+  }
+}
 
 /** Who is refused for now, whatever their token. */
 export class Bans {
   private readonly bannedUntil = new Map<string, number>();
+  private sweptAt = -Infinity;
 
   add({ user, room, banFor = 0 }: Disconnect): void {
     const now = performance.now();
-    for (const [key, time] of this.bannedUntil) if (time <= now) this.bannedUntil.delete(key);
-    const key = keyOf(user, room);
+    this.sweep(now);
+    const key = keyOf({ user, room });
     this.bannedUntil.set(key, Math.max(this.bannedUntil.get(key) ?? 0, now + banFor));
+  }
+
+  /** The ms that each ban has left, by its key. */
+  timesLeft(): Map<string, number> {
+    const now = performance.now();
+    const running = [...this.bannedUntil].filter(([, time]) => time > now);
+    return new Map(running.map(([key, time]) => [key, Math.ceil(time - now)]));
   }
 
   /** Throws a `Refusal` for a peer that is banned. */
   check(peer: PeerInRoom): void {
     if (this.bannedUntil.size === 0) return;
     const user = userOf(peer);
-    const keys = [keyOf(user), keyOf(undefined, peer.room), keyOf(user, peer.room)];
+    const { room } = peer;
+    const keys = [keyOf({ user }), keyOf({ room }), keyOf({ user, room })];
     if (keys.some((key) => (this.bannedUntil.get(key) ?? 0) > performance.now())) {
       throw DISCONNECTED;
     }
+  }
+
+  /** A relay that starts adds all the stored bans at once, and must not go through them for each. */
+  private sweep(now: number): void {
+    if (now - this.sweptAt < SWEEP_EVERY_MS) return;
+    this.sweptAt = now;
+    for (const [key, time] of this.bannedUntil) if (time <= now) this.bannedUntil.delete(key);
   }
 }
 

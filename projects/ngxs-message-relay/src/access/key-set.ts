@@ -1,5 +1,6 @@
 import { createRemoteJWKSet, customFetch, type JWTVerifyGetKey } from 'jose';
 import { type Logger, toLoggable } from '../monitoring/log';
+import { hasUsableKey } from './usable-keys';
 
 /** After this the set is fetched again, which is how a withdrawn key stops working. */
 const FRESH_MS = 600_000;
@@ -10,11 +11,15 @@ const USABLE_MS = 6 * 3_600_000;
 /** Anyone can send a token with an unknown key, and must not be able to flood the key server. */
 const COOLDOWN_MS = 5000;
 
+/** With no keys at all, every peer is waiting for the key server's return. */
+const URGENT_COOLDOWN_MS = 1000;
+
 /** The keys of a JWKS URL. jose fetches and reads them, but its cache would not outlast an outage. */
 export class KeySet {
   private readonly remote: ReturnType<typeof createRemoteJWKSet>;
   private fetchedAt = -Infinity;
   private triedAt = -Infinity;
+  private hasUsableKey = false;
   private failure?: Error;
   private fetching?: Promise<void>;
 
@@ -32,14 +37,33 @@ export class KeySet {
     });
   }
 
+  /** Why no token can pass, if none can. */
+  get problem(): string | undefined {
+    if (this.admitsAnyone) return undefined;
+    return this.failure ? toLoggable(this.failure).message : 'The key set is not fetched yet.';
+  }
+
+  /**
+   * Fetches the keys now and whenever they are due, until the returned function is called. A relay that
+   * is not healthy gets no peers, so it cannot wait for a peer to cause the next try.
+   */
+  keepFresh(log: Logger): () => void {
+    const fetchIfDue = (): void => {
+      if (this.isDue) void this.fetch(log);
+    };
+    const timer = setInterval(fetchIfDue, URGENT_COOLDOWN_MS).unref();
+    fetchIfDue();
+    return () => clearInterval(timer);
+  }
+
   /** Throws when there are no keys to trust. */
   async current(log?: Logger): Promise<JWTVerifyGetKey> {
-    if (this.age > FRESH_MS) {
+    if (this.isDue) {
       const fetching = this.fetch(log);
       // In a known outage nobody waits for the next attempt to fail.
-      if (!this.failure || this.age > USABLE_MS) await fetching;
+      if (!this.failure || !this.admitsAnyone) await fetching;
     }
-    if (this.age > USABLE_MS) throw this.failure as Error;
+    if (!this.admitsAnyone) throw this.failure as Error;
     return this.remote;
   }
 
@@ -54,9 +78,16 @@ export class KeySet {
     return performance.now() - this.fetchedAt;
   }
 
+  private get admitsAnyone(): boolean {
+    return this.hasUsableKey && this.age <= USABLE_MS;
+  }
+
+  private get isDue(): boolean {
+    return this.age > FRESH_MS || !this.hasUsableKey;
+  }
+
   private fetch(log?: Logger): Promise<void> | undefined {
-    // With no keys at all, every peer is waiting for the key server's return.
-    const cooldown = this.age > USABLE_MS ? COOLDOWN_MS / 5 : COOLDOWN_MS;
+    const cooldown = this.admitsAnyone ? COOLDOWN_MS : URGENT_COOLDOWN_MS;
     if (!this.fetching && performance.now() - this.triedAt >= cooldown) {
       this.fetching = this.reload(log).finally(() => {
         this.fetching = undefined;
@@ -68,12 +99,16 @@ export class KeySet {
   private async reload(log?: Logger): Promise<void> {
     try {
       await this.remote.reload();
+      this.hasUsableKey = await hasUsableKey(this.remote.jwks()?.keys ?? []);
       this.fetchedAt = performance.now();
+      if (!this.hasUsableKey) throw new Error('it lists no public key that can verify a token');
       this.failure = undefined;
     } catch (cause) {
+      const reason = toLoggable(cause).message;
+      const isNews = !this.failure || toLoggable(this.failure.cause).message !== reason;
+      const usableForMs = this.admitsAnyone ? Math.round(USABLE_MS - this.age) : 0;
       this.failure = new Error('The key server failed', { cause });
-      const usableForMs = Math.round(Math.max(0, USABLE_MS - this.age));
-      log?.error({ reason: toLoggable(cause).message, usableForMs }, 'the key server failed');
+      if (isNews) log?.error({ reason, usableForMs }, 'the key server failed');
     }
     this.triedAt = performance.now();
   }

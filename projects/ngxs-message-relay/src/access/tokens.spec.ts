@@ -161,6 +161,30 @@ describe('a key set', () => {
     };
   }
 
+  const weakKey = generateKeyPairSync('rsa', { modulusLength: 1024 });
+  const setOf = (...keys: object[]) => JSON.stringify({ keys });
+
+  it.each([
+    ['is not found', 404, '', 'status 404'],
+    ['is a web page', 200, '<html>', 'JSON'],
+    ['is empty', 200, setOf(), 'no public key'],
+    ['is for encryption', 200, setOf({ ...keyNamed().jwk, use: 'enc' }), 'no public key'],
+    ['is too weak', 200, setOf(weakKey.publicKey.export({ format: 'jwk' })), 'no public key'],
+  ])('that %s shows in health, until it is mended', async (_, status, body, problem) => {
+    const key = keyNamed('a');
+    const server = createServer((_, response) => response.writeHead(status).end(body));
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close());
+    const jwksUrl = `http://127.0.0.1:${(server.address() as any).port}`;
+    const relay = await startRelay({ authorize: verifyTokens({ jwksUrl }) }, 0, false);
+    await eventually(() => relay.health().problem).toContain(problem);
+    expect(await answerTo(relay.url, { token: await key.sign() })).toMatchObject({ code: 1013 });
+
+    [status, body] = [200, setOf(key.jwk)];
+    await eventually(() => relay.health().ok).toBe(true);
+    expect(await answerTo(relay.url, { token: await key.sign() })).toBe('welcome');
+  });
+
   it('outlasts an outage of its server for six hours, and logs the cause', async () => {
     const key = keyNamed('a');
     const { issuer, logs, skip, answer } = await withKeys(key);

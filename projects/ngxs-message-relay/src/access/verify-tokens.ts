@@ -37,6 +37,13 @@ export const CLOCK_SKEW_SECONDS = 30;
 const MIN_SECRET_BYTES = 32;
 const SHARED_KEY_ALGORITHMS = ['HS256', 'HS384', 'HS512'];
 
+const keySets = new WeakMap<Authorize, KeySet>();
+
+/** The key set that a hook relies on, if `verifyTokens` has made that hook. */
+export function keySetOf(authorize?: Authorize): KeySet | undefined {
+  return authorize && keySets.get(authorize);
+}
+
 /** Admits whoever has a signed JWT with this `room`, this `role` and an `exp` in the future. */
 export function verifyTokens(options: TokenOptions): Authorize {
   const { issuer, audience, clockSkewSeconds: skew = CLOCK_SKEW_SECONDS } = options;
@@ -44,26 +51,33 @@ export function verifyTokens(options: TokenOptions): Authorize {
     throw new TypeError('The clock skew must be a number of seconds, 0 or more.');
   }
   const requiredClaims = ['exp', 'room', 'role'];
-  const verify = verifierFor(options, { issuer, audience, requiredClaims, clockTolerance: skew });
+  const rules = { issuer, audience, requiredClaims, clockTolerance: skew };
+  checkKeySources(options);
+  const keySet = options.jwksUrl === undefined ? undefined : new KeySet(options.jwksUrl);
+  const verify = keySet ? keySetVerifier(keySet, rules) : fixedKeyVerifier(options, rules);
 
-  return async ({ token, room, role, log }) => {
+  const authorize: Authorize = async ({ token, room, role, log }) => {
     if (!token) throw forbidden('It needs a token. Pass "token" to webSocketTransport().');
     const claims = await verify(token, log);
     if (claims['room'] !== room) throw forbidden('The token is for another room.');
     if (claims['role'] !== role) throw forbidden(`The token is not for the role "${role}".`);
     return { claims, expiresAt: (Number(claims.exp) + skew) * 1000 };
   };
+  if (keySet) keySets.set(authorize, keySet);
+  return authorize;
 }
 
-function verifierFor(options: TokenOptions, rules: JWTVerifyOptions): Verify {
-  const { secret, previousSecret, publicKey, jwksUrl } = options;
+function checkKeySources({ secret, previousSecret, publicKey, jwksUrl }: TokenOptions): void {
   if ([secret, publicKey, jwksUrl].filter((source) => source !== undefined).length !== 1) {
     throw new TypeError('Tokens need exactly one of a secret, a public key and a JWKS URL.');
   }
   if (previousSecret !== undefined && secret === undefined) {
     throw new TypeError('A previous secret needs a current one.');
   }
-  if (jwksUrl !== undefined) return keySetVerifier(new KeySet(jwksUrl), rules);
+}
+
+function fixedKeyVerifier(options: TokenOptions, rules: JWTVerifyOptions): Verify {
+  const { secret, previousSecret, publicKey } = options;
   const keys =
     publicKey === undefined
       ? [secret, previousSecret].filter((one) => one !== undefined).map(secretKey)

@@ -37,6 +37,8 @@ export interface Cluster {
   publish(room: string, event: MemberEvent, body?: Buffer): void;
   /** Passes an operator's order to the other relays, or rejects. */
   publishDisconnect(order: Disconnect): Promise<void>;
+  /** Resolves once this relay knows the bans from before its start, or throws a `Refusal`. */
+  waitForBans(): Promise<void>;
   /**
    * Makes that host the room's only one, or throws a `Refusal`.
    * @param onLost is called when this relay can no longer be sure that the host is the only one

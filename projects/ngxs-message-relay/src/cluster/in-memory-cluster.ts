@@ -35,6 +35,7 @@ export class InMemoryCluster implements Cluster {
   readonly subscribe = (): (() => void) => doNothing;
   readonly publish = doNothing;
   readonly publishDisconnect = (): Promise<void> => Promise.resolve();
+  readonly waitForBans = (): Promise<void> => Promise.resolve();
 
   acquireLease(
     { id, room, lastHost }: JoiningPeer,

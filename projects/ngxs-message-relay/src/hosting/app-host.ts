@@ -9,6 +9,7 @@ import { LocalTransport } from './local-transport';
 export class AppHost {
   private readonly transport: LocalTransport;
   private host?: RoomHost;
+  private hasFailedToSave = false;
 
   constructor(
     private readonly room: Room,
@@ -44,11 +45,13 @@ export class AppHost {
   async save(): Promise<boolean> {
     try {
       await this.withinTimeout(this.transport.controls?.save(), 'The save');
-      return true;
+      this.hasFailedToSave = false;
     } catch (error) {
-      this.logError(error, 'a room is not saved');
-      return false;
+      // In an outage every idle room tries again every few seconds, which would flood the log.
+      if (!this.hasFailedToSave) this.logError(error, 'a room is not saved');
+      this.hasFailedToSave = true;
     }
+    return !this.hasFailedToSave;
   }
 
   /** Returns whether the host has closed well. Either way it cannot serve or save afterwards. */

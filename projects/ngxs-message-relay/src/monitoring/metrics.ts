@@ -1,5 +1,6 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Limits } from '../limits/limits';
+import { WS_CLOSE_REASONS } from '../protocol/explaining-socket';
 import { CLOSE } from '../protocol/messages';
 
 export interface Readings {
@@ -14,7 +15,7 @@ export interface Readings {
 const PREFIX = 'ngxs_relay_';
 
 /** A peer can close with any code, and each would be a series of its own. */
-const CODES = new Set<unknown>([...Object.values(CLOSE), 1005, 1006]);
+const CODES = new Set<unknown>([...Object.values(CLOSE), ...WS_CLOSE_REASONS.keys(), 1005, 1006]);
 
 /** What one relay tells Prometheus. No label holds a room or a user. */
 export class Metrics {

@@ -1,5 +1,7 @@
-import { createClient, createSentinel } from '@redis/client';
-import type { RedisAddress } from './redis-url';
+import { createClient } from '@redis/client';
+import type { RedisAddress, RedisNode } from './redis-url';
+import { Sentinels } from './sentinels';
+import { socketOptionsFor } from './socket-options';
 
 export type MessageListener = (message: Buffer, channel: Buffer) => void;
 
@@ -15,74 +17,66 @@ export interface Redis {
 
 const MAX_QUEUED_COMMANDS = 100_000;
 
-/** Ends a handshake that hangs. The client counts its own writes as life, so it catches no more. */
-const IDLE_MS = 3000;
-
 /** @param attempt rises with each call, so that no sentinel is always asked first */
 export function createRedis(
   address: RedisAddress,
   attempt: number,
   failed: (error: Error) => void,
 ): Redis {
-  const { nodes, sentinel, tls, username, password, database } = address;
-  const socket = {
-    connectTimeout: IDLE_MS,
-    reconnectStrategy: false as const,
-    ...(tls && { tls }),
-  };
-  const options = {
-    username,
-    password,
-    database,
-    disableOfflineQueue: true,
-    commandsQueueMaxLength: MAX_QUEUED_COMMANDS,
-    maintNotifications: 'disabled' as const,
-  };
+  if (!address.sentinel) return createForServer(address, address.nodes[0], failed);
 
-  if (!sentinel) {
-    const [commands, subscriber] = [0, 1].map(() =>
-      createClient({ ...options, socket: { ...socket, ...nodes[0] } }).on('error', failed),
-    );
-    return {
-      connect: () => Promise.all([commands.connect(), subscriber.connect()]),
-      eval: (script, input) => commands.eval(script, input),
-      publish: (channel, message) => commands.publish(channel, message),
-      subscribe: (channel, listener) => subscriber.subscribe(channel, listener, true),
-      unsubscribe: (channel) => subscriber.unsubscribe(channel),
-      destroy: () => [commands, subscriber].forEach((client) => client.destroy()),
-    };
-  }
-
-  // The sentinel client's `destroy` waits for a handshake that is under way, so each has to end by itself.
-  const bounded = { socket: { ...socket, socketTimeout: 2 * IDLE_MS }, pingInterval: IDLE_MS / 3 };
-  const client = createSentinel({
-    name: sentinel.name,
-    sentinelRootNodes: nodes.map((_, index) => nodes[(index + attempt) % nodes.length]),
-    sentinelClientOptions: { ...bounded, password: sentinel.password },
-    nodeClientOptions: { ...options, ...bounded },
-    maxCommandRediscovers: 0,
-    reserveClient: true,
-  });
-  let lastError: unknown;
-  // One sentinel that fails is no outage, as the client turns to the next.
-  client.on('error', (error: unknown) => {
-    lastError = error;
-  });
-  client.on('client-error', ({ type, error }: { type: string; error: Error }) => {
-    if (type === 'MASTER') failed(error);
-  });
-  client.on('reconnecting', () => failed(new Error('Sentinel has chosen another primary.')));
+  const sentinels = new Sentinels(address, address.sentinel, attempt);
+  let primary: Redis | undefined;
+  let isDestroyed = false;
+  const connected = (): Redis => {
+    if (primary) return primary;
+    throw new Error('No sentinel has named the primary yet.');
+  };
   return {
-    connect: () =>
-      client.connect().catch((error: Error) => {
-        throw lastError instanceof Error
-          ? new Error(`${error.message}: ${lastError.message}`)
-          : error;
-      }),
-    eval: (script, input) => client.eval(script, input),
-    publish: (channel, message) => client.publish(channel, message),
-    subscribe: (channel, listener) => client.subscribe(channel, listener, true),
-    unsubscribe: (channel) => client.unsubscribe(channel),
-    destroy: () => void client.destroy().catch(() => undefined),
+    async connect() {
+      const node = await sentinels.findPrimary();
+      if (isDestroyed) return;
+      primary = createForServer(address, node, failed);
+      sentinels.waitForFailover(node).then(
+        () => failed(new Error('Sentinel has chosen another primary.')),
+        () => undefined,
+      );
+      await primary.connect();
+    },
+    eval: (script, input) => connected().eval(script, input),
+    publish: (channel, message) => connected().publish(channel, message),
+    subscribe: (channel, listener) => connected().subscribe(channel, listener),
+    unsubscribe: (channel) => connected().unsubscribe(channel),
+    destroy() {
+      isDestroyed = true;
+      sentinels.stop();
+      primary?.destroy();
+    },
+  };
+}
+
+function createForServer(
+  { tls, username, password, database }: RedisAddress,
+  node: RedisNode,
+  failed: (error: Error) => void,
+): Redis {
+  const [commands, subscriber] = [0, 1].map(() =>
+    createClient({
+      socket: socketOptionsFor(node, tls),
+      username,
+      password,
+      database,
+      disableOfflineQueue: true,
+      commandsQueueMaxLength: MAX_QUEUED_COMMANDS,
+      maintNotifications: 'disabled',
+    }).on('error', failed),
+  );
+  return {
+    connect: () => Promise.all([commands.connect(), subscriber.connect()]),
+    eval: (script, input) => commands.eval(script, input),
+    publish: (channel, message) => commands.publish(channel, message),
+    subscribe: (channel, listener) => subscriber.subscribe(channel, listener, true),
+    unsubscribe: (channel) => subscriber.unsubscribe(channel),
+    destroy: () => [commands, subscriber].forEach((client) => client.destroy()),
   };
 }

@@ -1,15 +1,9 @@
-import { createClient } from '@redis/client';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { startRedis, startSentinel } from '../../../../../scripts/processes.js';
 import { startProxy } from '../../../../ngxs-message-plugin/test/tcp-proxy';
 import { eventually, metric, startRelay } from '../../../test/relays';
+import { command, run } from '../../../test/servers';
 import { answerTo, idOf, join, refusal } from '../../../test/sockets';
-
-async function run<Server extends { kill(): Promise<unknown> }>(starting: Promise<Server>) {
-  const server = await starting;
-  onTestFinished(async () => void (await server.kill()));
-  return server;
-}
 
 async function relaysOn(redis: string) {
   const [near, far] = [await startRelay({ redis }), await startRelay({ redis })];
@@ -20,11 +14,6 @@ async function relaysOn(redis: string) {
 async function cluster() {
   const redis = await run(startRedis());
   return { redis, ...(await relaysOn(redis.url)) };
-}
-
-async function command(url: string, line: string) {
-  const client = await createClient({ url }).connect();
-  return client.sendCommand(line.split(' ')).finally(() => client.destroy());
 }
 
 /** The host may have been cut off meanwhile, so it comes back first, as a real one would. */

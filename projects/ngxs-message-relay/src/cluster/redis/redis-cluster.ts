@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Disconnect } from '../../access/bans';
+import type { Bans, Disconnect } from '../../access/bans';
 import type { Limits } from '../../limits/limits';
 import type { MemoryBudget } from '../../limits/memory-budget';
 import type { Logger } from '../../monitoring/log';
 import type { Metrics } from '../../monitoring/metrics';
 import { channelKindFor } from '../../older-peers';
 import { splitFrame, toFrame } from '../../protocol/frames';
-import type { Refusal } from '../../protocol/messages';
+import { CLOSE, Refusal } from '../../protocol/messages';
 import type {
   JoiningPeer,
   Cluster,
@@ -18,8 +18,10 @@ import type {
 import { HostLeases } from './host-leases';
 import { RedisLink } from './redis-link';
 import type { RedisAddress } from './redis-url';
+import { StoredBans } from './stored-bans';
 
 const CLOSE_FLUSH_MS = 1000;
+const BANS_WAIT_MS = 2000;
 
 /** The share of the memory budget that may be on its way to a Redis that has stalled. */
 const UNCONFIRMED_SHARE = 1 / 4;
@@ -29,6 +31,7 @@ export interface RedisClusterOptions {
   readonly log: Logger;
   readonly budget: MemoryBudget;
   readonly metrics: Metrics;
+  readonly bans: Bans;
   readonly applyDisconnect: (order: Disconnect) => void;
 }
 
@@ -37,6 +40,7 @@ export class RedisCluster implements Cluster {
   private readonly relayId = randomUUID();
   private readonly link: RedisLink;
   private readonly leases: HostLeases;
+  private readonly storedBans: StoredBans;
   private readonly prefix: string;
   private readonly listeners = new Map<string, (header: never, body?: Buffer) => void>();
   private unconfirmedBytes = 0;
@@ -45,22 +49,31 @@ export class RedisCluster implements Cluster {
     address: RedisAddress,
     private readonly options: RedisClusterOptions,
   ) {
-    const { limits, log, metrics, applyDisconnect } = options;
+    const { limits, log, metrics, bans, applyDisconnect } = options;
     // Keys belong to one database and channels to none, so the number keeps deployments apart.
     this.prefix = `ngxs-message-relay:${address.database}`;
     this.link = new RedisLink(address, this.prefix, log, {
       ready: (isReconnect) => {
         if (isReconnect) this.leases.restore();
+        void this.storedBans.compare();
       },
       message: (channel, frame) => this.receive(channel, frame),
       failed: () => metrics.redisErrors.inc(),
     });
     this.leases = new HostLeases(this.link, limits.hostGrace);
-    this.listen(`${this.prefix}:orders`, applyDisconnect);
+    this.storedBans = new StoredBans(this.link, `${this.prefix}:bans`, bans, {
+      missed: applyDisconnect,
+      restored: (order) => void this.send(`${this.prefix}:orders`, order),
+    });
+    this.listen(`${this.prefix}:orders`, (order: Disconnect) => {
+      applyDisconnect(order);
+      // A relay of an older release announces a ban without storing it.
+      void this.storedBans.store(order);
+    });
   }
 
   get problem(): string | undefined {
-    return this.link.problem;
+    return this.link.problem ?? (this.storedBans.areKnown ? undefined : 'Redis: bans not read yet');
   }
 
   get leasesKnownSince(): number {
@@ -87,8 +100,23 @@ export class RedisCluster implements Cluster {
   }
 
   async publishDisconnect(order: Disconnect): Promise<void> {
-    if (await this.send(`${this.prefix}:orders`, order)) return;
-    throw new Error(`Only this relay has disconnected them. ${this.problem ?? 'Redis failed.'}`);
+    // The ban is stored first, so that a relay that starts just now either reads it or hears it.
+    const isStored = await this.storedBans.store(order);
+    const isAnnounced = await this.send(`${this.prefix}:orders`, order);
+    if (isStored && isAnnounced) return;
+    const outcome = isAnnounced
+      ? 'They are disconnected, but the ban is not stored yet.'
+      : 'Only this relay has disconnected them.';
+    throw new Error(`${outcome} ${this.problem ?? 'Redis failed.'}`);
+  }
+
+  async waitForBans(): Promise<void> {
+    if (this.storedBans.areKnown) return;
+    const areKnown = await Promise.race([
+      this.storedBans.whenKnown.then(() => true),
+      sleep(BANS_WAIT_MS, false, { ref: false }),
+    ]);
+    if (!areKnown) throw new Refusal(CLOSE.unavailable, 'It is waiting for Redis.');
   }
 
   acquireLease(
@@ -104,6 +132,7 @@ export class RedisCluster implements Cluster {
   /** Gives the last events and leases a moment to arrive. */
   async close(): Promise<void> {
     this.leases.stop();
+    this.storedBans.stop();
     const flushed = this.link.run((redis) => redis.eval('return 1', { keys: [], arguments: [] }));
     await Promise.race([flushed, sleep(CLOSE_FLUSH_MS, undefined, { ref: false })]);
     this.link.close();

@@ -109,7 +109,8 @@ export class RedisLink {
     this.commandSilence.reset();
     this.channelSilence.reset();
     await redis.connect().catch(fail);
-    if (redis !== this.redis) return;
+    // A client that is destroyed before its socket has opened goes on to open it.
+    if (redis !== this.redis) return redis.destroy();
     this.isConnected = true;
     this.connectedAt = performance.now();
     await Promise.all([this.writeProbe(), ...Array.from(this.channels, (one) => this.listen(one))]);
