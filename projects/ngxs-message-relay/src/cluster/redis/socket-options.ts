@@ -1,10 +1,14 @@
 import { isIP } from 'node:net';
+import type { RedisClientOptions } from '@redis/client';
 import type { RedisNode } from './redis-url';
 
 export const CONNECT_TIMEOUT_MS = 3000;
 
 /** The client's options for one connection to one server, which it never opens again by itself. */
-export function socketOptionsFor({ host, port }: RedisNode, tls: boolean) {
+export function socketOptionsFor(
+  { host, port }: RedisNode,
+  tls: boolean,
+): RedisClientOptions['socket'] {
   const plain = {
     host,
     port,
