@@ -1,15 +1,16 @@
 import type { IncomingMessage } from 'node:http';
-import type { WebSocket } from 'ws';
 import { type Grant, grantFor, idOf } from './access/authorize';
 import type { Bans } from './access/bans';
 import { TokenExpiry, MIN_RENEWAL_INTERVAL_MS } from './access/token-expiry';
-import type { RoomEvent } from './cluster/cluster';
+import type { Cluster } from './cluster/cluster';
+import type { HostedRooms } from './hosting/hosted-rooms';
 import type { MemoryBudget } from './limits/memory-budget';
 import { Quota } from './limits/quota';
 import type { Metrics } from './monitoring/metrics';
 import { isOlderPeerLeaving } from './older-peers';
 import type { Settings } from './options';
-import { checkHeader, malformed, splitFrame, toFrame } from './protocol/frames';
+import type { ExplainingSocket } from './protocol/explaining-socket';
+import { checkHeader, eventOf, malformed, splitFrame, toFrame } from './protocol/frames';
 import {
   CLOSE,
   type FromRelay,
@@ -27,7 +28,9 @@ import { type Frame, frameOf } from './sockets/send-queue';
 /** What the connections of one relay share. */
 export interface RelayContext {
   readonly settings: Settings;
+  readonly cluster: Cluster;
   readonly rooms: Rooms;
+  readonly hostedRooms?: HostedRooms;
   readonly bans: Bans;
   readonly budget: MemoryBudget;
   readonly metrics: Metrics;
@@ -65,14 +68,16 @@ export class Connection implements MemberConnection, SocketListener {
   private readonly socket: BufferedSocket;
 
   constructor(
-    socket: WebSocket,
+    socket: ExplainingSocket,
     private readonly request: IncomingMessage,
     private readonly address: string,
     private readonly context: RelayContext,
   ) {
     this.socket = new BufferedSocket(socket, request.socket, context, this);
     // `ws` has closed the socket already, with the code that fits.
-    socket.on('error', ({ message }) => this.end(false, { reason: message }, 'warn'));
+    socket.on('error', ({ message }) =>
+      this.end(false, { code: socket.sentCloseCode, reason: message }, 'warn'),
+    );
   }
 
   get isOpen(): boolean {
@@ -155,7 +160,7 @@ export class Connection implements MemberConnection, SocketListener {
   }
 
   private async join(join: Join): Promise<void> {
-    const { settings, rooms, metrics } = this.context;
+    const { settings, rooms, hostedRooms, metrics } = this.context;
     const { limits, log } = settings;
     const { room, role, token, streams, renews } = join;
     const grant = await this.authorize(join, token);
@@ -176,6 +181,7 @@ export class Connection implements MemberConnection, SocketListener {
     this.scheduleExpiry(this.joined, grant);
     metrics.joins.inc({ role });
     log.info({ room, role, id }, 'joined');
+    if (role === 'child') hostedRooms?.childJoined(room);
   }
 
   private scheduleExpiry({ join, expiry }: JoinedPeer, grant: Grant): void {
@@ -207,6 +213,7 @@ export class Connection implements MemberConnection, SocketListener {
   private async authorize({ room, role }: Join, token?: string): Promise<Grant> {
     const { authorize, log } = this.context.settings;
     const grant = await grantFor({ room, role, token, request: this.request, log }, authorize);
+    await this.context.cluster.waitForBans();
     this.context.bans.check({ room, claims: grant.claims });
     return grant;
   }
@@ -237,20 +244,4 @@ export class Connection implements MemberConnection, SocketListener {
 function logLevelOf({ code, cause }: Refusal): keyof Settings['log'] {
   if (cause) return 'error';
   return ROUTINE_CLOSE_CODES.has(code) ? 'info' : 'warn';
-}
-
-/** Copies only the fields that are checked, so that a peer can put nothing else into another's header. */
-function eventOf(
-  header: Extract<ToRelay, { to?: unknown; op: 'send' | 'begin' | 'part' | 'got' }>,
-): RoomEvent {
-  if (header.op === 'send') return { op: 'message' };
-  const { stream } = header;
-  switch (header.op) {
-    case 'begin':
-      return { op: 'begin', stream, size: header.size };
-    case 'part':
-      return { op: 'part', stream, index: header.index, last: header.last === true || undefined };
-    case 'got':
-      return { op: 'got', stream, done: header.done === true };
-  }
 }

@@ -1,23 +1,26 @@
 import type { IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { WebSocket, WebSocketServer } from 'ws';
+import { WebSocketServer } from 'ws';
 import { Bans, checkDisconnect, appliesTo, type Disconnect, DISCONNECTED } from './access/bans';
 import { checkRequest } from './access/check-request';
+import { keySetOf } from './access/verify-tokens';
 import type { Cluster } from './cluster/cluster';
 import { InMemoryCluster } from './cluster/in-memory-cluster';
 import { RedisCluster } from './cluster/redis/redis-cluster';
 import { Connection } from './connection';
+import { HostedRooms } from './hosting/hosted-rooms';
 import { AddressCounts, addressOf } from './limits/addresses';
 import { MemoryBudget } from './limits/memory-budget';
 import { Metrics } from './monitoring/metrics';
 import { type RelayOptions, resolveSettings } from './options';
+import { ExplainingSocket } from './protocol/explaining-socket';
 import { CLOSE, Refusal } from './protocol/messages';
 import { Rooms } from './rooms/rooms';
 import { CLOSE_MS, SLOW_CLOSE_MS } from './sockets/buffered-socket';
 import { takeUpgrades } from './sockets/upgrades';
 
 export interface Health {
-  /** False while Redis is out of reach or refuses commands, and once the relay is closing. */
+  /** False while Redis fails or the key set admits nobody, and once the relay is closing. */
   readonly ok: boolean;
   /** Why it is not `ok`. */
   readonly problem?: string;
@@ -27,7 +30,7 @@ export interface Health {
 
 export interface Relay {
   health(): Health;
-  /** Tells every peer to reconnect, and lets go of the server and of Redis. */
+  /** Tells every peer to reconnect, saves the hosted rooms, and lets go of the server and of Redis. */
   close(): Promise<void>;
 }
 
@@ -49,27 +52,21 @@ const CHECKS_PER_TIMEOUT = 4;
 
 const SHUTTING_DOWN = new Refusal(CLOSE.goingAway, 'It is shutting down.');
 
-/** `ws` enforces the frame limit itself, and gives no reason. */
-class ExplainingSocket extends WebSocket {
-  override close(code?: number, reason?: string | Buffer): void {
-    const usual =
-      code === CLOSE.tooLarge ? 'A frame is over "maxFrameBytes".' : 'That is not a valid frame.';
-    super.close(code, reason ?? (code === undefined ? undefined : usual));
-  }
-}
-
 /** Routes frames between the host and the children of each room, on an HTTP server of yours. */
 export function createRelay(options: RelayOptions): ManagedRelay {
   const settings = resolveSettings(options);
-  const { redis, limits, log } = settings;
+  const { redis, limits, log, hostRoom, idleTimeout } = settings;
   const budget = new MemoryBudget(limits.maxMemoryBytes);
-  const metrics = new Metrics(limits.maxMemoryBytes);
+  const metrics = new Metrics(limits);
+  const bans = new Bans();
   const cluster: Cluster = redis
-    ? new RedisCluster(redis, { limits, log, budget, metrics, applyDisconnect })
+    ? new RedisCluster(redis, { limits, log, budget, metrics, bans, applyDisconnect })
     : new InMemoryCluster(limits.hostGrace);
   const rooms = new Rooms(cluster, limits, budget, metrics);
-  const bans = new Bans();
-  const context = { settings, rooms, bans, budget, metrics };
+  const hostedRooms =
+    hostRoom &&
+    new HostedRooms(rooms, { hostRoom, idleTimeout, limits, log, cluster, budget, metrics });
+  const context = { settings, cluster, rooms, hostedRooms, bans, budget, metrics };
   const connections = new Set<Connection>();
   const addresses = new AddressCounts();
   const socketOptions = {
@@ -79,18 +76,20 @@ export function createRelay(options: RelayOptions): ManagedRelay {
     closeTimeout: SLOW_CLOSE_MS,
     WebSocket: ExplainingSocket,
   };
-  const sockets = new WebSocketServer(socketOptions);
+  const sockets = new WebSocketServer<typeof ExplainingSocket>(socketOptions);
   const leaveServer = takeUpgrades(settings, (request, socket, head) =>
     sockets.handleUpgrade(request, socket, head, accept),
   );
   const livenessChecks = setInterval(() => {
     for (const connection of connections) connection.checkAlive();
   }, limits.silenceTimeout / CHECKS_PER_TIMEOUT).unref();
+  const keySet = keySetOf(settings.authorize);
+  const stopFetchingKeys = keySet?.keepFresh(log);
   let isShuttingDown = false;
   let closing: Promise<void> | undefined;
 
   /** Even a refusal is upgraded first: a page can read a close reason, but no HTTP status. */
-  function accept(socket: WebSocket, request: IncomingMessage): void {
+  function accept(socket: ExplainingSocket, request: IncomingMessage): void {
     const address = addressOf(request, settings.isProxy);
     const connection = new Connection(socket, request, address, context);
     try {
@@ -124,13 +123,14 @@ export function createRelay(options: RelayOptions): ManagedRelay {
   }
 
   function health(): Health {
-    const problem = isShuttingDown ? SHUTTING_DOWN.message : cluster.problem;
+    const problem = isShuttingDown ? SHUTTING_DOWN.message : (cluster.problem ?? keySet?.problem);
     const counts = { connections: connections.size, rooms: rooms.size };
     return problem ? { ok: false, problem, ...counts } : { ok: true, ...counts };
   }
 
   async function drain(ms = DRAIN_MS): Promise<void> {
     isShuttingDown = true;
+    hostedRooms?.stopOpening();
     // Hosts go last, so that their children are served for as long as they stay.
     const isHost = ({ identity }: Connection): number => Number(identity?.role === 'host');
     const hostsLast = [...connections].sort((a, b) => isHost(a) - isHost(b));
@@ -141,6 +141,7 @@ export function createRelay(options: RelayOptions): ManagedRelay {
       if (wait > 0 && connection.isOpen) await sleep(wait);
       connection.close(SHUTTING_DOWN);
     }
+    await hostedRooms?.close(ms);
     await close();
   }
 
@@ -153,17 +154,30 @@ export function createRelay(options: RelayOptions): ManagedRelay {
     isShuttingDown = true;
     leaveServer();
     clearInterval(livenessChecks);
+    stopFetchingKeys?.();
     for (const connection of connections) connection.close(SHUTTING_DOWN);
     const deadline = setTimeout(() => sockets.clients.forEach((one) => one.terminate()), CLOSE_MS);
-    await Promise.all([new Promise((resolve) => sockets.close(resolve)), cluster.close()]);
+    await Promise.all([new Promise((resolve) => sockets.close(resolve)), closeRooms()]);
     clearTimeout(deadline);
+  }
+
+  /** The leases have to be renewed until the last room is saved. */
+  async function closeRooms(): Promise<void> {
+    await hostedRooms?.close(0);
+    await cluster.close();
   }
 
   return {
     health,
     close,
     drain,
-    metrics: () => metrics.report({ ...health(), memory: budget.used }),
+    metrics: () =>
+      metrics.report({
+        ...health(),
+        memory: budget.used,
+        openRooms: hostedRooms?.openCount ?? 0,
+        unsavedRooms: hostedRooms?.unsavedCount ?? 0,
+      }),
     async disconnect(given) {
       const order = checkDisconnect(given);
       applyDisconnect(order);

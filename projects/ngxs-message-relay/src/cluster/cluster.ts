@@ -1,13 +1,8 @@
 import type { Disconnect } from '../access/bans';
-import type { Claims, HostHistory, Refusal, Role, StreamFrame } from '../protocol/messages';
+import type { Claims, HostHistory, Refusal, Role, RoomEvent } from '../protocol/messages';
 
-/** Something that a member does in its room. */
-export type RoomEvent =
-  | { readonly op: 'joined' }
-  | { readonly op: 'left'; readonly forGood: boolean }
-  | { readonly op: 'message' }
-  | { readonly op: 'claims' }
-  | StreamFrame;
+/** Begins the id of a host that runs inside a relay. No peer's id has a colon. */
+export const HOSTED_ID_PREFIX = 'hosted:';
 
 /** An event together with the member that it comes from. Relays send these to each other. */
 export type MemberEvent = RoomEvent & {
@@ -42,6 +37,8 @@ export interface Cluster {
   publish(room: string, event: MemberEvent, body?: Buffer): void;
   /** Passes an operator's order to the other relays, or rejects. */
   publishDisconnect(order: Disconnect): Promise<void>;
+  /** Resolves once this relay knows the bans from before its start, or throws a `Refusal`. */
+  waitForBans(): Promise<void>;
   /**
    * Makes that host the room's only one, or throws a `Refusal`.
    * @param onLost is called when this relay can no longer be sure that the host is the only one
