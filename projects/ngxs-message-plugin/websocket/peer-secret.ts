@@ -1,7 +1,7 @@
 import { isFirefox } from '../browser';
 import { randomId } from '../core';
 import type { Role } from './relay-protocol';
-import type { RoomOptions } from './web-socket-options';
+import type { WebSocketOptions } from './web-socket-options';
 
 /**
  * The secret from which the relay makes a peer's id.
@@ -13,7 +13,7 @@ export class PeerSecret {
   readonly value: string;
   private readonly key?: string;
 
-  constructor({ url, room }: RoomOptions, role: Role) {
+  constructor({ url, room }: WebSocketOptions, role: Role) {
     if (role === 'host' && isFirefox()) {
       this.key = JSON.stringify(['ngxs-message-plugin', url, room]);
     }

@@ -14,7 +14,7 @@ import {
   type Role,
 } from './relay-protocol';
 import type { RoomSocket, SocketListener } from './room-socket';
-import type { RoomOptions } from './web-socket-options';
+import type { WebSocketOptions } from './web-socket-options';
 
 const BEATS_UNTIL_PING = 2;
 
@@ -72,7 +72,7 @@ export class RelaySocket implements RoomSocket {
 
   /** @param mayJoin is asked before each join. If it says no, it has closed this socket. */
   constructor(
-    private readonly options: RoomOptions,
+    private readonly options: WebSocketOptions,
     private readonly role: Role,
     private readonly clock: Clock,
     private readonly listener: SocketListener,

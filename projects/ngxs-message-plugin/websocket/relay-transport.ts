@@ -3,7 +3,7 @@ import type { Role } from './relay-protocol';
 import { RelaySocket } from './relay-socket';
 import { RoomLink } from './room-link';
 import { roomOf } from './room-name';
-import type { WebSocketOptions } from './web-socket-options';
+import type { GivenOptions } from './web-socket-options';
 
 /** The links to the other side of a room. The relay vouches for who is on each. */
 export class RelayTransport implements Transport {
@@ -14,7 +14,7 @@ export class RelayTransport implements Transport {
   private name?: string;
 
   constructor(
-    private readonly options: WebSocketOptions,
+    private readonly options: GivenOptions,
     private readonly role: Role,
     private readonly clock: Clock,
   ) {}

@@ -1,9 +1,9 @@
 import { SyncError, toSyncError } from '../core';
 import { MAX_ROOM_LENGTH } from './relay-protocol';
-import type { WebSocketOptions } from './web-socket-options';
+import type { GivenOptions } from './web-socket-options';
 
 /** The room that the app names at this moment. Throws a `config` error if that is no name. */
-export function roomOf({ room }: Pick<WebSocketOptions, 'room'>): string {
+export function roomOf({ room }: Pick<GivenOptions, 'room'>): string {
   let name: unknown;
   try {
     name = typeof room === 'function' ? room() : room;

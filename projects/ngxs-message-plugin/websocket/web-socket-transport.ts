@@ -4,7 +4,9 @@ import { roomOf } from './room-name';
 import type { WebSocketOptions } from './web-socket-options';
 
 /** Syncs through a relay, for a host or a child. Pass the result as `messageHandler`. */
-export function webSocketTransport(options: WebSocketOptions): TransportFactory {
+export function webSocketTransport(
+  options: WebSocketOptions<string | (() => string)>,
+): TransportFactory {
   const { url, room, token }: Partial<Record<keyof WebSocketOptions, unknown>> = { ...options };
   if (!(url instanceof URL) && !(typeof url === 'string' && url)) {
     throw invalid('url', `the relay's address, such as "wss://example.com/sync"`);
