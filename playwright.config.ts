@@ -1,10 +1,17 @@
 import { defineConfig } from '@playwright/test';
-import { CHROMIUM_ARGS, chromiumPath, nginxPath, redisPath } from './scripts/programs.js';
+import {
+  CHROMIUM_ARGS,
+  chromiumPath,
+  nginxPath,
+  postgresPath,
+  redisPath,
+} from './scripts/programs.js';
 
 // The workers read this file too, and inherit the answer.
 const executablePath = (process.env['CHROMIUM_PATH'] = await chromiumPath());
 if (!process.env['TEST_WORKER_INDEX']) {
   process.env['REDIS_SERVER_PATH'] = redisPath() ?? '';
+  process.env['POSTGRES_PATH'] = postgresPath() ?? '';
   process.env['NGINX_PATH'] = nginxPath() ?? '';
 }
 

@@ -1,8 +1,9 @@
 import { defineConfig } from 'vitest/config';
-import { redisPath } from './scripts/programs.js';
+import { postgresPath, redisPath } from './scripts/programs.js';
 
 // The workers inherit the answer.
 process.env['REDIS_SERVER_PATH'] = redisPath() ?? '';
+process.env['POSTGRES_PATH'] = postgresPath() ?? '';
 
 const library = 'projects/ngxs-message-plugin';
 

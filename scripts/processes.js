@@ -1,13 +1,17 @@
 // Starts the servers that tests and benchmarks talk to, each on a free loopback port.
-import { spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { chown, mkdtemp, realpath, rm, writeFile } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { promisify } from 'node:util';
 
 export const RELAY_COMMAND = 'dist/ngxs-message-relay/cli.js';
+
+/** The id of the user and of the group that own nothing. */
+const NOBODY = 65534;
 
 export async function freePort() {
   const probe = createServer();
@@ -85,6 +89,37 @@ export async function startSentinel(primary) {
   const argsFor = (folder, file) => [file, '--sentinel', '--dir', folder];
   const program = process.env.REDIS_SERVER_PATH;
   return { ...(await startInFolder(program, argsFor, /\+slave/, settings)), port };
+}
+
+/** It has the user "postgres", with no password. `crash()` and `start()` keep its data. */
+export async function startPostgres(program = process.env.POSTGRES_PATH) {
+  const port = await freePort();
+  const folder = await mkdtemp(join(tmpdir(), 'postgres-'));
+  // PostgreSQL refuses to run as root.
+  const account = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : undefined;
+  if (account) await chown(folder, account.uid, account.gid);
+  const options = { ...account, cwd: folder };
+
+  const initdb = join(dirname(await realpath(program)), 'initdb');
+  const setUp = ['-U', 'postgres', '--auth=trust', '--locale=C', '--encoding=UTF8', '--no-sync'];
+  await promisify(execFile)(initdb, ['-D', folder, ...setUp], options);
+
+  // It says that it is ready on standard error alone.
+  const command = 'exec "$0" -D "$1" -h 127.0.0.1 -p "$2" -k "" 2>&1';
+  const args = ['-c', command, program, folder, String(port)];
+  const server = await startProgram('sh', args, /ready to accept connections/, options);
+  // SIGKILL would leave its other processes and its shared memory behind.
+  const crash = () => server.kill('SIGQUIT');
+  return {
+    ...server,
+    port,
+    url: `postgres://postgres@127.0.0.1:${port}/postgres`,
+    crash,
+    async kill() {
+      await crash();
+      await rm(folder, { recursive: true, force: true });
+    },
+  };
 }
 
 /** In front of that port, with connections to it that are kept alive and used again. */

@@ -1,6 +1,7 @@
 // Finds the programs that the tests drive, and installs one that is missing where that is possible.
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
+import { delimiter } from 'node:path';
 import which from 'which';
 
 const isRoot = process.getuid?.() === 0;
@@ -10,18 +11,30 @@ function succeeds(command) {
   return spawnSync(command, { shell: true, stdio: 'inherit', env }).status === 0;
 }
 
+/** Debian keeps the programs of each PostgreSQL version in a folder that is not on PATH. */
+function postgresFolders() {
+  const root = '/usr/lib/postgresql';
+  const versions = existsSync(root) ? readdirSync(root).sort((a, b) => b - a) : [];
+  return versions.map((version) => `${root}/${version}/bin`);
+}
+
+function locate(name) {
+  const path = [process.env.PATH, ...postgresFolders()].join(delimiter);
+  return which.sync(name, { nothrow: true, path }) ?? undefined;
+}
+
 function find(setting, names) {
   const given = process.env[setting];
   if (given && !which.sync(given, { nothrow: true })) {
     throw new Error(`${setting} is "${given}", which is not a program. Correct it or unset it.`);
   }
-  return (given ? [given] : names).map((name) => which.sync(name, { nothrow: true })).find(Boolean);
+  return (given ? [given] : names).map(locate).find(Boolean);
 }
 
 function installFromDebian(name, packages = name) {
   if (!isRoot || !which.sync('apt-get', { nothrow: true })) return undefined;
   succeeds(`apt-get update -qq && apt-get install -y -qq --no-install-recommends ${packages}`);
-  return which.sync(name, { nothrow: true }) ?? undefined;
+  return locate(name);
 }
 
 async function installFromPlaywright() {
@@ -58,6 +71,8 @@ function optional(title, setting, names, packages = names[0]) {
 }
 
 export const redisPath = () => optional('Redis', 'REDIS_SERVER_PATH', ['redis-server']);
+export const postgresPath = () =>
+  optional('PostgreSQL', 'POSTGRES_PATH', ['postgres'], 'postgresql');
 export const nginxPath = () => optional('nginx', 'NGINX_PATH', ['nginx']);
 export const firefoxPath = () => optional('Firefox', 'FIREFOX_PATH', ['firefox-esr', 'firefox']);
 export const webKitDriverPath = () =>
