@@ -20,6 +20,7 @@ const SUITES = [
   'takeover',
   'relay',
   'strain',
+  'rooms',
   'codecs',
   'size',
 ];

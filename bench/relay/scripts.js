@@ -2,10 +2,13 @@
 import { execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
 
-export async function startScript(name, ...args) {
-  const script = fork(`bench/relay/${name}.js`, args);
+export const startScript = (name, ...args) => startModule(`bench/relay/${name}.js`, args);
+
+/** Runs a module that calls `answer`, and gives a way to call its functions. */
+export async function startModule(path, args, execArgv) {
+  const script = fork(path, args, { execArgv });
   const failed = once(script, 'exit').then(
-    ([code]) => code && Promise.reject(new Error(`${name} failed.`)),
+    ([code]) => code && Promise.reject(new Error(`${path} failed.`)),
   );
   const reply = async () => (await Promise.race([once(script, 'message'), failed]))[0];
   await reply();

@@ -1,29 +1,12 @@
 // The samples that need a relay, or that run in Node.
-import { execFile } from 'node:child_process';
-import { writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { promisify } from 'node:util';
 import { expect } from '@playwright/test';
 import { SignJWT } from 'jose';
 import { WebSocket } from 'ws';
 import { freePort, startProgram, startRelay } from '../../scripts/processes.js';
-import { bundle, buy, orders, stateOf, test, useAddresses } from './support';
+import { buy, forNode, node, orders, stateOf, test, useAddresses } from './support';
 
 const RELAY_SECRET = 'a secret of at least thirty-two bytes';
-
-const node = (args: string[], env = {}) => promisify(execFile)(process.execPath, args, { env });
-
-async function forNode(name: string, contents: string, addresses = {}) {
-  const external = ['jose', resolve('dist/ngxs-message-relay/index.js')];
-  const options = {
-    platform: 'node' as const,
-    external,
-    alias: { 'ngxs-message-relay': external[1] },
-  };
-  const path = `dist/doc-samples/${name}.mjs`;
-  await writeFile(path, await bundle(contents, options, addresses));
-  return path;
-}
 
 test(
   'a host in Node serves a browser that has a token, and keeps its orders through a restart',

@@ -5,6 +5,7 @@ import { docSamples, read } from '../../scripts/doc-pages.js';
 
 const SOURCE = 'dist/doc-samples';
 const NOT_FOR_THE_PAGE = /from '(node:http|jose|vitest|ngxs-message-plugin\/client)'/;
+const LEFT_TO_NODE = '--external-dependencies node:http pg ngxs-message-relay';
 
 export default function setUp() {
   rmSync(SOURCE, { recursive: true, force: true });
@@ -16,8 +17,10 @@ export default function setUp() {
   }
   writeFileSync(`${SOURCE}/samples.ts`, `export const SAMPLES = { ${loaders.join(',\n')} };`);
 
-  for (const entry of ['page', 'main', 'server', 'extension']) {
-    execSync(`ng build docs --browser ${SOURCE}/${entry}.ts --output-path dist/docs/${entry}`, {
+  for (const entry of ['page', 'main', 'server', 'rooms-server', 'extension']) {
+    const flags = `--browser ${SOURCE}/${entry}.ts --output-path dist/docs/${entry}`;
+    const external = entry === 'rooms-server' ? LEFT_TO_NODE : '';
+    execSync(`ng build docs ${flags} ${external}`, {
       // The first build checks the types of all the samples.
       env: { ...process.env, NG_BUILD_TYPE_CHECK: String(entry === 'page') },
       stdio: ['ignore', 'ignore', 'inherit'],

@@ -1,5 +1,8 @@
+import { execFile } from 'node:child_process';
+import { writeFile } from 'node:fs/promises';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { resolve } from 'node:path';
+import { promisify } from 'node:util';
 import { type BrowserContext, expect, type Page } from '@playwright/test';
 import { build, type BuildOptions } from 'esbuild';
 import { serve } from '../../scripts/serve.js';
@@ -83,6 +86,21 @@ export async function bundle(contents: string, options: BuildOptions = {}, addre
     ...options,
   });
   return replaced(outputFiles![0].text, addresses);
+}
+
+export const node = (args: string[], env = {}) =>
+  promisify(execFile)(process.execPath, args, { env });
+
+export async function forNode(name: string, contents: string, addresses = {}) {
+  const external = ['jose', resolve('dist/ngxs-message-relay/index.js')];
+  const options = {
+    platform: 'node' as const,
+    external,
+    alias: { 'ngxs-message-relay': external[1] },
+  };
+  const path = `dist/doc-samples/${name}.mjs`;
+  await writeFile(path, await bundle(contents, options, addresses));
+  return path;
 }
 
 export const script =

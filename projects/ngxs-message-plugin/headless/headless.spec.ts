@@ -9,7 +9,7 @@ import { HttpClient, provideHttpClient, withXhr } from '@angular/common/http';
 import { DOCUMENT, inject, Injectable, PLATFORM_ID } from '@angular/core';
 import { Router } from '@angular/router';
 import { Action, provideStore, State, type StateContext, Store } from '@ngxs/store';
-import { tap } from 'rxjs';
+import { config as rxjsConfig, tap } from 'rxjs';
 import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { eventually, startRelay } from '../../ngxs-message-relay/test/relays';
 import { createClient } from '../client';
@@ -118,6 +118,19 @@ describe('a host with no page', () => {
     const { client } = await room();
     await client.dispatch({ type: 'Afterwards' });
     await eventually(() => String(logged.mock.calls)).toContain('Something uses "window"');
+  });
+
+  it('leaves no error handler behind for each host that has closed', async () => {
+    async function handlerAfterHost() {
+      await (await startHost([provideStore([CounterState], withNgxsHost())])).close();
+      return rxjsConfig.onUnhandledError;
+    }
+    // NGXS adds a handler of its own, once.
+    await handlerAfterHost();
+    expect(await handlerAfterHost()).toBe(await handlerAfterHost());
+    expect(() => rxjsConfig.onUnhandledError?.(new Error('Not of a host'))).toThrow(
+      'Not of a host',
+    );
   });
 
   it('rejects its close if it never could save', async () => {

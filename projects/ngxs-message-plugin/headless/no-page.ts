@@ -97,19 +97,30 @@ function explainInHandlers(
   return next(state, action).pipe(tap({ error }));
 }
 
+/** The hosts that are running in this process, the oldest first. */
+const runningHosts = /* @__PURE__ */ new Set<Injector>();
+let strayErrorHandler: ((error: unknown) => void) | undefined;
+
 /** RxJS throws a subscriber's error from a timer. A page only logs that, and Node would end. */
 function catchStrayErrors(): void {
-  const earlier = config.onUnhandledError;
-  let injector: Injector | undefined = inject(Injector);
-  inject(DestroyRef).onDestroy(() => {
-    injector = undefined;
-  });
-  // NGXS chains a handler of its own to this one, so it cannot be taken off again.
-  config.onUnhandledError = (error: unknown) => {
+  const injector = inject(Injector);
+  runningHosts.add(injector);
+  inject(DestroyRef).onDestroy(() => runningHosts.delete(injector));
+  // NGXS chains a handler of its own to this one, so it cannot be taken off again. All hosts therefore
+  // share one, or a server would keep a handler for each room that it has ever opened.
+  if (strayErrorHandler && config.onUnhandledError === strayErrorHandler) return;
+  strayErrorHandler = handlerAfter(config.onUnhandledError);
+  config.onUnhandledError = strayErrorHandler;
+}
+
+/** An error does not tell which host it came from, so the oldest one reports it. */
+function handlerAfter(earlier: typeof config.onUnhandledError): (error: unknown) => void {
+  return (error) => {
     try {
       if (!earlier) throw error;
       earlier(error);
     } catch (stray) {
+      const [injector] = runningHosts;
       if (!injector) throw stray;
       injector.get(ErrorHandler).handleError(explain(stray));
     }
