@@ -43,6 +43,7 @@ async function inPostgres(start) {
 /** Runs `work` with a warm server that has every room stored, and none open. */
 function withServer(contender, prepareStorage, work) {
   return withRunning(async (start) => {
+    console.error(`Measuring rooms: ${contender}`);
     const { location, copySeed } = await prepareStorage(start);
     const port = await freePort();
     const server = await start(

@@ -7,7 +7,7 @@ import { freePort, startPostgres, startProgram } from '../../scripts/processes.j
 import { buy, forNode, node, orders, stateOf, test, useAddresses } from './support';
 
 const RELAY_SECRET = 'a secret of at least thirty-two bytes';
-const BUILD = 'dist/docs/rooms-server';
+const BUILD = 'dist/docs/rooms';
 
 test.skip(!process.env['POSTGRES_PATH'], 'There is no PostgreSQL.');
 
@@ -27,11 +27,7 @@ async function query(url: string, statement: string) {
 test(
   'a server keeps a room for each user in PostgreSQL, and a child changes its user',
   {
-    tag: [
-      '@rooms.change-the-user-or-the-room',
-      '@rooms-server',
-      '@rooms.tokens-that-name-the-room',
-    ],
+    tag: ['@rooms.change-the-user-or-the-room', '@rooms', '@rooms.tokens-that-name-the-room'],
   },
   async ({ tab, site, context, run }) => {
     const database = await run(startPostgres());

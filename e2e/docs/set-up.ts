@@ -17,9 +17,9 @@ export default function setUp() {
   }
   writeFileSync(`${SOURCE}/samples.ts`, `export const SAMPLES = { ${loaders.join(',\n')} };`);
 
-  for (const entry of ['page', 'main', 'server', 'rooms-server', 'extension']) {
+  for (const entry of ['page', 'main', 'server', 'rooms', 'extension']) {
     const flags = `--browser ${SOURCE}/${entry}.ts --output-path dist/docs/${entry}`;
-    const external = entry === 'rooms-server' ? LEFT_TO_NODE : '';
+    const external = entry === 'rooms' ? LEFT_TO_NODE : '';
     execSync(`ng build docs ${flags} ${external}`, {
       // The first build checks the types of all the samples.
       env: { ...process.env, NG_BUILD_TYPE_CHECK: String(entry === 'page') },
