@@ -1,5 +1,5 @@
 // npm run bench -- [--write] [suite...]
-// Prints each suite's tables. With --write they also replace the ones in docs/performance.md.
+// Prints each suite's tables. With --write they also replace the ones in the docs.
 import { readFile, writeFile } from 'node:fs/promises';
 import { parseArgs } from 'node:util';
 import { format, resolveConfig } from 'prettier';
@@ -11,7 +11,6 @@ const SUITES = [
   'tabs',
   'scaling',
   'dispatches',
-  'profile',
   'writes',
   'merge',
   'hidden',
@@ -24,7 +23,7 @@ const SUITES = [
   'codecs',
   'size',
 ];
-const PAGE = 'docs/performance.md';
+const PAGES = ['docs/performance.md', 'docs/benchmarks.md'];
 
 const { values, positionals } = parseArgs({
   options: { write: { type: 'boolean' } },
@@ -34,14 +33,21 @@ const unknown = positionals.find((name) => !SUITES.includes(name));
 if (unknown)
   throw new Error(`There is no suite "${unknown}". The suites are: ${SUITES.join(', ')}.`);
 
-const tidy = async (text) => format(text, { ...(await resolveConfig(PAGE)), filepath: PAGE });
+const formatting = { ...(await resolveConfig(PAGES[0])), parser: 'markdown' };
+const tidy = (text) => format(text, formatting);
 
+/** Replaces the text between a section's two markers, on the page that has them. */
 async function writeSection(name, text) {
   const section = new RegExp(`(<!-- ${name} -->)[^]*(<!-- /${name} -->)`);
-  const page = await readFile(PAGE, 'utf8');
-  if (!section.test(page)) throw new Error(`${PAGE} has no section "${name}".`);
-  const filled = page.replace(section, (_, open, close) => `${open}\n\n${text}\n\n${close}`);
-  await writeFile(PAGE, await tidy(filled));
+  for (const path of PAGES) {
+    const page = await readFile(path, 'utf8');
+    if (!section.test(page)) continue;
+    const filled = page.replace(section, (_, open, close) => `${open}\n\n${text}\n\n${close}`);
+    return writeFile(path, await tidy(filled));
+  }
+  throw new Error(
+    `Add the markers <!-- ${name} --> and <!-- /${name} --> to ${PAGES.join(' or ')}.`,
+  );
 }
 
 for (const name of positionals.length > 0 ? positionals : SUITES) {

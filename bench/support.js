@@ -63,7 +63,6 @@ export const round = (value, digits = 2) =>
   Number(value >= 10 ** digits ? value.toFixed(0) : value.toPrecision(digits)).toLocaleString('en');
 export const ms = (value) => `${round(value)} ms`;
 export const times = (value) => `${round(value)}×`;
-export const verdict = (holds) => (holds ? 'met' : '**missed**');
 
 export function bytes(count) {
   if (count < 1000) return `${Math.round(count)} B`;

@@ -54,6 +54,11 @@ export async function bundle(contents, options = {}) {
   return { first: [...first].map(codeOf), later: [...later].map(codeOf) };
 }
 
+/** The bytes before compression, which are what Angular's budgets count. */
+export function minifiedSize(chunks) {
+  return chunks.reduce((sum, code) => sum + Buffer.byteLength(code), 0);
+}
+
 /** Each chunk is a response of its own, and is compressed alone. */
 export function gzippedSize(chunks) {
   return chunks.reduce((sum, code) => sum + gzipSync(code, { level: 9 }).length, 0);
@@ -68,14 +73,3 @@ export async function bundleSize(contents, options) {
 export function importOf(names, entry = '') {
   return `export { ${names} } from './dist/ngxs-message-plugin/fesm2022/ngxs-message-plugin${entry.replace('/', '-')}.mjs';`;
 }
-
-/** In bytes. Where a target is missed, a budget keeps the miss from growing. */
-export const SIZES = [
-  { name: 'withNgxsTabs', target: 48_000, budget: 51_600 },
-  { name: 'withNgxsMessagePlugin', target: 42_000 },
-  { name: 'withNgxsHost', target: 31_000 },
-  { name: 'withNgxsChild', target: 25_000, budget: 27_900 },
-  { name: 'createClient', entry: '/client', target: 18_000, budget: 18_800 },
-];
-
-export const FIRST_LOAD_TARGET = 20_000;

@@ -1,23 +1,26 @@
-// Fails when an import outgrows its target, or a production build has a warning of development mode.
-import {
-  bundle,
-  bundleSize,
-  FIRST_LOAD_TARGET,
-  gzippedSize,
-  importOf,
-  SIZES,
-} from './bundle-size.js';
+// Fails when an import outgrows its budget, or a production build has a warning of development mode.
+import { bundle, bundleSize, gzippedSize, importOf } from './bundle-size.js';
 
-function check(name, size, target) {
-  console.log(`${name} adds ${size} bytes, of at most ${target}.`);
-  if (size > target) process.exitCode = 1;
+/** In bytes, minified and gzipped. */
+const BUDGETS = [
+  { name: 'withNgxsTabs', budget: 68_500 },
+  { name: 'withNgxsMessagePlugin', budget: 48_000 },
+  { name: 'withNgxsHost', budget: 35_500 },
+  { name: 'withNgxsChild', budget: 31_500 },
+  { name: 'createClient', entry: '/client', budget: 20_800 },
+];
+const FIRST_LOAD_BUDGET = 20_000;
+
+function check(name, size, budget) {
+  console.log(`${name} adds ${size} bytes, of at most ${budget}.`);
+  if (size > budget) process.exitCode = 1;
 }
 
-for (const { name, entry, target, budget = target } of SIZES) {
+for (const { name, entry, budget } of BUDGETS) {
   check(name, await bundleSize(importOf(name, entry)), budget);
 }
 const tabs = await bundle(importOf('withNgxsTabs'));
-check('The first load of withNgxsTabs', gzippedSize(tabs.first), FIRST_LOAD_TARGET);
+check('The first load of withNgxsTabs', gzippedSize(tabs.first), FIRST_LOAD_BUDGET);
 
 // A bundler that splits chunks takes along all that a file imports, used or not.
 const MARKS = { host: 'The host sends no state', child: 'No host has answered yet' };

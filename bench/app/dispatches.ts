@@ -1,14 +1,6 @@
 import { firstValueFrom } from 'rxjs';
 import { CHANGES } from './changes';
-import {
-  type App,
-  Increment,
-  Put,
-  type Root,
-  startApp,
-  startOnPorts,
-  type SyncedApp,
-} from './store';
+import { type App, Increment, Put, startApp, startOnPorts, type SyncedApp } from './store';
 import { now, openFrame } from './timing';
 
 /** Runs in the child's window. */
@@ -112,26 +104,5 @@ export async function fanOut(count: number) {
     if (children.some((child) => JSON.stringify(child.root().table) !== expected))
       throw new Error('A child differs.');
     return { ms, patches };
-  };
-}
-
-/** For a profile: edits of one row of 10,000, each as soon as the child has the last. */
-export async function editLoop() {
-  const {
-    host,
-    children: [child],
-  } = await hostWith(1);
-  const { base, describe, reduce } = CHANGES['Edit one row'];
-  let table = base(10_000);
-  let arrive: ((table: unknown) => void) | undefined;
-  child.store.select((root: Root) => root.table).subscribe((table) => arrive?.(table));
-  return async (count: number) => {
-    for (let done = 0; done < count; done++) {
-      table = reduce(table, describe(table, done));
-      await new Promise((resolve) => {
-        arrive = resolve;
-        host.store.dispatch(new Put(table));
-      });
-    }
   };
 }

@@ -1,6 +1,6 @@
 import { CHANGES, rows } from './changes';
 import { CONTENDERS } from './contenders';
-import { burst, childParts, dispatchMeasures, editLoop, fanOut } from './dispatches';
+import { burst, childParts, dispatchMeasures, fanOut } from './dispatches';
 import { firstChanges, race, startChild } from './race';
 import { storageMeasures, STORAGES } from './storage';
 import { Increment, Put, startApp, startSynced } from './store';
@@ -20,7 +20,6 @@ Object.assign(window, {
       burst,
       childParts,
       dispatchMeasures,
-      editLoop,
       fanOut,
       firstChanges,
       Increment,

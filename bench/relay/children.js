@@ -1,6 +1,5 @@
 // Many children in one process. Each notes how old a state is when it holds it.
 import { once } from 'node:events';
-import { Session } from 'node:inspector/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { answer, initialState, load, now, reduce } from './shared.js';
 
@@ -53,15 +52,7 @@ async function until(holds) {
 /** Waits until every child holds a state from that time or later, and gives the time by then. */
 const reach = (sentAt) => until(() => children.every((read) => read().sentAt >= sentAt));
 
-const inspector = new Session();
-
 answer({
-  async startProfile() {
-    inspector.connect();
-    await inspector.post('Profiler.enable');
-    await inspector.post('Profiler.start');
-  },
-  stopProfile: async () => (await inspector.post('Profiler.stop')).profile,
   reach,
   joinTime: () => joinTime,
   become: (wanted) => until(() => clients.every(({ status }) => status === wanted)),

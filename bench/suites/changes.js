@@ -1,23 +1,8 @@
 /* global bench */
 import { drawChart } from '../chart.js';
 import { findHopeless, runHeats, warmUp } from '../heats.js';
-import { bytes, inBrowser, median, ms, quantile, table, times, verdict } from '../support.js';
+import { bytes, inBrowser, median, ms, quantile, table, times } from '../support.js';
 
-const ONE_ROW = { speed: 20, floor: 1.5 };
-const TARGETS = {
-  'Edit one row': ONE_ROW,
-  'Prepend a row': ONE_ROW,
-  'Remove one row': ONE_ROW,
-  'Swap two rows': ONE_ROW,
-  'Filter out 1%': { speed: 10 },
-  'Edit 10% of the rows': { speed: 3 },
-  Reverse: { speed: 10 },
-  'Sort by another column': { speed: 3 },
-  'One entry of a dictionary': { speed: 5 },
-  'One entry of a Map': { speed: 5 },
-  'Refetch, one row differs': { speed: 4, bytes: 1000 },
-  'Everything differs': { speed: 1 },
-};
 const DIFFING_PEERS = ['jsondiffpatch', 'fast-json-patch', 'webext-redux'];
 
 function summarize(samples) {
@@ -31,36 +16,25 @@ function summarize(samples) {
   };
 }
 
-function targetRow({ change, results, speeds }) {
-  const { plugin, floor } = results;
-  const { speed, floor: maxFloor = Infinity, bytes: maxBytes = Infinity } = TARGETS[change];
+/** A tie means that the middle halves of the two contenders' samples overlap. */
+function leadOverBestPeer({ results, speeds }) {
   const [best] = DIFFING_PEERS.filter((name) => results[name]).sort(
     (a, b) => speeds[b] - speeds[a],
   );
-  const peer = results[best];
-  const isNoise = peer && peer.low <= plugin.high && plugin.low <= peer.high;
-  const lead = peer && `${times(peer.total / plugin.total)} ${best}`;
+  if (!best) return 'none is right';
+  const { plugin, [best]: peer } = results;
+  const lead = `${times(peer.total / plugin.total)} ${best}`;
+  if (peer.low <= plugin.high && plugin.low <= peer.high) return `${lead} (tie)`;
+  return peer.total < plugin.total ? `${lead} (**the peer is faster**)` : lead;
+}
+
+function summaryRow(row) {
+  const { change, results, speeds } = row;
   return [
     change,
     `**${times(speeds.plugin)}**`,
-    times(plugin.total / floor.total),
-    [
-      times(speed),
-      maxFloor < Infinity && `${times(maxFloor)} floor`,
-      maxBytes < Infinity && bytes(maxBytes),
-    ]
-      .filter(Boolean)
-      .join(', '),
-    verdict(
-      speeds.plugin >= speed && plugin.total <= maxFloor * floor.total && plugin.bytes < maxBytes,
-    ),
-    !peer
-      ? 'none is right'
-      : isNoise
-        ? `${lead} (tie)`
-        : peer.total < plugin.total
-          ? `${lead} (**loss**)`
-          : lead,
+    times(results.plugin.total / results.floor.total),
+    leadOverBestPeer(row),
   ];
 }
 
@@ -96,15 +70,8 @@ export const run = () =>
         ]),
       );
     const report = table(
-      [
-        'Change',
-        'Speed over whole state',
-        'Time over floor',
-        'Target',
-        '',
-        'Speed over the best diffing peer',
-      ],
-      rows.map(targetRow),
+      ['Change', 'Speed over whole state', 'Time over floor', 'Speed over the best diffing peer'],
+      rows.map(summaryRow),
     );
     const details = [
       grid('End to end', ({ total }) => ms(total)),

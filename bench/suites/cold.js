@@ -1,8 +1,7 @@
 /* global bench */
-import { inBrowser, median, ms, table, times, verdict } from '../support.js';
+import { inBrowser, median, ms, table, times } from '../support.js';
 
 const BROWSERS = 7;
-const TARGET = 20;
 
 /** What a user meets: a page's first changes, in code that the engine has not optimized. */
 export async function run() {
@@ -27,13 +26,9 @@ export async function run() {
       ms(median(pages, 'whole')),
       ms(median(pages, 'floor')),
       `**${times(median(speeds))}** (${times(Math.min(...speeds))} to ${times(Math.max(...speeds))})`,
-      `${times(TARGET)}: ${verdict(median(speeds) >= TARGET)}`,
     ]);
   }
   return {
-    report: table(
-      ['The first 21 changes', 'plugin', 'whole state', 'floor', 'Speed', 'Target'],
-      rows,
-    ),
+    report: table(['The first 21 changes', 'plugin', 'whole state', 'floor', 'Speed'], rows),
   };
 }

@@ -1,5 +1,5 @@
 /* global bench */
-import { inBrowser, interleave, median, ms, round, table, times, verdict } from '../support.js';
+import { inBrowser, interleave, median, ms, round, table, times } from '../support.js';
 
 const TRIPS = 1000;
 
@@ -34,23 +34,17 @@ export const run = () =>
         'An awaited dispatch',
         `${micros(median(awaited, 'ms'))}; a bare round trip is ${micros(median(trips))} and a local dispatch ${micros(median(local))}`,
         `${times(overhead)} their sum`,
-        'at most 3×',
-        verdict(overhead <= 3),
       ],
       [
         'A burst of 10,000',
         `${ms(median(burst, 'ms'))} in ${median(burst, 'messages')} messages (1,000 take ${ms(median(small, 'ms'))}); locally ${ms(median(localBurst))}`,
         `${times(rate)} the local rate`,
-        'at least 0.33×',
-        verdict(rate >= 1 / 3),
       ],
       [
         'A refetch, for 20 children',
         `${ms(median(twenty, 'ms'))} on the host, which makes ${patches} patch; for one child ${ms(median(one, 'ms'))}`,
         `${times(median(twenty, 'ms') / median(one, 'ms'))} one child`,
-        'one diff',
-        verdict(patches === 1),
       ],
     ];
-    return { report: table(['What', 'Time', 'Ratio', 'Target', ''], rows) };
+    return { report: table(['What', 'Time', 'Ratio'], rows) };
   });

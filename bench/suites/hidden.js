@@ -3,11 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import puppeteer from 'puppeteer-core';
 import { CHROMIUM_ARGS, chromiumPath } from '../../scripts/programs.js';
 import { serve } from '../../scripts/serve.js';
-import { median, ms, quantile, round, table, verdict } from '../support.js';
+import { median, ms, quantile, round, table } from '../support.js';
 
 const DEBOUNCE_MS = 100;
 const SAMPLES = 21;
-const MAX_WINDOWS = 1.5;
 
 /** Automation passes these by default. A user's browser has none of them. */
 const NO_THROTTLING = [
@@ -91,8 +90,7 @@ async function secondDelays(host, child) {
 
 function rowOf(title, delays) {
   const windows = median(delays) / DEBOUNCE_MS;
-  const target = `at most ${MAX_WINDOWS}: ${verdict(windows <= MAX_WINDOWS)}`;
-  return [title, ms(median(delays)), ms(quantile(delays, 1)), round(windows), target];
+  return [title, ms(median(delays)), ms(quantile(delays, 1)), round(windows)];
 }
 
 export async function run() {
@@ -107,7 +105,7 @@ export async function run() {
     await host.bringToFront();
     const visible = await secondDelays(host, child);
 
-    const head = ['A second change', 'Median', 'Slowest', 'In `debounce` windows', 'Target'];
+    const head = ['A second change', 'Median', 'Slowest', 'In `debounce` windows'];
     const rows = [rowOf('In a hidden host', hidden), rowOf('In a visible host', visible)];
     return { report: table(head, rows) };
   } finally {

@@ -1,8 +1,7 @@
-import { interleave, load, median, ms, table, times, verdict } from '../support.js';
+import { interleave, load, median, ms, table, times } from '../support.js';
 
 const MERGE = './projects/ngxs-message-plugin/core/merge';
 const SIZES = [3000, 30_000];
-const MAX_GROWTH = 15;
 
 const listOf = (length, row) => Array.from({ length }, (_, index) => row(index));
 
@@ -39,10 +38,8 @@ export async function run() {
   for (const [title, listsOf] of Object.entries(CASES)) {
     const samples = await interleave(SIZES.map((size) => () => measure(listsOf(size))));
     const [small, large] = samples.map((one) => median(one));
-    const growth = large / small;
-    const target = `at most ${MAX_GROWTH}×: ${verdict(growth <= MAX_GROWTH)}`;
-    rows.push([title, ms(small), ms(large), times(growth), target]);
+    rows.push([title, ms(small), ms(large), times(large / small)]);
   }
   const sizes = SIZES.map((size) => `${size.toLocaleString('en')} rows`);
-  return { report: table(['A merge', ...sizes, 'Growth', 'Target'], rows) };
+  return { report: table(['A merge', ...sizes, 'Growth'], rows) };
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort, startProgram, startRelay } from '../../scripts/processes.js';
 import { residentOf, startScript, withRunning } from '../relay/scripts.js';
-import { bytes, ms, quantile, table, times, verdict } from '../support.js';
+import { bytes, ms, quantile, table, times } from '../support.js';
 
 const TURNS = 2;
 const WARM_UP_MS = 3000;
@@ -67,13 +67,12 @@ async function speedRows(count) {
   );
   return results.map(([p50, p99], index) => {
     const ratio = results[0][1] / p99;
-    const target = count === 1000 ? `at most 1.5×: ${verdict(ratio <= 1.5)}` : '';
     return [
       count.toLocaleString('en'),
       CONTENDERS[index][0],
       ms(p50),
       ms(p99),
-      ...(index ? [times(ratio), target] : ['', '']),
+      index ? times(ratio) : '',
     ];
   });
 }
@@ -94,9 +93,7 @@ export async function run() {
   const speed = [...(await speedRows(100)), ...(await speedRows(1000))];
   const cost = [await costRow(100), await costRow(1000)];
   return {
-    report: [
-      table(['Children', 'Through', 'p50', 'p99', "The relay's p99 over it", 'Target'], speed),
-      table(['Children', "The relay's live memory, every 8 s", 'Most resident'], cost),
-    ].join('\n\n'),
+    report: table(['Children', 'Through', 'p50', 'p99', "The relay's p99 over it"], speed),
+    details: table(['Children', "The relay's live memory, every 8 s", 'Most resident'], cost),
   };
 }

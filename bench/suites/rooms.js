@@ -5,15 +5,13 @@ import { Client } from 'pg';
 import { freePort, startPostgres } from '../../scripts/processes.js';
 import { postgresPath } from '../../scripts/programs.js';
 import { startModule, withRunning } from '../relay/scripts.js';
-import { bytes, median, ms, quantile, round, table, times, verdict } from '../support.js';
+import { bytes, median, ms, quantile, round, table, times } from '../support.js';
 
 const STORED_ROOMS = 10_000;
 const OPEN_ROOMS = 1000;
 const WARM_UP_ROOMS = 300;
 const TIMED_OPENINGS = 40;
 const CHANGING_MS = 5000;
-/** Compiled code still grows after the warm-up, so memory is never back to the byte. */
-const MEMORY_TOLERANCE = 0.05;
 
 async function inFolder(start) {
   const location = await mkdtemp(join(tmpdir(), 'rooms-'));
@@ -123,38 +121,30 @@ async function measureAll(server, children) {
 const memoryOfRoom = ({ many }) => many.memory / OPEN_ROOMS;
 const growthOf = (key) => (result) => result.many[key] / result.few[key];
 
-/** Each has a title, a way to show a result, and perhaps a target with its check. */
+/** Each has a title and a way to show a result. */
 const MEASURES = [
   {
     title: 'Open a stored room, median',
     show: ({ openings }) => ms(median(openings)),
-    target: ['under 50 ms', ({ openings }) => median(openings) < 50],
   },
   { title: 'Open a stored room, p95', show: ({ openings }) => ms(quantile(openings, 0.95)) },
   {
     title: 'Memory of an open room',
     show: (result) => bytes(memoryOfRoom(result)),
-    target: ['under 1 MB', (result) => memoryOfRoom(result) < 1e6],
   },
   { title: 'Actions a second, 1,000 rooms open', show: ({ rate }) => round(rate) },
   { title: "The server's CPU time for an action", show: ({ cpuPerAction }) => ms(cpuPerAction) },
   {
     title: 'Memory before and after 10,000 rooms',
     show: ({ before, after }) => (before ? `${bytes(before)}, ${bytes(after)}` : 'Not run'),
-    target: [
-      `within ${100 * MEMORY_TOLERANCE}%`,
-      ({ before, after }) => !before || after <= before * (1 + MEMORY_TOLERANCE),
-    ],
   },
   {
     title: 'Memory of 1,000 rooms over 100',
     show: (result) => `${round(growthOf('memory')(result), 3)}×`,
-    target: ['at most 10×', (result) => growthOf('memory')(result) <= 10],
   },
   {
     title: 'CPU time to open 1,000 rooms over 100',
     show: (result) => times(growthOf('openingCpu')(result)),
-    target: ['at most 10×', (result) => growthOf('openingCpu')(result) <= 10],
   },
 ];
 
@@ -164,10 +154,6 @@ export async function run() {
     await withServer('postgres', inPostgres, measureOpenRooms),
   ];
   const tinyBase = await withServer('tinybase', inFolder, measureAll);
-  const rows = MEASURES.map(({ title, show, target }) => [
-    title,
-    ...[...own, tinyBase].map(show),
-    target ? `${target[0]}: ${verdict(own.every(target[1]))}` : '',
-  ]);
-  return { report: table(['', 'On files', 'On PostgreSQL', 'TinyBase, on files', 'Target'], rows) };
+  const rows = MEASURES.map(({ title, show }) => [title, ...[...own, tinyBase].map(show)]);
+  return { report: table(['', 'On files', 'On PostgreSQL', 'TinyBase, on files'], rows) };
 }

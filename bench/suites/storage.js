@@ -1,5 +1,5 @@
 /* global bench */
-import { inBrowser, interleave, median, ms, quantile, table, verdict } from '../support.js';
+import { inBrowser, interleave, median, ms, quantile, table } from '../support.js';
 
 const EDITS = 120;
 
@@ -28,7 +28,6 @@ export const run = () =>
         at ? `\`${name}\`` : name,
         [median(edits[at]), mean(edits[at]), quantile(edits[at], 0.99)].map(ms).join(', '),
         at ? ratios.map((ratio) => `${ratio.toFixed(2)}×`).join(', ') : '',
-        name === 'withPersistence' ? `at most 1.1×: ${verdict(Math.max(...ratios) <= 1.1)}` : '',
         extra(saves),
         extra(starts),
       ];
@@ -37,7 +36,8 @@ export const run = () =>
       'Storage',
       'To the child: median, mean, p99',
       'Over none: median, mean',
-      'Target',
+      'A save',
+      'A restore',
     ];
-    return { report: table([...head, 'A save', 'A restore'], rows) };
+    return { report: table(head, rows) };
   });

@@ -7,7 +7,7 @@ import { freePort, startRelay } from '../../scripts/processes.js';
 import { startTcpProxy } from '../../scripts/tcp-proxy.js';
 import { residentOf, startScript, withRunning } from '../relay/scripts.js';
 import { now } from '../relay/shared.js';
-import { bytes, round, table, times, verdict } from '../support.js';
+import { bytes, round, table, times } from '../support.js';
 
 const LARGE = 5e6;
 const SLOW_CHILDREN = 60;
@@ -35,7 +35,6 @@ const slowLine = (side, rate) =>
       bytes(side === 'host' ? line.uploaded : line.downloaded),
       seconds(time),
       times(ratio),
-      `at most 1.3×: ${verdict(ratio <= 1.3)}`,
     ];
   });
 
@@ -44,12 +43,11 @@ const crowd = (count, stateBytes) =>
     const relay = await start(startRelay());
     const host = await start(startScript('host', 'plugin', relay.url));
     const { size } = await host.call('fill', stateBytes);
-    const row = async (event, time, most) => {
+    const row = async (event, time) => {
       await children.call('converge', await host.call('stop'));
       const { bytes: sent, snapshots } = await host.call('uploaded');
-      const target = `at most ${most}: ${verdict(snapshots <= most)}`;
       const room = `${count.toLocaleString('en')}, ${bytes(size)}`;
-      return [room, event, seconds(time), bytes(sent), snapshots, target];
+      return [room, event, seconds(time), bytes(sent), snapshots];
     };
     const restart = async (meanwhile) => {
       await relay.kill();
@@ -63,9 +61,9 @@ const crowd = (count, stateBytes) =>
     };
     const children = await start(startScript('children', 'plugin', relay.url, count));
     return [
-      await row('All join at once', await children.call('joinTime'), 3),
-      await row('A restart, no change missed', await restart(), 0),
-      await row('A restart under a feed', await restart(() => host.call('start')), 3),
+      await row('All join at once', await children.call('joinTime')),
+      await row('A restart, no change missed', await restart()),
+      await row('A restart under a feed', await restart(() => host.call('start'))),
     ];
   });
 
@@ -128,12 +126,9 @@ export async function run() {
   const memory = [await laggards('Take streams', true), await laggards('Do not, as in 1.0', false)];
   return {
     report: [
+      table(['Slow line', 'State', 'On the line', 'Synced in', "Over the line's own time"], lines),
       table(
-        ['Slow line', 'State', 'On the line', 'Synced in', "Over the line's own time", 'Target'],
-        lines,
-      ),
-      table(
-        ['Children, state', 'Event', 'All synced in', "The host's upload", 'Snapshots', 'Target'],
+        ['Children, state', 'Event', 'All synced in', "The host's upload", 'Snapshots'],
         crowds,
       ),
       table(

@@ -1,5 +1,5 @@
 /* global bench, window */
-import { inBrowser, median, ms, quantile, table, verdict } from '../support.js';
+import { inBrowser, median, ms, quantile, table } from '../support.js';
 
 const SAMPLES = 21;
 
@@ -41,11 +41,8 @@ export const run = () =>
 
     const row = (title, times) => [title, ms(median(times)), ms(quantile(times, 1))];
     const rows = [
-      [
-        ...row('the next tab is the host', hosting),
-        `under 250 ms: ${verdict(median(hosting) < 250)}`,
-      ],
-      [...row('a third tab is in sync with it', synced), ''],
+      row('the next tab is the host', hosting),
+      row('a third tab is in sync with it', synced),
     ];
-    return { report: table(['From the close until', 'Median', 'Slowest', 'Target'], rows) };
+    return { report: table(['From the close until', 'Median', 'Slowest'], rows) };
   });

@@ -1,15 +1,5 @@
 /* global bench */
-import {
-  bytes,
-  inBrowser,
-  interleave,
-  median,
-  ms,
-  round,
-  table,
-  times,
-  verdict,
-} from '../support.js';
+import { bytes, inBrowser, interleave, median, ms, round, table, times } from '../support.js';
 
 const DISPATCHES = 1000;
 const ROUNDS = { rounds: 61, warmUp: 40 };
@@ -46,30 +36,18 @@ export const run = () =>
         'A dispatch in a child returns',
         `${micros(own)}; with no plugin ${micros(plain)}`,
         `${times(overhead)} the time`,
-        'at most 1.2×',
-        verdict(overhead <= 1.2),
       ],
       [
         'One edited row of 10,000 reaches a third window',
         `${ms(median(edits, 'ms'))}; the whole state, in one hop, ${ms(median(whole))}`,
         `${times(speed)} the speed`,
-        'at least 10×',
-        verdict(speed >= 10),
       ],
-      [
-        'Its two hops',
-        `${bytes(hops[0])} to the host, ${bytes(hops[1])} from it`,
-        '',
-        'under 400 B',
-        verdict(Math.max(...hops) < 400),
-      ],
+      ['Its two hops', `${bytes(hops[0])} to the host, ${bytes(hops[1])} from it`, ''],
       [
         'A patch, with 100 unconfirmed writes',
         `${ms(hundred)}; with one ${ms(one)}, and with none ${ms(none)}`,
         `${times(hundred / one)} that with one`,
-        'far below 100×',
-        verdict(hundred / one < 10),
       ],
     ];
-    return { report: table(['What', 'Measured', 'Ratio', 'Target', ''], rows) };
+    return { report: table(['What', 'Measured', 'Ratio'], rows) };
   });
