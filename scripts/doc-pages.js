@@ -1,7 +1,7 @@
 import { globSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 
-export const PAGES = ['README.md', ...globSync('docs/*.md')];
+export const PAGES = globSync(['*.md', 'docs/*.md', 'projects/*/README.md']);
 
 export const read = (page) => readFileSync(page, 'utf8');
 

@@ -3,11 +3,13 @@ import { buy, newPopup, orders, stateOf, test, useAddresses } from './support';
 
 const startStore = async () => docs.start([(await sample()).store]);
 
-test('one line syncs two tabs', { tag: '@README.ngxs-message-plugin' }, async ({ tab }) => {
-  const tabs = [await tab(startStore), await tab(startStore)];
-  await Promise.all(tabs.map(buy));
-  for (const page of tabs) await stateOf(page).toMatchObject(orders(2));
-});
+for (const tag of ['@README.ngxs-message-plugin', '@README.share-states-among-tabs']) {
+  test(`one line syncs two tabs (${tag.slice(1)})`, { tag }, async ({ tab }) => {
+    const tabs = [await tab(startStore), await tab(startStore)];
+    await Promise.all(tabs.map(buy));
+    for (const page of tabs) await stateOf(page).toMatchObject(orders(2));
+  });
+}
 
 test(
   'the counter counts each click, and outlives its first tab',
@@ -26,7 +28,7 @@ test(
 
 test(
   'listed states are shared, and a listed action runs in the host',
-  { tag: '@modes.where-actions-run' },
+  { tag: '@modes.mix-the-modes' },
   async ({ tab }) => {
     const [host, child] = [await tab(startStore), await tab(startStore)];
     const onTheNextLine = await child.evaluate(() => {
@@ -40,7 +42,7 @@ test(
   },
 );
 
-test('value types keep their methods', { tag: '@api.value-types' }, async ({ tab }) => {
+test('value types keep their methods', { tag: '@sharing.class-instances' }, async ({ tab }) => {
   const start = async () => docs.start(docs.store((await sample()).plugin));
   await tab(start);
   const child = await tab(start);
@@ -52,7 +54,7 @@ test('value types keep their methods', { tag: '@api.value-types' }, async ({ tab
   expect(answers).toEqual([2020, '127.0.0.1']);
 });
 
-test('the host loads a lazy feature', { tag: '@api.lazy-features' }, async ({ tab }) => {
+test('the host loads a lazy feature', { tag: '@modes.lazy-features' }, async ({ tab }) => {
   const host = await tab(async () => docs.start(docs.store((await sample()).plugin)));
   const child = await tab(async () =>
     docs.start(docs.store((await sample()).plugin, docs.reportProviders)),
@@ -114,5 +116,19 @@ test(
     for (const [id, page] of tabs.entries()) {
       await stateOf(page).toMatchObject({ courses: { list: [{}, {}], current: { id } } });
     }
+  },
+);
+
+test(
+  'tabs share a list, and each keeps its open record',
+  { tag: '@existing-app.2-tell-shared-state-from-page-state' },
+  async ({ tab }) => {
+    const start = async () => docs.start((await sample()).store);
+    const [first, second] = [await tab(start), await tab(start)];
+    await second.evaluate(() => docs.dispatch([new docs.OpenCourse(7), new docs.Refresh()]));
+    await stateOf(first).toMatchObject({
+      courses: { list: [{ id: 7 }], current: null },
+      market: { refreshes: 0 },
+    });
   },
 );

@@ -27,6 +27,7 @@ import {
   type ValueType,
 } from '../core';
 
+/** The options of `createClient`. */
 export interface ClientOptions {
   /**
    * The transport: `'port'` (the default) in a popup or iframe, `'broadcast'`,

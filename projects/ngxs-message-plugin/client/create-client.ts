@@ -31,7 +31,7 @@ export interface Client<State = Record<string, unknown>> {
   readonly close: () => void;
 }
 
-/** What `createClient` returns. `Client` itself stays as it is, for code that implements it. */
+/** What `createClient` returns: a `Client` that can also flush and reconnect. */
 export interface SyncClient<State = Record<string, unknown>> extends Client<State> {
   /**
    * Resolves when the host has started each action so far, this client has the state that the host had
@@ -45,6 +45,7 @@ export interface SyncClient<State = Record<string, unknown>> extends Client<Stat
   readonly reconnect: () => Promise<void>;
 }
 
+/** Makes a child that needs neither Angular nor NGXS. It connects at once, mirrors the state and forwards actions. */
 export function createClient<State = Record<string, unknown>>(
   given: ClientOptions = {},
 ): SyncClient<State> {

@@ -1,3 +1,4 @@
+/** What kind of failure a `SyncError` is. A later release may add codes. */
 export type SyncErrorCode =
   | 'closed'
   | 'config'

@@ -17,6 +17,7 @@ import { PORTS } from '../src/setup/message-port.service';
 import { explain, provideFetch, provideNoPage } from './no-page';
 import type { HostControls, RelayHook } from './relay-hook';
 
+/** A host that `startHost` is running, with no page. */
 export interface HeadlessHost {
   readonly injector: EnvironmentInjector;
   /** Takes leave of the children, saves, and frees everything. Rejects if that save failed. */

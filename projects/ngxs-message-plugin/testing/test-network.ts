@@ -9,6 +9,7 @@ import {
 } from '../core';
 import { MemoryNetwork } from './memory-network';
 
+/** The faults that a `TestNetwork` starts with. */
 export interface TestNetworkOptions {
   /** How long each message takes, in ms. `Infinity` holds them all until `flush()`. Default: 0. */
   latency?: number;
@@ -23,7 +24,7 @@ export interface TestTransport extends TransportFactory {
   reconnect(): void;
 }
 
-/** The line that a `TestNetwork` gives out. */
+/** What `TestNetwork.transport()` returns: one end's connection, whose messages a test can hold back. */
 export interface HoldableTransport extends TestTransport {
   /** Holds back every message from and to this end, also through a `flush()`, until `release()`. */
   hold(): void;

@@ -1,3 +1,4 @@
+/** The options of `webSocketTransport`. */
 export interface WebSocketOptions<Room extends string | (() => string) = string> {
   /** The relay's address, such as `wss://example.com/sync`. */
   readonly url: string | URL;

@@ -9,6 +9,7 @@ import type { IsProxy } from './limits/addresses';
 import { type Limits, MAX_INT32, resolveLimits } from './limits/limits';
 import type { Logger } from './monitoring/log';
 
+/** The options of `createRelay`. */
 export interface RelayOptions {
   /** The relay answers this server's WebSocket upgrades. Listening and closing it stay with you. */
   readonly server: HttpServer | HttpsServer;
@@ -26,6 +27,7 @@ export interface RelayOptions {
   readonly hostRoom?: HostRoom;
   /** How long a room of `hostRoom` stays open with no child, in ms. Default: 30,000. */
   readonly idleTimeout?: number;
+  /** The limits to change from their defaults. */
   readonly limits?: Partial<Limits>;
   /** Default: warnings and errors, as lines of JSON on standard output. */
   readonly log?: Logger;

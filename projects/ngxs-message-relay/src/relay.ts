@@ -19,6 +19,7 @@ import { Rooms } from './rooms/rooms';
 import { CLOSE_MS, SLOW_CLOSE_MS } from './sockets/buffered-socket';
 import { takeUpgrades } from './sockets/upgrades';
 
+/** Whether a relay can serve, and how busy it is. */
 export interface Health {
   /** False while Redis fails or the key set admits nobody, and once the relay is closing. */
   readonly ok: boolean;
@@ -28,6 +29,7 @@ export interface Health {
   readonly rooms: number;
 }
 
+/** A running relay. */
 export interface Relay {
   health(): Health;
   /** Tells every peer to reconnect, saves the hosted rooms, and lets go of the server and of Redis. */

@@ -230,8 +230,9 @@ export class Follower implements WireListener {
     const { attempt, session } = snapshot;
     if (attempt !== this.link.attempt || this.successor?.isRecalling) return;
     const subject = snapshot.sub ?? null;
-    if (this.subject !== undefined && this.subject !== subject)
-      {this.endSession('the user has changed');}
+    if (this.subject !== undefined && this.subject !== subject) {
+      this.endSession('the user has changed');
+    }
     if (!this.mirror.restart(snapshot)) return;
     this.subject = subject;
     this.link.open({ ...sender, session });

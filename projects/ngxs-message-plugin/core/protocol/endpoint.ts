@@ -6,6 +6,7 @@ import type { ActionHints, Completion, Message } from './messages';
 import type { Peer, Transport } from './transport';
 
 export type State = Readonly<Dictionary>;
+/** How a window stands to its host. A child that is `'disconnected'` keeps the last state that it had. */
 export type SyncStatus = 'connecting' | 'synced' | 'disconnected';
 
 /** An action without its class. */
@@ -17,6 +18,7 @@ export interface PlainAction extends ActionHints {
 /** How a dispatch ended. */
 export type Outcome = Completion | { status: 'failed'; error: unknown };
 
+/** One message that a window has sent or received, as `SyncConnection.traffic$` gives it. */
 export interface Traffic {
   readonly direction: 'sent' | 'received';
   readonly message: Message;

@@ -3,6 +3,7 @@ import type { Generations } from '../protocol/generations';
 /** The layout of a `StoredState`, and of the JSON in it. Every later release must open this one. */
 export const FORMAT = 1;
 
+/** One top-level state in a `StoredState`, as text. */
 export interface StoredSlice {
   readonly name: string;
   readonly json: string;

@@ -10,6 +10,7 @@ import { statementsFor } from './statements';
 import { type PostgresPool, Table } from './table';
 import { toBytes } from './text-bytes';
 
+/** The options of `postgresStorage`. */
 export interface PostgresStorageOptions {
   /** One name, which the connection's `search_path` finds. The default is `ngxs_states`. */
   readonly table?: string;

@@ -3,6 +3,7 @@ import type { ActionDef, StateToken } from '@ngxs/store';
 import type { Peer, Rule, TransportFactory } from '../../core';
 import type { ActionMatcher } from '../ngxs';
 
+/** The host is the one window that owns the shared state. Every other window is a child. */
 export type SyncRole = 'host' | 'child';
 
 /** States that the host loads when a child first sends one of their actions. */
@@ -12,6 +13,7 @@ export interface LazyStates {
   load: () => Promise<EnvironmentProviders | (Provider | EnvironmentProviders)[]>;
 }
 
+/** The options of `withNgxsHost`, `withNgxsChild` and `withNgxsMessagePlugin`. */
 export interface Config {
   /**
    * The transport: `'port'` (the default) for popups and iframes, `'broadcast'` for all tabs of one

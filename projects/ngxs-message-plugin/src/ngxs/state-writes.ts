@@ -55,8 +55,9 @@ export class StateWrites {
       this.defaults = { ...this.defaults, ...added.defaults };
       const action = new UpdateState(added.defaults);
       cause.during({ action, type: UpdateState.type }, () => addDefaults(added, ...extra));
-      for (const listener of this.defaultsListeners)
-        {cause.during(undefined, () => listener(added.defaults));}
+      for (const listener of this.defaultsListeners) {
+        cause.during(undefined, () => listener(added.defaults));
+      }
     });
   }
 

@@ -6,7 +6,10 @@ import { provideFormSupport } from '../features/forms';
 import { resolveSettings } from './config';
 import { provideWholeRole } from './whole-role';
 
-/** `withNgxsMessagePlugin(false, ...)`, with no code of the other roles in the bundle. */
+/**
+ * Makes this app a child: it mirrors a host's state, and sends the host its actions. Put it inside
+ * `provideStore(...)` or after it.
+ */
 export function withNgxsChild(
   config?: Config,
   ...features: MessagePluginFeature[]

@@ -2,6 +2,7 @@ import { inject, Injectable } from '@angular/core';
 import { ConnectionState, injectLazily } from '../context';
 import { ENGINE } from './engine';
 
+/** Controls a host's syncing. Most apps need only `SyncConnection`. */
 @Injectable()
 export class HostHandler {
   private readonly initEngine = injectInit();
@@ -12,6 +13,7 @@ export class HostHandler {
   }
 }
 
+/** Controls a child's syncing. Most apps need only `SyncConnection`. */
 @Injectable()
 export class ChildHandler {
   private readonly initEngine = injectInit();

@@ -5,7 +5,10 @@ import { provideHost } from '../host';
 import { resolveSettings } from './config';
 import { provideWholeRole } from './whole-role';
 
-/** `withNgxsMessagePlugin(true, ...)`, with no code of the other roles in the bundle. */
+/**
+ * Makes this app the host: it owns the state that its popups, iframes or other children share. Put it
+ * inside `provideStore(...)` or after it.
+ */
 export function withNgxsHost(
   config?: Config,
   ...features: MessagePluginFeature[]

@@ -5,7 +5,7 @@ import { ConnectionState, injectLazily, type SyncRole } from '../context';
 import { ENGINE } from './engine';
 import { Flusher } from './flusher';
 
-/** How syncing is going in this context. */
+/** Inject this to see this window's role, status, peers and errors, or to wait until it is in sync. */
 @Injectable()
 export class SyncConnection {
   private readonly state = inject(ConnectionState);

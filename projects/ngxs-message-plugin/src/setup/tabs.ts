@@ -15,7 +15,10 @@ import { EarlyRules } from './early-rules';
 import { ENGINE } from './engine';
 import { TABS_WRITES, TabsLoader } from './tabs-loader';
 
-/** Those of `withLocalWrites`, and those of `Config` that do not choose the transport or the states. */
+/**
+ * The options of `withNgxsTabs`: those of `withLocalWrites`, and those of `Config` that choose
+ * neither the transport nor the states.
+ */
 export interface TabsOptions
   extends
     LocalWritesOptions,

@@ -3,6 +3,7 @@ import type { IncomingMessage } from 'node:http';
 import { type Logger, toLoggable } from '../monitoring/log';
 import { type Claims, CLOSE, type Join, Refusal } from '../protocol/messages';
 
+/** What an `authorize` hook is told about a peer that wants to join a room. */
 export interface JoinRequest {
   readonly room: string;
   readonly role: 'host' | 'child';
@@ -13,6 +14,7 @@ export interface JoinRequest {
   readonly log?: Logger;
 }
 
+/** What an `authorize` hook returns to admit a peer, with that peer's claims. */
 export interface Grant {
   /** Reach the host as `peer.claims`. They must be JSON. */
   readonly claims?: Readonly<Record<string, unknown>>;

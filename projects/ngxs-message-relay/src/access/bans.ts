@@ -1,7 +1,7 @@
 import { MAX_INT32 } from '../limits/limits';
 import { type Claims, CLOSE, Refusal } from '../protocol/messages';
 
-/** Whom to disconnect. With both, it is that user in that room. */
+/** Whom `relay.disconnect` is to send away. With both `user` and `room`, it is that user in that room. */
 export interface Disconnect {
   /** The `sub` claim. */
   readonly user?: string;

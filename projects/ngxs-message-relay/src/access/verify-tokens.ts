@@ -12,7 +12,7 @@ import { CLOSE, Refusal } from '../protocol/messages';
 import type { Authorize } from './authorize';
 import { KeySet } from './key-set';
 
-/** Give one of `secret`, `publicKey` and `jwksUrl`. */
+/** The options of `verifyTokens`. Give one of `secret`, `publicKey` and `jwksUrl`. */
 export interface TokenOptions {
   /** For HS256, HS384 and HS512. At least 32 bytes. */
   readonly secret?: string;
@@ -20,6 +20,7 @@ export interface TokenOptions {
   readonly previousSecret?: string;
   /** In PEM form. */
   readonly publicKey?: string;
+  /** The address of the issuer's key set. */
   readonly jwksUrl?: string;
   /** If given, the `iss` claim must equal it. */
   readonly issuer?: string;

@@ -1,3 +1,4 @@
+/** The limits of one relay. `createRelay` takes any of them as `limits`. */
 export interface Limits {
   /** Bytes in one frame, and in one action. Default: 16 MiB. */
   readonly maxFrameBytes: number;

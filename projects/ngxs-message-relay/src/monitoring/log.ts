@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 
-/** A pino logger fits, and so does `console`. */
+/** Where a relay logs. A pino logger fits, and so does `console`. */
 export type Logger = Record<'info' | 'warn' | 'error', (fields: object, message: string) => void>;
 
 const MAX_CAUSES = 5;

@@ -2,6 +2,7 @@ import { ofType, type Peer, type Rule } from '../../../core';
 import { MATCHERS } from '../../context';
 import type { ActionMatcher } from '../../ngxs';
 
+/** The options of `withLocalWrites`. `withNgxsTabs` takes them too. */
 export interface LocalWritesOptions {
   /** Actions that are forwarded all the same, because they must be exact or happen in one place. */
   hostActions?: ActionMatcher[];

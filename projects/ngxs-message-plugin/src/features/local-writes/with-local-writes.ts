@@ -5,7 +5,10 @@ import { type LocalWritesOptions, localWritesRules } from './options';
 import { holdUntilSynced } from './start-up-gate';
 import { provideWriters } from './writers';
 
-/** Has each action run in the window that dispatched it, and only its writes travel. Give it to every window. */
+/**
+ * A feature that runs each action in the window that dispatched it, and sends only the change to the
+ * host. Give it to every window.
+ */
 export function withLocalWrites(options: LocalWritesOptions = {}): MessagePluginFeature {
   const checked = checkOptions<LocalWritesOptions>(options, localWritesRules());
   const localFields = provideLocalFields(checked);

@@ -15,7 +15,10 @@ import { Persistence, PERSISTENCE } from './persistence';
 
 export type { PersistenceOptions } from './options';
 
-/** Has the host save the shared slices, and start from them. In a child it does nothing. */
+/**
+ * A feature that has the host save the shared states, and start from them the next time. In a child
+ * it does nothing.
+ */
 export function withPersistence(given: PersistenceOptions = {}): MessagePluginFeature {
   const checked = checkPersistenceOptions(given);
   const options = { ...checked, omitted: checked.omit && parseFieldPaths('omit', checked.omit) };

@@ -1,5 +1,6 @@
 import { checkOptions, isObject, ofType, type StateStorage } from '../../../core';
 
+/** The options of `withPersistence`. */
 export interface PersistenceOptions {
   /** Names what is stored. Default: the relay's room, or else `broadcastChannelName`. */
   name?: string;
