@@ -5,6 +5,9 @@ import { postgresPath, redisPath } from './scripts/programs.js';
 process.env['REDIS_SERVER_PATH'] = redisPath() ?? '';
 process.env['POSTGRES_PATH'] = postgresPath() ?? '';
 
+// For `npm run check` and `npm run watch`.
+if (process.argv.join(' ').includes('--mode quick')) process.env['SCHEDULES'] ??= '100';
+
 const library = 'projects/ngxs-message-plugin';
 
 export default defineConfig({

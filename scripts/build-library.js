@@ -135,6 +135,8 @@ await bundle('.d.ts', {
   },
 });
 await writeManifests();
-for (const file of ['README.md', 'LICENSE']) await cp(file, `${PACKAGE}/${file}`);
-await cp(`${SOURCE}/LICENSE-jsondiffpatch`, `${PACKAGE}/LICENSE-jsondiffpatch`);
+await cp('LICENSE', `${PACKAGE}/LICENSE`);
+for (const file of ['README.md', 'LICENSE-jsondiffpatch']) {
+  await cp(`${SOURCE}/${file}`, `${PACKAGE}/${file}`);
+}
 await rm(COMPILED, { recursive: true });
