@@ -42,7 +42,7 @@ test(
 
 test(
   'a Node script prints the state, and ends',
-  { tag: '@client.options' },
+  { tag: '@client.reach-the-host' },
   async ({ tab, run }) => {
     const relay = await run(startRelay());
     const host = await tab((url) => {
