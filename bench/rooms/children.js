@@ -13,6 +13,8 @@ const { webSocketTransport } = await load('-websocket');
 const AT_ONCE = 20;
 /** A client of TinyBase does not ask again if a busy server has not answered in time. */
 const TINYBASE_TIMEOUT_S = 30;
+/** The message that TinyBase's server sends once it has opened a room. */
+const TINYBASE_CONTENT_HASHES = 2;
 const LAST_ROW = `row${ROW_COUNT - 1}`;
 
 async function joinPlugin(room) {
@@ -27,10 +29,20 @@ async function joinPlugin(room) {
   };
 }
 
-async function joinTinyBase(room) {
+async function joinTinyBase(room, isOpen) {
   const store = createMergeableStore();
   const socket = new WebSocket(`${url}/${room}`);
-  const synchronizer = await createWsSynchronizer(store, socket, TINYBASE_TIMEOUT_S);
+  const { promise: opened, resolve } = Promise.withResolvers();
+  const onReceive = (_, __, message) => message === TINYBASE_CONTENT_HASHES && resolve();
+  const synchronizer = await createWsSynchronizer(
+    store,
+    socket,
+    TINYBASE_TIMEOUT_S,
+    undefined,
+    onReceive,
+  );
+  // A request that arrives while the room is opening gets no answer, and would wait out its timeout.
+  if (!isOpen) await opened;
   await synchronizer.startSync();
   return {
     count: () => store.getCell('rows', LAST_ROW, 'count'),
@@ -58,8 +70,8 @@ function until(child, holds) {
 }
 
 /** Resolves once the child holds the stored rows. */
-async function open(number) {
-  const child = await join(`room-${number}`);
+async function open(number, isOpen = false) {
+  const child = await join(`room-${number}`, isOpen);
   await until(child, () => child.count() !== undefined);
   return child;
 }
@@ -90,7 +102,7 @@ answer({
   async seed() {
     const child = await join('seed');
     await child.fill(smallRows());
-    const witness = await join('seed');
+    const witness = await join('seed', true);
     await until(witness, () => witness.count() !== undefined);
     await Promise.all([child.close(), witness.close()]);
     // TinyBase does not tell when its file is written.
@@ -105,7 +117,7 @@ answer({
   },
   visit: (from, to) => forRooms(from, to, async (number) => (await open(number)).close()),
   addWriters: (from, to) => forRooms(from, to, async (at) => (writers[at] = await open(at))),
-  addReaders: (from, to) => forRooms(from, to, async (at) => (readers[at] = await open(at))),
+  addReaders: (from, to) => forRooms(from, to, async (at) => (readers[at] = await open(at, true))),
   async change(duration) {
     const start = now();
     const counts = await Promise.all(

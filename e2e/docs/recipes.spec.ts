@@ -47,7 +47,7 @@ test(
 );
 
 test('no child sees the token', { tag: '@recipes.keep-the-token-on-the-host' }, async ({ tab }) => {
-  const start = async () => docs.start((await sample()).store);
+  const start = async () => docs.start([(await sample()).store]);
   const host = await tab(start);
   const popup = await newPopup(host);
   await popup.evaluate(start);
@@ -152,7 +152,7 @@ test(
   'a meta-reducer logs every tab out',
   { tag: '@logging-out.log-out-with-a-meta-reducer' },
   async ({ tab }) => {
-    const start = async () => docs.start((await sample()).store);
+    const start = async () => docs.start([(await sample()).store]);
     const [first, second] = [await tab(start), await tab(start)];
     await first.evaluate(() => docs.dispatch(new docs.Login('trader')));
     await buy(first);

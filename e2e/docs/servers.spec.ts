@@ -50,7 +50,7 @@ test(
       return docs.start(docs.store(docs.withNgxsHost({ messageHandler })));
     }, relay.url);
     await buy(host);
-    const path = await forNode('client', `import './client.options';`, {
+    const path = await forNode('client', `import './client.reach-the-host';`, {
       'ws://127.0.0.1:8787': relay.url,
     });
     expect((await node([path])).stdout).toContain("symbol: 'ACME'");

@@ -123,7 +123,7 @@ test(
   'tabs share a list, and each keeps its open record',
   { tag: '@existing-app.2-tell-shared-state-from-page-state' },
   async ({ tab }) => {
-    const start = async () => docs.start((await sample()).store);
+    const start = async () => docs.start([(await sample()).store]);
     const [first, second] = [await tab(start), await tab(start)];
     await second.evaluate(() => docs.dispatch([new docs.OpenCourse(7), new docs.Refresh()]));
     await stateOf(first).toMatchObject({
