@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { postgresPath, redisPath } from './scripts/programs.js';
 
@@ -14,6 +15,8 @@ export default defineConfig({
   test: {
     restoreMocks: true,
     testTimeout: 20_000,
+    // Many tests wait on real timers, so even two cores have room for two workers.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
       // No DOM here, which is how the core and a headless host have to run.
       {

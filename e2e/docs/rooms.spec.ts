@@ -27,7 +27,7 @@ async function query(url: string, statement: string) {
 test(
   'a server keeps a room for each user in PostgreSQL, and a child changes its user',
   {
-    tag: ['@rooms.change-the-user-or-the-room', '@rooms', '@rooms.tokens-that-name-the-room'],
+    tag: ['@rooms.the-browser', '@rooms', '@rooms.tokens-that-name-the-room'],
   },
   async ({ tab, site, context, run }) => {
     const database = await run(startPostgres());

@@ -1,5 +1,6 @@
 import { fromBase64, isObject, toBase64 } from '../core';
 import type { Update } from './indexed-db';
+import { attempt } from './local-note';
 
 /** The app's own use of localStorage shares its quota. */
 const MAX_LENGTH = 2 ** 20;
@@ -79,13 +80,4 @@ function textOfBytes(attachment: unknown): string {
 
 function bytesOfText(attachment: unknown): Uint8Array {
   return fromBase64(attachment as string);
-}
-
-/** A worker has no localStorage, and a page may be denied it. */
-function attempt<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
 }

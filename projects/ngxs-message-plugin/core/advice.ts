@@ -4,7 +4,8 @@ const ADVICE = {
   'action-data': 'Put only data in actions.',
   'list-child': `If it is yours, add it to the host's "origin" option.`,
   'list-host': `If it is yours, add it to the child's "origin" option.`,
-  'no-answer': 'Check that one is running, with the same transport and channel name.',
+  'no-answer':
+    'Check that one is running, with the same transport and the same channel name or room.',
   'opaque-child': `'null' admits only the host's own iframes and popups.`,
   'opaque-host': `'null' admits only the parent or opener of a file: page.`,
   'open-child': `Open it with window.open() (without "noopener") or in an iframe, or use 'broadcast'.`,

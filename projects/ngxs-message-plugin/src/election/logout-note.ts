@@ -5,6 +5,7 @@
  */
 
 import { inject } from '@angular/core';
+import { LocalNote } from '../../browser';
 import {
   type Generations,
   GenerationTracker,
@@ -17,17 +18,15 @@ import { SETTINGS } from '../context';
 
 /** For tabs with no persistence. A stored record has the generations already. */
 export class LogoutNote {
-  private readonly key = `ngxs-message-plugin:generations:${inject(SETTINGS).broadcastChannelName}`;
+  private readonly note = new LocalNote(
+    `ngxs-message-plugin:generations:${inject(SETTINGS).broadcastChannelName}`,
+  );
   private readonly generations = inject(GenerationTracker);
   private readonly hostSlices = inject(HostSlices);
 
   leave(): void {
     const { current } = this.generations;
-    try {
-      if (current.latest > 0) localStorage.setItem(this.key, JSON.stringify(current));
-    } catch {
-      // A page may be denied its localStorage. Tabs that are awake have heard of the logout.
-    }
+    if (current.latest > 0) this.note.write(current);
   }
 
   /** What a tab with no running store to take over starts from, given the logouts that it has missed. */
@@ -48,11 +47,7 @@ export class LogoutNote {
   }
 
   private read(): Generations | undefined {
-    try {
-      const note: unknown = JSON.parse(localStorage.getItem(this.key) ?? '');
-      return isGenerations(note) ? (note as Generations) : undefined;
-    } catch {
-      return undefined;
-    }
+    const note = this.note.read();
+    return isGenerations(note) ? (note as Generations | undefined) : undefined;
   }
 }

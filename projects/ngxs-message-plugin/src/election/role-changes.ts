@@ -15,6 +15,7 @@ import { ConnectionState, injectLazily, Locality, STATE_KEEPER } from '../contex
 import { HOST_SIDE, HostRules, LazyLoader, NgxsHostStore } from '../host';
 import { DispatchGate, Ngxs } from '../ngxs';
 import { LogoutNote } from './logout-note';
+import { UnsentLogout } from './unsent-logout';
 
 /** Dispatched by a tab that has taken over, so that plugins that act on actions see its state. */
 const TOOK_OVER = '[Message plugin] Took over';
@@ -32,6 +33,7 @@ export class RoleChanges implements RoleListener {
   private readonly generations = inject(GenerationTracker);
   private readonly keeper = inject(STATE_KEEPER);
   private readonly logoutNote = new LogoutNote();
+  private readonly unsentLogout = new UnsentLogout();
   private readonly hostStore = inject(NgxsHostStore);
   private readonly hostSide = injectLazily(HOST_SIDE);
   private readonly childRules = inject(ChildRules);
@@ -75,6 +77,7 @@ export class RoleChanges implements RoleListener {
     generations.lead();
     if (this.ownWrites) generations.raise(this.ownWrites.release());
     this.become('host');
+    this.unsentLogout.carryOut();
     if (state) this.ngxs.announce({ type: TOOK_OVER });
 
     const resume = (): void => {
@@ -98,6 +101,11 @@ export class RoleChanges implements RoleListener {
     this.gate.close();
     const report = (error: SyncError): void => this.connection.reportOnce(error);
     void Promise.all(loads.map((load) => load.catch(report))).then(resume);
+  }
+
+  leavingWithoutHost(): void {
+    if (this.connection.isClosing && this.ownWrites)
+      {this.unsentLogout.leave(this.ownWrites.release());}
   }
 
   steppingDown(): void {

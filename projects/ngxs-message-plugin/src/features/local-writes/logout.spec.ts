@@ -23,6 +23,8 @@ import {
 import { useTabs } from '../../../test/tabs';
 import { withLocalWrites } from './with-local-writes';
 
+const { openTab, openFreezableTab } = useTabs();
+
 let response: Subject<string>;
 beforeEach(() => {
   server.response = response = new Subject();
@@ -323,7 +325,6 @@ describe('local fields', () => {
 });
 
 describe('a frozen tab', () => {
-  const { openTab, openFreezableTab } = useTabs();
   const app = () => ({ ...MEMBERS, features: [withLocalWrites()] });
 
   it.each(['the host', 'a child'])('that was %s brings nothing back as it wakes', async (role) => {
@@ -368,4 +369,18 @@ describe('a frozen tab', () => {
     await frozen.connection.flush();
     expect(frozen.state()).toEqual({ session: NOBODY, orders: NO_ORDERS });
   });
+});
+
+it('a host carries out the logout that a tab has left behind', async () => {
+  const broadcastChannelName = crypto.randomUUID();
+  const key = `ngxs-message-plugin:unsent-logout:${broadcastChannelName}:`;
+  const host = await openTab(
+    { broadcastChannelName },
+    { ...MEMBERS, features: [withLocalWrites()] },
+  );
+  await host.dispatch([logIn('one'), addOrder('kept')]);
+  localStorage.setItem(key, JSON.stringify({ slices: ['session'] }));
+  window.dispatchEvent(new StorageEvent('storage', { key }));
+  expect(host.state()).toMatchObject({ session: NOBODY, orders: { rows: [{ id: 'kept' }] } });
+  expect(localStorage.getItem(key)).toBeNull();
 });

@@ -338,3 +338,28 @@ describe('a second tab that logs out as it starts, while the host is busy', () =
     await eventually(() => textOf(storage)).not.toContain('token of one');
   });
 });
+
+it.each([LOG_OUT, SIGN_OFF])(
+  'a logout stands whose tab closes between two hosts (%j)',
+  async (logout) => {
+    const storage = ofUserOne();
+    const config = { broadcastChannelName: channel(), userId };
+    const open = () => keptApps('auto', true)(storage, { config });
+    const [host, leaving] = [await open(), await open()];
+    let answer!: (value?: unknown) => void;
+    const answered = new Promise((resolve) => (answer = resolve));
+    await host.close();
+    storage.before = () => answered;
+    await eventually(() => leaving.connection.peers()).toEqual([]);
+    leaving.store.dispatch(logout);
+    expect(leaving.connection.role()).toBe('child');
+    leaving.destroy();
+    answer();
+
+    const next = await open();
+    expect(next.state()).toEqual({ session: NOBODY, orders: NO_ORDERS });
+    await next.commit(logIn('two'));
+    await next.close();
+    expect((await open()).state().session).toEqual(sessionOf('two'));
+  },
+);
