@@ -5,7 +5,9 @@ import { docSamples, read } from '../../scripts/doc-pages.js';
 
 const SOURCE = 'dist/doc-samples';
 const NOT_FOR_THE_PAGE = /from '(node:http|jose|vitest|ngxs-message-plugin\/client)'/;
-const LEFT_TO_NODE = '--external-dependencies node:http pg ngxs-message-relay';
+const LEFT_TO_NODE = read('docs/rooms.md')
+  .match(/--external-dependencies=\S+/g)!
+  .join(' ');
 
 export default function setUp() {
   rmSync(SOURCE, { recursive: true, force: true });

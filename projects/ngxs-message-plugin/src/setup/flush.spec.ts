@@ -143,9 +143,9 @@ describe('flush() rejects', () => {
   });
 
   it.each([
-    ['could not be read', { version: 9 }, 'version'],
-    ['never answers', {}, 'storage'],
-  ])('when the storage %s', async (_, record, code) => {
+    ['could not be read', { format: 9 }, undefined, 'version'],
+    ['never answers', {}, new Promise(() => undefined), 'storage'],
+  ])('when the storage %s', async (_, record, answer, code) => {
     const storage = new MemoryStorage().with({ count: 1 }, record);
     const host = await startApp(
       true,
@@ -153,7 +153,7 @@ describe('flush() rejects', () => {
       { features: [withPersistence({ storage, name: 'app' })] },
     );
     vi.useFakeTimers();
-    storage.before = () => new Promise(() => undefined);
+    storage.before = () => answer;
     host.store.dispatch(new Add());
     const outcome = host.connection.flush().catch((error: unknown) => error);
     await vi.advanceTimersByTimeAsync(11_000);
