@@ -1,7 +1,7 @@
 import { firstTime } from '../first-time';
 import { droppedFrom } from '../protocol/dropped-slices';
 import { generationsField } from '../protocol/generations';
-import { isAhead, type Position } from '../protocol/messages';
+import { isAhead, type Position } from '../protocol/position';
 import type { Address, Wire } from '../protocol/wire';
 import { toSyncError } from '../sync-error';
 import { encode } from '../values/encode';

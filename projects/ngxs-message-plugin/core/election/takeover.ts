@@ -3,7 +3,8 @@ import type { Clock } from '../clock';
 import { Job } from '../job';
 import type { State } from '../protocol/endpoint';
 import type { StateHistory } from '../protocol/history';
-import { type BodyOf, isAhead, type Position } from '../protocol/messages';
+import type { BodyOf } from '../protocol/messages';
+import { isAhead, type Position } from '../protocol/position';
 import type { Election } from './election';
 
 /*

@@ -20,16 +20,6 @@ export interface Message {
   readonly to?: string;
 }
 
-/** How far a state has come. Each elected host has a higher term than the one before it. */
-export interface Position {
-  readonly term: number;
-  readonly seq: number;
-}
-
-export function isAhead(a: Position, b: Position): boolean {
-  return a.term > b.term || (a.term === b.term && a.seq > b.seq);
-}
-
 export type FromChild =
   /**
    * Asks any host but `except` for a session. `attempt` rises each time one is taken up. A peer that

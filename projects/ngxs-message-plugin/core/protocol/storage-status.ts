@@ -1,5 +1,5 @@
 import type { SyncErrorCode } from '../sync-error';
-import type { Position } from './messages';
+import type { Position } from './position';
 
 /** How a running store stands to its storage. Children report its problems, and pass it to the next host. */
 export interface StorageStatus {

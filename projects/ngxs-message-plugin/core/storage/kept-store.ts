@@ -1,6 +1,6 @@
 import type { State } from '../protocol/endpoint';
 import type { Generations, Reset } from '../protocol/generations';
-import type { Position } from '../protocol/messages';
+import type { Position } from '../protocol/position';
 import type { ProgressEntries } from '../protocol/progress';
 
 /** A host's shared slices at one moment, and what is known of them. */

@@ -12,7 +12,7 @@
  */
 
 import type { State } from '../protocol/endpoint';
-import { isAhead, type Position } from '../protocol/messages';
+import { isAhead, type Position } from '../protocol/position';
 import type { StorageStatus } from '../protocol/storage-status';
 import { isBlindWrite, type LastSave, notesOf, type StoredState } from './state-storage';
 

@@ -1,5 +1,5 @@
 import type { Generations } from '../protocol/generations';
-import type { Position } from '../protocol/messages';
+import type { Position } from '../protocol/position';
 import type { ProgressEntries } from '../protocol/progress';
 import { isSameSlice } from './archive';
 import { lastSavesAfter } from './last-saves';
