@@ -44,7 +44,13 @@ test(
       `import { tokenFor } from './rooms.tokens-that-name-the-room';
       console.log(await tokenFor(process.argv[2]));`,
     );
+    let tokenRequests = 0;
     site.routes.set('/sync-token', async (request, response) => {
+      // The backend fails at first, as in a deploy. The sample must ask again.
+      if (++tokenRequests === 1) {
+        response.writeHead(502).end('Bad Gateway');
+        return;
+      }
       const user = request.headers.cookie?.replace('user=', '') ?? 'ann';
       response.end((await node([issuer, user], { RELAY_SECRET })).stdout.trim());
     });
