@@ -173,15 +173,16 @@ for (const [name, [setting, launch]] of Object.entries(ENGINES)) {
       expect(await next.evaluate(describeOddValues)).toBe(ODD_VALUES);
     });
 
-    test('two hosts with one storage never mix their states', async () => {
+    test('two hosts with one storage keep the changes of both', async () => {
       const one = await open({ role: true, persist: {} });
       const other = await open({ role: true, persist: {} });
       const stored = () => storedIn(one as any, channel);
       await dispatch(one, put('of one'));
       await expect.poll(stored).toMatchObject({ count: '0', data: '"of one"' });
       await dispatch(other, add(1));
-      await expect.poll(stored).toMatchObject({ count: '1', data: 'null' });
-      await shows(other, { errors: [] });
+      await expect.poll(stored).toMatchObject({ count: '1', data: '"of one"' });
+      await shows(one, { count: 1, data: 'of one', errors: [] });
+      await shows(other, { count: 1, data: 'of one', errors: [] });
     });
 
     test('a SharedWorker hosts the tabs, and is started again when it dies', async () => {
