@@ -30,8 +30,11 @@ it(`hosts on a faulty storage keep their promises over ${seeds.length} schedules
   }
 }, 600_000);
 
+/** A planted fault may show only in a late schedule, so `SCHEDULES` does not shorten the search. */
+const MOST_SCHEDULES_TO_GO_RED = 700;
+
 async function expectRed(violation: RegExp) {
-  for (const seed of seeds) {
+  for (let seed = 0; seed < MOST_SCHEDULES_TO_GO_RED; seed++) {
     const error = await new StorageSimulation(seed).run().catch((error: Error) => error);
     if (error instanceof Error && violation.test(error.message)) return;
   }
