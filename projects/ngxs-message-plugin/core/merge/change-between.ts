@@ -6,7 +6,7 @@ import type { ValueTypes } from '../values/value-type';
 import type { Change, RowChanges } from './change';
 import { compareRows } from './compare-rows';
 import { changedParentField, hasCycleOfParents } from './cycles';
-import { addTrails, movesBetween, type Traffic } from './find-moves';
+import { addTrails, movesBetween, type ListChanges } from './find-moves';
 import { fingerprintOf } from './fingerprint';
 import { type History, simplified, stepsOf, wasRemoved, wasResized } from './history';
 import { sharedIdentity } from './identity';
@@ -44,7 +44,7 @@ export function changeBetween(
   const ancestors = new Set<unknown>();
   // An object that is reached by two paths is compared once.
   const compared = new Map<object, { old: object; depth: number; change?: Change }>();
-  const traffic: Traffic = { removed: new Set(), added: new Set(), lists: [] };
+  const listChanges: ListChanges = { removed: new Set(), added: new Set(), lists: [] };
   const seen = new RowSearch(before, types);
   const written = new RowSearch(after, types);
   const searchesOfSteps = rootHistory?.steps.map((step) => new RowSearch(step, types)) ?? [];
@@ -91,8 +91,8 @@ export function changeBetween(
     if (!identity) return replacementOfUnequal(old, fresh);
     const versions = { old, fresh, oldRows, freshRows, key, history };
     if (wasReplaced(versions, types)) {
-      for (const row of oldRows.values) if (isObject(row)) traffic.removed.add(row);
-      for (const row of freshRows.values) if (isObject(row)) traffic.added.add(row);
+      for (const row of oldRows.values) if (isObject(row)) listChanges.removed.add(row);
+      for (const row of freshRows.values) if (isObject(row)) listChanges.added.add(row);
       // Only several writes can replace a list and end with an equal one.
       return history ? replacement(old, fresh) : replacementOfUnequal(old, fresh);
     }
@@ -103,7 +103,7 @@ export function changeBetween(
     if (!change) return undefined;
     Object.assign(change, identity);
     addSafeguards(change, versions, types);
-    noteTraffic(change, versions, traffic);
+    noteTraffic(change, versions, listChanges);
     return change;
   }
 
@@ -113,8 +113,8 @@ export function changeBetween(
 
   function replacementOfUnequal(old: unknown, fresh: unknown): Change {
     // Rows may have moved out of the old value, or into the new one.
-    if (isObject(old)) traffic.removed.add(old);
-    if (isObject(fresh)) traffic.added.add(fresh);
+    if (isObject(old)) listChanges.removed.add(old);
+    if (isObject(fresh)) listChanges.added.add(fresh);
     return isNullish(fresh) ? [fresh] : [fresh, fingerprintOf(old, types)];
   }
 
@@ -124,8 +124,8 @@ export function changeBetween(
   // The writes to a moved row are not known one by one, so nothing in it is taken for a fetch.
   const compareMoved = (old: unknown, fresh: unknown): Change | undefined =>
     compare(old, fresh, undefined, rootHistory && { steps: [] });
-  const moves = movesBetween(seen, written, traffic, compareMoved);
-  addTrails(written, traffic.lists, types);
+  const moves = movesBetween(seen, written, listChanges, compareMoved);
+  addTrails(written, listChanges.lists, types);
   return moves.length > 0 ? { ...change, moves } : change;
 }
 
@@ -170,17 +170,21 @@ function addSafeguards(change: RowChanges, versions: Versions, types: ValueTypes
   }
 }
 
-function noteTraffic(change: RowChanges, { oldRows, fresh }: Versions, traffic: Traffic): void {
+function noteTraffic(
+  change: RowChanges,
+  { oldRows, fresh }: Versions,
+  listChanges: ListChanges,
+): void {
   // A number that leaves one series of a chart as it enters another has not moved.
   const mayMove = (row: unknown): boolean => isObject(row) || (!change.fixed && !oldRows.keys);
   for (const [index] of change.cut ?? []) {
-    if (mayMove(oldRows.values[index])) traffic.removed.add(oldRows.values[index]);
+    if (mayMove(oldRows.values[index])) listChanges.removed.add(oldRows.values[index]);
   }
   for (const [, ...rows] of change.put ?? []) {
     for (const row of rows) {
-      if (!Array.isArray(row) && mayMove(row.v)) traffic.added.add(row.v);
+      if (!Array.isArray(row) && mayMove(row.v)) listChanges.added.add(row.v);
     }
   }
   const hasRows = !oldRows.keys || isObject(oldRows.values[0]);
-  if (hasRows) traffic.lists.push({ change, old: oldRows, container: fresh });
+  if (hasRows) listChanges.lists.push({ change, old: oldRows, container: fresh });
 }

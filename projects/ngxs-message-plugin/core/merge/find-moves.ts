@@ -36,8 +36,8 @@ import { addTo, type Rows } from './rows';
 /** A value that is in more lists than this is a label, such as a tag, and not a thing that moves. */
 const MAX_NAMESAKES = 10;
 
-/** What the comparison has come across. */
-export interface Traffic {
+/** The rows that a write has removed and added, and the lists that it has changed. */
+export interface ListChanges {
   readonly removed: Set<unknown>;
   readonly added: Set<unknown>;
   readonly lists: ChangedList[];
@@ -53,7 +53,7 @@ export interface ChangedList {
 export function movesBetween(
   before: RowSearch,
   after: RowSearch,
-  { removed, added }: Traffic,
+  { removed, added }: ListChanges,
   compare: (old: unknown, fresh: unknown) => Change | undefined,
 ): Move[] {
   if (removed.size === 0 || added.size === 0) return [];
@@ -63,7 +63,7 @@ export function movesBetween(
   for (const sort of sorts) {
     const [oldLists, freshLists] = changedLists(before, after, sort);
     const addresses = new Set([...oldLists, ...freshLists].map((list) => after.addressOf(list)));
-    // A move takes two lists, and a fetch is spared reading the names of all its rows.
+    // A move needs two lists. When only one has changed, as in a refetch, its rows need not be read.
     if (addresses.size < 2) continue;
     const arrivals = rowsOnlyIn(freshLists, oldLists, after);
     if (arrivals.size === 0) continue;
@@ -120,7 +120,9 @@ export function addTrails(
         ({ place }) => !trail.by || place.container !== container,
       );
       const addresses = others.map(({ place }) => after.addressOf(place));
-      if (addresses.length > 0) (trail.namesakes ??= []).push([name, addresses]);
+      if (addresses.length === 0) continue;
+      trail.namesakes ??= [];
+      trail.namesakes.push([name, addresses]);
     }
     change.trail = trail;
   }

@@ -36,7 +36,7 @@ const MAX_SEARCHED_DEPTH = 60;
 /** A search always enters a longer list, so that an edit in it need not read its other rows. */
 const MAX_FILTERED_ROWS = 64;
 
-/** How many items of an array are read sooner than the array is looked up. */
+/** An array of up to this many items is faster to read than to look up in the cache. */
 const FEW_ITEMS = 8;
 
 /** Bounds a search where the same objects are reached by very many paths. */
@@ -48,7 +48,7 @@ export interface Place {
   readonly parent?: Place;
   /** Where the container stands in its parent. */
   readonly index: number;
-  /** By index, those that a search has entered. */
+  /** The places inside this one that a search has entered, by their index. */
   readonly children: Place[];
   address?: string;
 }
