@@ -103,7 +103,7 @@ export function changeBetween(
     if (!change) return undefined;
     Object.assign(change, identity);
     addSafeguards(change, versions, types);
-    noteTraffic(change, versions, listChanges);
+    noteListChanges(change, versions, listChanges);
     return change;
   }
 
@@ -170,7 +170,7 @@ function addSafeguards(change: RowChanges, versions: Versions, types: ValueTypes
   }
 }
 
-function noteTraffic(
+function noteListChanges(
   change: RowChanges,
   { oldRows, fresh }: Versions,
   listChanges: ListChanges,
