@@ -104,8 +104,9 @@ export class RoleChanges implements RoleListener {
   }
 
   leavingWithoutHost(): void {
-    if (this.connection.isClosing && this.ownWrites)
-      {this.unsentLogout.leave(this.ownWrites.release());}
+    if (this.connection.isClosing && this.ownWrites) {
+      this.unsentLogout.leave(this.ownWrites.release());
+    }
   }
 
   steppingDown(): void {
