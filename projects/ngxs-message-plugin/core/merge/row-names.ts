@@ -28,6 +28,11 @@ export function nameFrom(field: string, key: unknown): string {
   return `${field}=${String(key)}`;
 }
 
+/** The `7` of `id=7`. */
+export function keyOfName(name: string): string {
+  return name.slice(name.indexOf('=') + 1);
+}
+
 export function nameOf(row: unknown, types: ValueTypes): string | undefined {
   const field = namingFieldOf(row);
   return field === undefined ? undefined : nameFrom(field, keyIn(row, field, types));

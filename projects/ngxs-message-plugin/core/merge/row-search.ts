@@ -18,6 +18,7 @@ import { idFieldOf } from './identity';
 import { ANY_NAME, hashOfKey, filterOf, mayHave, type NameFilter } from './name-filter';
 import {
   keyIn,
+  keyOfName,
   type NamedRow,
   namedRows,
   nameOf,
@@ -94,7 +95,7 @@ const known: Record<RowSort, WeakMap<object, Contents | null>> = {
 };
 
 export function wantedNames(names: ReadonlySet<string>): WantedNames {
-  const hashes = [...names].map((name) => hashOfKey(name.slice(name.indexOf('=') + 1)));
+  const hashes = [...names].map((name) => hashOfKey(keyOfName(name)));
   return { names, hashes, filter: filterOf(hashes) };
 }
 

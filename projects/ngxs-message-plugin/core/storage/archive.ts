@@ -60,15 +60,22 @@ export class Archive {
     }
   }
 
-  /** A slice that has kept its reference since the last call is not encoded again. */
   slicesOf(state: State): StoredSlice[] {
+    this.remember(state);
+    return [...this.encoded.values()].flatMap(({ slice }) => slice ?? []);
+  }
+
+  /**
+   * Notes how each slice of a state is stored. A slice that keeps its reference is not encoded again.
+   * Where a record has the same text, `stateOf` gives this value, with the parts that cannot be stored.
+   */
+  remember(state: State): void {
     const entries = Object.entries(state).map(([name, value]) => {
       const known = this.encoded.get(name);
       const isSame = known && Object.is(known.value, value);
       return [name, isSame ? known : { value, slice: this.sliceOf(name, value) }] as const;
     });
     this.encoded = new Map(entries);
-    return entries.flatMap(([, { slice }]) => slice ?? []);
   }
 
   private valueOf(slice: StoredSlice, isOlder: boolean): unknown {

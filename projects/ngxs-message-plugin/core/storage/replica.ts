@@ -185,8 +185,7 @@ export class Replica {
     if (inherited && this.isAlreadyMigrated(inherited, record)) {
       return { record, stored: inherited.state, isFirstLoad };
     }
-    // The archive then gives the tab's own value of each slice that is unchanged, with what cannot be stored.
-    if (inherited) schema.archive.slicesOf(inherited.state);
+    if (inherited) schema.archive.remember(inherited.state);
     return { record, stored: await schema.stateIn(record, isFirstLoad), isFirstLoad };
   }
 
