@@ -116,9 +116,10 @@ describe('a save', () => {
   it('keeps every top-level field, and does not parse the file that it wrote', async () => {
     const storage = fileStorage(folder);
     const state = { others: [{ slices }], ...record(2) };
-    await storage.write('desk', record(1), after());
+    const base = record(1);
+    await storage.write('desk', base, after());
     const parse = vi.spyOn(JSON, 'parse');
-    expect(await storage.write('desk', state, after(1))).toBe(true);
+    expect(await storage.write('desk', state, after(base.revision))).toBe(true);
     expect(parse).not.toHaveBeenCalled();
     expect(await storage.read('desk')).toEqual(state);
   });

@@ -27,7 +27,7 @@ export function fileStorage(folder: string): StateStorage {
     try {
       const fingerprint = fingerprintOf(handle.fd);
       const state = parseFile(file, await handle.readFile());
-      if (Number.isInteger(state.revision)) revisions.remember(file, fingerprint, state.revision);
+      revisions.remember(file, fingerprint, state);
       return state;
     } finally {
       await handle.close();
@@ -49,7 +49,7 @@ export function fileStorage(folder: string): StateStorage {
       const outcome = draft.replace(file, isExpected);
       if (outcome === 'stale') return false;
       if (outcome === 'replaced') {
-        revisions.remember(file, fingerprint, state.revision);
+        revisions.remember(file, fingerprint, state);
         return true;
       }
       if (outcome === 'gone') fingerprint = undefined;

@@ -1,14 +1,25 @@
+import type { StoredState } from '../../core';
 import { parseFile } from './file-format';
 import { nodeModules, unlessMissing } from './node-modules';
 
 /** A file that a host wrote has its revision within this many bytes. */
 const HEAD_BYTES = 100;
-/** A file that is forgotten costs one more parse. */
-const MAX_FILES = 20_000;
 
-/** Tells which revision a file holds, and parses only a file that has changed since it was last seen. */
+interface KnownFile {
+  readonly file: string;
+  readonly fingerprint: string;
+  readonly revision: number;
+}
+
+/**
+ * Tells which revision a file holds, and parses only a file that has changed since it was last seen.
+ *
+ * A host keeps the record that it last read or wrote, and a file is remembered for as long as that
+ * record lives. A closed room therefore leaves nothing here. A forgotten file costs one more parse.
+ */
 export class KnownRevisions {
-  private readonly known = new Map<string, { fingerprint: string; revision: number }>();
+  private readonly known = new Map<string, KnownFile>();
+  private readonly records = new FinalizationRegistry<KnownFile>((entry) => this.forget(entry));
 
   /** Gives `undefined` if there is no file, and throws for a file that cannot be understood. */
   revisionOf(file: string): number | undefined {
@@ -19,23 +30,29 @@ export class KnownRevisions {
       const fingerprint = fingerprintOf(descriptor);
       const known = this.known.get(file);
       if (known?.fingerprint === fingerprint) return known.revision;
-      const { revision } = parseFile(file, fs.readFileSync(descriptor));
-      // A later format may have no revision. NaN equals nothing, so such a file is never replaced.
-      const comparable = Number.isInteger(revision) ? revision : NaN;
-      this.remember(file, fingerprint, comparable);
-      return comparable;
+      const record = parseFile(file, fs.readFileSync(descriptor));
+      this.remember(file, fingerprint, record);
+      return comparableRevisionOf(record);
     } finally {
       fs.closeSync(descriptor);
     }
   }
 
-  remember(file: string, fingerprint: string, revision: number): void {
-    this.known.delete(file);
-    this.known.set(file, { fingerprint, revision });
-    if (this.known.size <= MAX_FILES) return;
-    const [oldest] = this.known.keys();
-    this.known.delete(oldest);
+  remember(file: string, fingerprint: string, record: StoredState): void {
+    const entry = { file, fingerprint, revision: comparableRevisionOf(record) };
+    this.known.set(file, entry);
+    this.records.register(record, entry);
   }
+
+  private forget(entry: KnownFile): void {
+    const isLatest = this.known.get(entry.file) === entry;
+    if (isLatest) this.known.delete(entry.file);
+  }
+}
+
+/** A later format may have no revision. NaN equals nothing, so such a file is never replaced. */
+function comparableRevisionOf({ revision }: StoredState): number {
+  return Number.isInteger(revision) ? revision : NaN;
 }
 
 /**
