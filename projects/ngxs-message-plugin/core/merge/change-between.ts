@@ -12,7 +12,7 @@ import { type History, simplified, stepsOf, wasRemoved, wasResized } from './his
 import { sharedIdentity } from './identity';
 import { describePair, isPair } from './pair';
 import { describeQuery } from './query';
-import { isFilled, isReplacedList, keepsAnyRow } from './replaced-list';
+import { isFilled, isReplacedList, keepsAnyRow, refetchedKeys } from './replaced-list';
 import { nameOf } from './row-names';
 import { RowSearch } from './row-search';
 import { type Rows, rowsOf } from './rows';
@@ -159,6 +159,8 @@ function addSafeguards(change: RowChanges, versions: Versions, types: ValueTypes
   if (parent && !hasCycleOfParents(freshRows, parent)) change.parent = parent;
   if (oldRows.kind !== 'array') return;
   if (isFilled(oldRows, freshRows) && someStep(versions, types, isFilled)) change.fills = true;
+  const refetched = history ? undefined : refetchedKeys(oldRows, freshRows, change, types);
+  if (refetched) change.refetched = refetched;
 
   // A removal in one write and an addition in the next say nothing about the list's length.
   const { length } = oldRows.values;

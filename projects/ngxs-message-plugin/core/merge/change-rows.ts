@@ -176,6 +176,12 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
     return undefined;
   }
 
+  const isAnotherList = outer.refetched?.every((key) => !finder.has(key));
+  if (isAnotherList) {
+    merge.onConflict(path, true);
+    return undefined;
+  }
+
   for (const removal of change.cut ?? []) applyRemoval(removal);
   for (const edit of change.edit ?? []) applyEdit(edit);
   for (const insertion of change.put ?? []) applyInsertion(insertion);

@@ -63,6 +63,8 @@ export interface Safeguards {
   fixed?: true;
   /** One write put several rows into an empty list, which a fetch and an import both do. */
   fills?: true;
+  /** A few keys of a list that was fetched again. See `replaced-list.ts`. */
+  refetched?: unknown[];
   /** The same change, with keys made of several fields. See `list-key.ts`. */
   compound?: [fields: string[], change: RowChanges];
   /** The field in which rows name their parent, if those form no cycle. See `cycles.ts`. */

@@ -134,6 +134,36 @@ describe('a list that a write replaced', () => {
     });
   });
 
+  it('ends as one of two fetches that each bring a part of it', () => {
+    expectLaterWins(
+      { items: rows('abcd') },
+      set({ items: rows('ab') }),
+      set({ items: rows('cd') }),
+    );
+  });
+
+  it('is not one from which a deep copy has lost one row', () => {
+    const [one, other] = [set({ items: rows('bc') }), set({ items: rows('ab') })];
+    expectBothWays({ items: rows('abc') }, one, other, { items: rows('b') }, false);
+  });
+
+  it('gets no row from a fetch that brings most of the old list again', () => {
+    const items = rows('xy');
+    const refetch = set({ items: rows('abcdf') });
+    expectBothWays({ items: rows('abcde') }, set({ items }), refetch, { items }, true);
+  });
+
+  it('stays with its query when it stands in a response', () => {
+    forSeeds((random) => {
+      const search = (q: string) => {
+        const found = rows('abcdef').filter(() => random.chance(0.3));
+        return { params: { q }, data: { rows: found, total: found.length } };
+      };
+      const [base, cat, dog] = ['', 'cat', 'dog'].map(search);
+      expectLaterWins(base, set(cat), set(dog));
+    });
+  });
+
   it('takes the ids of an entity map along', () => {
     const load = (ids: string) => ({
       ids: [...ids],
@@ -232,6 +262,23 @@ describe('a row that moves to another list', () => {
     it('stays deleted', () => {
       expectBothWays(base, start, () => board([]), board([]), true);
     });
+
+    it('is followed when its whole list moves', () => {
+      const finishAll = ({ todo, doing }: any) => ({ todo: make([]), doing, done: todo });
+      const finished = (...cards: any[]) => ({ ...board([], [], cards), todo: make([]) });
+      expectBothWays(base, finishAll, () => board([renamed]), finished(renamed, other), false);
+      expectBothWays(base, finishAll, () => board([]), finished(other), true);
+    });
+  });
+
+  it.each(['email', 'code', 'symbol', 'isbn', 'url'])('may be known by its %s', (field) => {
+    const [row, other] = ['a', 'b'].map((key) => ({ [field]: key, level: 1 }));
+    const edited = { ...row, level: 2 };
+    const lists = (x: object[], y: object[] = [], z: object[] = []) => ({ x: [...x, other], y, z });
+    const move = () => lists([], [row]);
+    expectLaterWins(lists([row]), move, () => lists([], [], [row]));
+    expectBothWays(lists([row]), move, () => lists([edited]), lists([], [edited]), false);
+    expectBothWays(lists([row]), move, () => lists([]), lists([]), true);
   });
 
   it('is not confused with a row of the same id in another list', () => {
@@ -332,6 +379,20 @@ describe('the key of a row', () => {
       expectBothWays(base, addLine(1), addLine(1), addLine(1)(base), false);
     },
   );
+
+  it('may be the id of a product that the line holds whole', () => {
+    const line = (id: number, qty: number, price = 5) => ({ product: { id, price }, qty });
+    const second = line(2, 1);
+    const base = [line(1, 1), second];
+    const setFirst = (first: object) => () => [first, second];
+    expectLaterWins(base, append(line(3, 1)), append(line(3, 2)));
+    const remove = () => [second];
+    for (const { result } of crossBothWays(base, setFirst(line(1, 4)), remove)) {
+      expect(result).toEqual([second]);
+    }
+    const both = [line(1, 4, 6), second];
+    expectBothWays(base, setFirst(line(1, 4)), setFirst(line(1, 1, 6)), both, false);
+  });
 
   it('may be its first field, so two new rows that share it both stay, with a conflict', () => {
     forSeeds((random) => {

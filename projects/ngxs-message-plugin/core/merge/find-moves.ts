@@ -185,13 +185,23 @@ function rowsMissingFrom(other: Place | undefined, list: Place, search: RowSearc
   return changed.filter(([name]) => !present.has(name));
 }
 
-/** The lists that only the old version has, and those that only the new version has. */
+/** The lists that only the old version has at their place, and those that only the new version has. */
 function changedLists(before: RowSearch, after: RowSearch, sort: RowSort): [Place[], Place[]] {
   const [old, fresh] = [before.listsOf(sort), after.listsOf(sort)];
-  return [withoutLists(old, fresh), withoutLists(fresh, old)];
+  return [withoutLists(old, fresh, after), withoutLists(fresh, old, after)];
 }
 
-function withoutLists(lists: readonly Place[], others: readonly Place[]): Place[] {
-  const containers = new Set(others.map(({ container }) => container));
-  return lists.filter(({ container }) => !containers.has(container));
+/** A write may move a whole list, as `{ cart: [], saved: cart }` does, and so move each of its rows. */
+function withoutLists(
+  lists: readonly Place[],
+  others: readonly Place[],
+  search: RowSearch,
+): Place[] {
+  const places = new Map(others.map((other) => [other.container, other]));
+  return lists.filter((list) => {
+    const other = places.get(list.container);
+    if (!other) return true;
+    const hasSameHolder = other.parent?.container === list.parent?.container;
+    return !hasSameHolder && search.addressOf(other) !== search.addressOf(list);
+  });
 }

@@ -9,11 +9,10 @@
  */
 
 import { type Dictionary, isNullish, isObject } from '../values/kind';
+import { ownIdFieldOf } from '../values/row-key';
 import type { ValueTypes } from '../values/value-type';
 import type { RowChanges, Safeguards, SeenField } from './change';
 import { differsFrom, seenField } from './fingerprint';
-
-const ID_FIELDS = ['id', '_id', 'ID', 'Id', 'uuid', 'guid', 'uid'];
 
 /** These may identify an object, but a user may also edit them. */
 const EDITABLE_ID_FIELDS = ['sku', 'slug', 'key'];
@@ -21,7 +20,7 @@ const EDITABLE_ID_FIELDS = ['sku', 'slug', 'key'];
 const TAG_FIELDS = ['type', 'kind', 'status', 'state', 'mode', 'method', 'tag'];
 
 export function idFieldOf(object: Dictionary): string | undefined {
-  return firstFieldOf(object, ID_FIELDS) ?? firstFieldOf(object, EDITABLE_ID_FIELDS);
+  return ownIdFieldOf(object) ?? firstFieldOf(object, EDITABLE_ID_FIELDS);
 }
 
 /**
@@ -65,7 +64,7 @@ function allDiffer(object: Dictionary, fields: readonly SeenField[], types: Valu
 
 /** An object is another one if all of these differ. An object whose id is not set yet has none. */
 function identifyingFields(object: Dictionary, key: unknown): string[] {
-  const idField = firstFieldOf(object, ID_FIELDS) ?? firstFieldOf(object, idFieldsNamedAfter(key));
+  const idField = ownIdFieldOf(object, key);
   if (idField) return isId(object[idField]) ? [idField] : [];
 
   const editable = firstFieldOf(object, EDITABLE_ID_FIELDS);
@@ -75,12 +74,6 @@ function identifyingFields(object: Dictionary, key: unknown): string[] {
     field !== editable && typeof object[field] === 'string';
   const witness = Object.keys(object).find(isText);
   return witness ? [editable, witness] : [editable];
-}
-
-/** In `currentUser`, a `userId` is the object's own id, while a `teamId` refers to something else. */
-function idFieldsNamedAfter(key: unknown): string[] {
-  const noun = typeof key === 'string' && /[A-Z]?[a-z]+$/.exec(key.slice(-30))?.[0].toLowerCase();
-  return noun ? [`${noun}Id`, `${noun}_id`] : [];
 }
 
 function isId(value: unknown): boolean {

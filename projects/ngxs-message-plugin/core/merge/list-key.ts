@@ -9,7 +9,7 @@
 
 import { type Dictionary, isNullish, isObject } from '../values/kind';
 import type { List, Span } from '../values/pair-rows';
-import { isIdField, isStableField, keyFieldOf } from '../values/row-key';
+import { isIdField, isStableField, keyFieldOf, ownIdOf } from '../values/row-key';
 import type { ValueTypes } from '../values/value-type';
 import type { RowChanges } from './change';
 import { type ListKey, MAX_KEY_FIELDS, RowKeys } from './rows';
@@ -37,9 +37,15 @@ export function listKeyOf(old: List, fresh: List, span: Span, types: ValueTypes)
       : compoundKey(field, sample, [old, fresh], types);
   }
   // The lines of a cart are known by their product and its options, even where one option is unique.
-  const reference = hasField(sample, QUANTITY) && Object.keys(sample).find(isStableField);
+  const reference = hasField(sample, QUANTITY) && referenceIn(sample);
   if (!reference || isStableField(field)) return field;
   return compoundKey(reference, sample, [old, fresh], types) ?? field;
+}
+
+/** The field that has the id of another record, or else that record itself. */
+function referenceIn(row: Dictionary): string | undefined {
+  const fields = Object.keys(row);
+  return fields.find(isStableField) ?? fields.find((field) => ownIdOf(row[field]) !== undefined);
 }
 
 /** Whether an edit leaves such a key alone. */

@@ -16,7 +16,7 @@
  */
 
 import { define } from '../values/collections';
-import { type Dictionary, isObject } from '../values/kind';
+import { type Dictionary, isObject, isPlainObject } from '../values/kind';
 import { changedSpan } from '../values/pair-rows';
 import { areEqual, reuse } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
@@ -149,9 +149,8 @@ function examine(
   const parameters = changed.filter(isParameter);
   const values = parameters.map((field) => after[field]).filter((value) => !isObject(value));
   for (const field of changed) {
-    const old = rowsOf(before[field], types);
-    const fresh = rowsOf(after[field], types);
-    if (isParameter(field) || !old || !fresh || !isList(field, fresh)) continue;
+    const [old, fresh] = listsIn(field, before[field], after[field], types) ?? [];
+    if (isParameter(field) || !old || !fresh) continue;
     if (isRecordOf(values, fresh)) continue;
 
     if (isFilled(old, fresh)) {
@@ -169,6 +168,30 @@ function examine(
       else if (!isCache) findings.answers.add(field);
     }
   }
+}
+
+/** A field's list before and after a write. It may stand in a response, such as `{ rows, total }`. */
+function listsIn(
+  field: string,
+  before: unknown,
+  after: unknown,
+  types: ValueTypes,
+): [old: Rows, fresh: Rows] | undefined {
+  const old = rowsOf(before, types);
+  const fresh = rowsOf(after, types);
+  if (!old || !fresh) return undefined;
+  if (isList(field, fresh)) return [old, fresh];
+  const inner = listFieldOf(after);
+  if (inner === undefined) return undefined;
+  const [oldList, freshList] = [before, after].map((response) => (response as Dictionary)[inner]);
+  return oldList === freshList ? undefined : listsIn(inner, oldList, freshList, types);
+}
+
+/** The one list of an object that is no record, and has only plain values besides. */
+function listFieldOf(response: unknown): string | undefined {
+  if (!isPlainObject(response) || idFieldOf(response) !== undefined) return undefined;
+  const fields = Object.keys(response).filter((field) => isObject(response[field]));
+  return fields.length === 1 && Array.isArray(response[fields[0]]) ? fields[0] : undefined;
 }
 
 function replacedLists(

@@ -3,15 +3,18 @@
  * happened, but a handler that adds, edits or removes rows leaves the other rows as they are:
  *
  *   [a, b, c]  →  [b, c, d]               changed: b and c are the very same objects
- *   [a, b, c]  →  [a copy of c, d, e]     replaced: no row is left, some keys have gone, some are new
+ *   [a, b, c]  →  [a copy of c, d, e]     replaced: no row is left, and many keys have gone
+ *   [a, b, c]  →  [copies of all, d]      fetched again, or copied and added to
  *
  * A replaced list is sent as a whole value, so it is never mixed with another window's. The same goes
- * for a Set, a Map and a dictionary.
+ * for a Set, a Map and a dictionary. A list that is fetched again is sent as a change, with a few of its
+ * keys. If none of those is left where the change arrives, that is another list, and gets no new row.
  */
 
 import { isObject } from '../values/kind';
 import { isIdField, isStableField, keyFieldOf, keyOf } from '../values/row-key';
 import type { ValueTypes } from '../values/value-type';
+import type { RowChanges } from './change';
 import { RowKeys, type Rows } from './rows';
 
 /** A list that has lost a smaller share of its keys was only fetched again, or copied and edited. */
@@ -34,7 +37,27 @@ export function isReplacedList(old: Rows, fresh: Rows, name: unknown, types: Val
   const displaced = old.values.filter((_, at) => oldKeys.at(at) !== freshKeys.at(at));
   if (displaced.length < leastRemoved || keepsAnyRow(old, fresh)) return false;
   if (!old.keys && !isStableField(field) && mayBeEditedInPlace(old, fresh, field)) return false;
-  return countMissing(oldKeys, freshKeys) >= leastRemoved && countMissing(freshKeys, oldKeys) > 0;
+  const removed = countMissing(oldKeys, freshKeys);
+  // An app that copies its whole state to remove one row keeps no reference either.
+  const isOneRemoval = removed === 1 && countMissing(freshKeys, oldKeys) === 0;
+  return removed >= leastRemoved && !isOneRemoval;
+}
+
+/** For a list that was fetched again and has new rows: the first, middle and last key that it has kept. */
+export function refetchedKeys(
+  old: Rows,
+  fresh: Rows,
+  { by, put, cut = [], compound }: RowChanges,
+  types: ValueTypes,
+): unknown[] | undefined {
+  const hasNewRows = put?.some(([, ...rows]) => rows.some((row) => !Array.isArray(row)));
+  if (!hasNewRows || compound || !isStableField(by) || keepsAnyRow(old, fresh)) return undefined;
+  const removed = new Set(cut.map(([index]) => index));
+  const kept = old.values.filter((_, index) => !removed.has(index));
+  if (kept.length < 2) return undefined;
+  const keys = new RowKeys(old, by, types);
+  const samples = new Set([kept[0], kept[Math.floor(kept.length / 2)], kept.at(-1)]);
+  return [...samples].map((row) => keys.of(row));
 }
 
 /** The rows of an old list that may still be in the list that replaces it. Any other value is returned whole. */

@@ -28,6 +28,10 @@ export class RowFinder {
     this.keys = new RowKeys(rows, key, types);
   }
 
+  has(key: unknown): boolean {
+    return this.keys.indexesOf(key).length > 0;
+  }
+
   /** Whether several rows have this key. */
   isAmbiguous(key: unknown): boolean {
     return this.keys.indexesOf(key).length > 1;

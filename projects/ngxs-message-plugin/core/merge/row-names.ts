@@ -13,6 +13,21 @@ export type RowSort = 'record' | 'plain';
 
 export type NamedRow = [name: string, index: number];
 
+/** For a row with no id, the most telling first. */
+const NAMING_FIELDS = [
+  'name',
+  'title',
+  'label',
+  'text',
+  'email',
+  'code',
+  'symbol',
+  'ticker',
+  'isbn',
+  'url',
+  'path',
+];
+
 /** The empty string, for a plain value. */
 export function namingFieldOf(row: unknown): string | undefined {
   if (!isObject(row)) return typeof row === 'string' || typeof row === 'number' ? '' : undefined;
@@ -20,7 +35,7 @@ export function namingFieldOf(row: unknown): string | undefined {
   return (
     idFieldOf(row) ??
     Object.keys(row).find(isStableField) ??
-    ['name', 'title', 'label', 'text'].find((field) => typeof row[field] === 'string')
+    NAMING_FIELDS.find((field) => typeof row[field] === 'string')
   );
 }
 

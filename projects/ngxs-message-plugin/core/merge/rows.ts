@@ -1,7 +1,7 @@
 import { type Collection, collectionOf, containerOf } from '../values/collections';
 import { isObject, kindOf } from '../values/kind';
 import type { List } from '../values/pair-rows';
-import { keyOf } from '../values/row-key';
+import { keyOf, ownIdOf } from '../values/row-key';
 import { valueTypeOf, type ValueTypes } from '../values/value-type';
 import { fingerprintOf } from './fingerprint';
 
@@ -69,8 +69,8 @@ export class RowKeys {
   of(item: unknown): unknown {
     const { field, types } = this;
     if (typeof field !== 'object') return fingerprintOf(keyOf(item, field), types);
-    const parts = field.map((part) => fingerprintOf(isObject(item) ? item[part] : item, types));
-    return parts.map(String).join('\n');
+    const parts = field.map((part) => (isObject(item) ? idOrValue(item[part]) : item));
+    return parts.map((part) => String(fingerprintOf(part, types))).join('\n');
   }
 
   at(index: number): unknown {
@@ -98,6 +98,11 @@ export class RowKeys {
     }
     return indexes;
   }
+}
+
+/** A record within a row, such as the product of a cart line, stays the same record when it is edited. */
+function idOrValue(value: unknown): unknown {
+  return ownIdOf(value) ?? value;
 }
 
 export function addTo<Key, Item>(groups: Map<Key, Item[]>, key: Key, item: Item): void {

@@ -106,6 +106,21 @@ describe('adding local fields', () => {
     expect(whole).toStrictEqual({ a: { same: { id: 1, x: 'own' }, other: { id: 3 } } });
   });
 
+  it.each(['_id', 'uuid', 'guid', 'uid', 'docId'])(
+    'gives none to a record with another %s',
+    (id) => {
+      const own = { a: { doc: { [id]: 1, x: 'own' } } };
+      const shared = { a: { doc: { [id]: 2 } } };
+      expect(fieldsAt(['**.x']).addTo(shared, own)).toStrictEqual(shared);
+    },
+  );
+
+  it.each(['slug', 'teamId'])('keeps them in a record whose %s is edited', (field) => {
+    const own = { a: { doc: { [field]: 1, x: 'own' } } };
+    const whole = fieldsAt(['**.x']).addTo({ a: { doc: { [field]: 2 } } }, own);
+    expect(whole).toStrictEqual({ a: { doc: { [field]: 2, x: 'own' } } });
+  });
+
   it('gives none to a state that has become another record', () => {
     const fields = fieldsAt(['a.x'], { a: { x: null } });
     expect(fields.addTo({ a: { id: 2 } }, { a: { id: 1, x: 'own' } })).toEqual({

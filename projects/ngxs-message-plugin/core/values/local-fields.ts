@@ -151,7 +151,7 @@ function at(holder: unknown, key: string): unknown {
 
 /** The local fields of one record are not those of the record that takes its place. */
 function sameRecordAt(own: unknown, key: string, shared: unknown): unknown {
-  return areOtherRecords(at(own, key), shared) ? undefined : at(own, key);
+  return areOtherRecords(at(own, key), shared, key) ? undefined : at(own, key);
 }
 
 /** An object with a getter that throws has none. The encoder leaves it out, and reports that. */

@@ -6,9 +6,11 @@
  *   3. With no such field, its contents.
  */
 
-import { isObject } from './kind';
+import { type Dictionary, isObject } from './kind';
 
 const SUMMARY_VALUES = 32;
+
+const OWN_ID_FIELDS = ['id', '_id', 'ID', 'Id', 'uuid', 'guid', 'uid'];
 
 /** The name says that the field identifies its row. */
 export function isIdField(field = ''): boolean {
@@ -76,14 +78,31 @@ export function keySummaryOf(row: unknown, field: string | undefined): unknown {
 }
 
 /**
- * Both objects have an `id`, and the two differ. A window drops its own fields on this answer, so a
- * `slug` or a `key`, which a user may edit, does not count.
+ * The field that holds an object's own id. A `slug` or a `key`, which a user may edit, does not count.
+ * @param key under which the object stands. In `currentUser`, a `userId` is the object's own id, while a
+ *   `teamId` refers to something else.
  */
-export function areOtherRecords(a: unknown, b: unknown): boolean {
-  const ids = [fieldOf(a, 'id'), fieldOf(b, 'id')];
+export function ownIdFieldOf(object: Dictionary, key?: unknown): string | undefined {
+  const isOwn = (field: string): boolean => Object.hasOwn(object, field);
+  return OWN_ID_FIELDS.find(isOwn) ?? idFieldsNamedAfter(key).find(isOwn);
+}
+
+export function ownIdOf(value: unknown): unknown {
+  return isObject(value) ? fieldOf(value, ownIdFieldOf(value)) : undefined;
+}
+
+/** Both objects have an id of their own, and the two differ. A window drops its own fields on this answer. */
+export function areOtherRecords(a: unknown, b: unknown, key?: unknown): boolean {
+  const field = isObject(a) ? ownIdFieldOf(a, key) : undefined;
+  const ids = [fieldOf(a, field), fieldOf(b, field)];
   return (
     ids.every((id) => id !== undefined && typeof id !== 'object') && !Object.is(ids[0], ids[1])
   );
+}
+
+function idFieldsNamedAfter(key: unknown): string[] {
+  const noun = typeof key === 'string' && /[A-Z]?[a-z]+$/.exec(key.slice(-30))?.[0].toLowerCase();
+  return noun ? [`${noun}Id`, `${noun}_id`] : [];
 }
 
 function fieldOf(row: unknown, field: string | undefined): unknown {
