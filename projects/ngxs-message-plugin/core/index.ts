@@ -22,7 +22,7 @@ export type {
   Traffic,
 } from './protocol/endpoint';
 export { BEAT_MS, BEATS_UNTIL_ABSENT } from './protocol/endpoint';
-export { isGenerations, isMessage } from './protocol/guards';
+export { isGenerations, isMessage, isNames } from './protocol/guards';
 export { envelop, type Message, type PortSignal } from './protocol/messages';
 export {
   createTransport,
@@ -60,6 +60,7 @@ export { areEqual, reuse } from './values/reuse';
 export { mapSlices, sameSlices, withSlicesOf } from './values/slices';
 export type { ValueType, ValueTypes } from './values/value-type';
 export type { Write } from './merge/slice-write';
+export type { PendingReset } from './child/own-resets';
 export { Writer } from './child/writer';
 export { type MergedWrite, WriteMerger } from './host/write-merger';
 export type { WriteLog } from './host/publisher';

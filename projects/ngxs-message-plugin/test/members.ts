@@ -56,7 +56,8 @@ export class OrdersState {
   }
 
   @on('Sign off')
-  signOff(context: StateContext<any>) {
+  @on('Clear orders')
+  clear(context: StateContext<any>) {
     context.setState(NO_ORDERS);
   }
 

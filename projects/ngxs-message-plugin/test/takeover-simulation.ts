@@ -185,7 +185,9 @@ export class TakeoverSimulation {
     if (inherited && [...this.awake].some((other) => other.scribe.pending > 0))
       this.seen['write in a takeover']++;
     generations.lead();
-    generations.raise(scribe.writer.clear().reset);
+    const { pendingReset } = scribe.writer;
+    if (pendingReset) generations.raise(pendingReset.reset);
+    scribe.writer.clear();
     const { notes, account, merged } = scribe.state;
     tab.host.set({ ...inherited, notes, account, merged });
     checkAccount(tab.host.state, tab.name, this.check);

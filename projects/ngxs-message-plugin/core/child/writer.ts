@@ -4,7 +4,7 @@ import { Job } from '../job';
 import { MAX_NUMBERED_WRITES } from '../limits';
 import { nameOfWriter, sliceOf } from '../merge/slice-write';
 import type { Outcome, State } from '../protocol/endpoint';
-import { endsAnything, type Reset, resetsSlice } from '../protocol/generations';
+import { endsAnything, resetsSlice } from '../protocol/generations';
 import type { WriteFault } from '../protocol/messages';
 import { conflictAt, isStaleWrite, staleWriteTo } from '../protocol/write-fault';
 import { randomId } from '../random-id';
@@ -15,7 +15,7 @@ import { areEqual } from '../values/reuse';
 import { mapSlices } from '../values/slices';
 import type { WriteChannel } from './child';
 import type { HostUpdate } from './follower';
-import { OwnResets } from './own-resets';
+import { OwnResets, type PendingReset } from './own-resets';
 import { dropStaleWrites } from './stale-writes';
 import {
   add,
@@ -76,6 +76,11 @@ export class Writer {
     this.unsendable = new UnsendableValues(() => options.channel().codec, onOmit);
   }
 
+  get pendingReset(): PendingReset | undefined {
+    const { lastNumber: number, total: reset } = this.resets;
+    return number === undefined ? undefined : { reset, writer: nameOfWriter(this.by), number };
+  }
+
   /**
    * Takes note of a change of the state. It does the least that it can, as a dispatch waits for it.
    * @param kept is given if the change is a wipe
@@ -86,7 +91,8 @@ export class Writer {
     const number = this.lastNumber + 1;
     const endsUser = generations.endsUser(change.before, change.after);
     generations.expect(change.before, change.after);
-    const edit = endsUser || this.resets.of(number).endsUser ? this.asWhole(change) : change;
+    const isWithLogout = endsUser || this.resets.of(number).endsUser;
+    const edit = isWithLogout ? this.asWhole(change) : this.withLateResets(change);
     const reset = { slices: edit.resets, kept, endsUser };
     if (endsAnything(reset)) this.resets.add(number, reset);
     for (const slice of edit.slices) {
@@ -154,15 +160,14 @@ export class Writer {
     return true;
   }
 
-  /** Forgets every write. Returns how many there were, and what they put an end to. */
-  clear(): { count: number; reset: Reset } {
+  /** Forgets every write. Returns how many there were. */
+  clear(): number {
     const count = countOf(this.writes);
-    const reset = this.resets.total;
     this.resets.keepOnly(() => false);
     this.sending.cancel();
     this.known = undefined;
     this.update(NOTHING_UNCONFIRMED);
-    return { count, reset };
+    return count;
   }
 
   /**
@@ -170,13 +175,25 @@ export class Writer {
    * replaces its slices whole, and also those that are at their defaults, as a logout would leave them.
    */
   private asWhole(edit: Edit): Edit {
-    const defaults = this.options.defaults();
     const { shown, draft } = this.writes;
-    const blank = Object.keys(shown).filter((slice) =>
-      areEqual(sliceOf(edit.after, slice), sliceOf(defaults, slice)),
-    );
+    const blank = this.atDefaults(Object.keys(shown), edit.after);
     const slices = [...new Set([...edit.slices, ...draft.slices.keys(), ...blank])];
     return { ...edit, slices, resets: slices };
+  }
+
+  /**
+   * A logout may clear a slice only after an `await`. Until the host has confirmed the logout, this window
+   * has not seen the last rows of the old user, so removing only the rows that it sees would leave those.
+   */
+  private withLateResets(edit: Edit): Edit {
+    if (!this.resets.endsUser) return edit;
+    const cleared = this.atDefaults(edit.slices, edit.after);
+    return { ...edit, resets: [...new Set([...edit.resets, ...cleared])] };
+  }
+
+  private atDefaults(slices: readonly string[], state: State): string[] {
+    const defaults = this.options.defaults();
+    return slices.filter((slice) => areEqual(sliceOf(state, slice), sliceOf(defaults, slice)));
   }
 
   private dropStale(news: GenerationNews, isDone: (write: SentWrite) => boolean): void {

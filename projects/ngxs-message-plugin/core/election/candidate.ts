@@ -28,8 +28,11 @@ export interface RoleListener {
   elected?(inheritance: Inheritance, takeOver: TakeOver): void;
   /** @param news the generations that the inherited state has ended */
   host(inheritance: Inheritance, unsent: readonly Unsent[], news?: GenerationNews): void;
-  /** This tab stops as a child that has no host, so its last writes reach nobody. */
-  leavingWithoutHost?(): void;
+  /**
+   * This tab stops as a child, and will not learn whether its last writes arrive.
+   * @param hasHost it sends them to a host, which may have closed just now
+   */
+  leaving?(hasHost: boolean): void;
   /** This tab is still the host, and what it writes now goes out with its last patch. */
   steppingDown?(): void;
   /** @param view what its children could see of its last state */
@@ -101,7 +104,7 @@ export class Candidate implements Endpoint, Candidacy {
     this.phase = 'stopped';
     this.takeover?.cancel();
     if (phase === 'host') roles.steppingDown?.();
-    else if (!child.follower.link.host) roles.leavingWithoutHost?.();
+    else roles.leaving?.(!!child.follower.link.host);
     // The last patch has to be on its way before the next host can begin.
     (phase === 'host' ? host : child).stop();
     this.withdraw?.();

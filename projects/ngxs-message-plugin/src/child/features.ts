@@ -2,7 +2,7 @@
 
 import { InjectionToken } from '@angular/core';
 import type { Observable } from 'rxjs';
-import type { HostUpdate, Reset, State, SyncError, WriteChannel } from '../../core';
+import type { HostUpdate, PendingReset, State, SyncError, WriteChannel } from '../../core';
 import type { Dispatch, Handler, Write } from '../ngxs';
 
 /** A feature that lets a child change shared slices itself. */
@@ -11,6 +11,8 @@ export interface OwnWrites {
   readonly isOn: boolean;
   /** Why the host last turned a write down. Each refusal is another object. */
   readonly lastRefusal?: SyncError;
+  /** A logout or another reset that the host has not confirmed. */
+  readonly pendingReset?: PendingReset;
   /** Whether an action runs here in whole. */
   runs(type: string): boolean;
   /** Takes note of a write, and returns whether it stands as it is. */
@@ -25,8 +27,8 @@ export interface OwnWrites {
   forget(): void;
   /** The child is about to stop. */
   stopping(): void;
-  /** The state is this tab's own from now on. Returns what its unconfirmed writes put an end to. */
-  release(): Reset;
+  /** The state is this tab's own from now on. */
+  release(): void;
 }
 
 /** A feature that shows a child's own value within a shared slice while actions are forwarded. */

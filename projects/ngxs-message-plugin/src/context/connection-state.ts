@@ -65,6 +65,10 @@ export class ConnectionState {
     return untracked(this.role) === 'host';
   }
 
+  get isSynced(): boolean {
+    return untracked(this.status) === 'synced';
+  }
+
   get hasPeers(): boolean {
     return untracked(this.peers).length > 0;
   }

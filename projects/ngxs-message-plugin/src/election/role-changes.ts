@@ -75,7 +75,9 @@ export class RoleChanges implements RoleListener {
     const inherited = this.hostSlices.release();
     this.hostRules.hold(inherited);
     generations.lead();
-    if (this.ownWrites) generations.raise(this.ownWrites.release());
+    const pending = this.ownWrites?.pendingReset;
+    if (pending) generations.raise(pending.reset);
+    this.ownWrites?.release();
     this.become('host');
     this.unsentLogout.carryOut();
     if (state) this.ngxs.announce({ type: TOOK_OVER });
@@ -103,10 +105,9 @@ export class RoleChanges implements RoleListener {
     void Promise.all(loads.map((load) => load.catch(report))).then(resume);
   }
 
-  leavingWithoutHost(): void {
-    if (this.connection.isClosing && this.ownWrites) {
-      this.unsentLogout.leave(this.ownWrites.release());
-    }
+  leaving(hasHost: boolean): void {
+    const pending = this.ownWrites?.pendingReset;
+    if (pending) this.unsentLogout.leave(pending, hasHost);
   }
 
   steppingDown(): void {

@@ -11,7 +11,7 @@ import {
   type GenerationNews,
   GenerationTracker,
   type HostUpdate,
-  type Reset,
+  type PendingReset,
   type State,
   SyncError,
   Writer,
@@ -60,6 +60,10 @@ export class LocalWriter implements OwnWrites {
   constructor(hostActions?: readonly ActionMatcher[]) {
     this.isHostAction = matcherOf(hostActions);
     mirrorOwnActions(this);
+  }
+
+  get pendingReset(): PendingReset | undefined {
+    return this.writer.pendingReset;
   }
 
   runs(type: string): boolean {
@@ -122,7 +126,7 @@ export class LocalWriter implements OwnWrites {
   }
 
   forget(): void {
-    const { count } = this.writer.clear();
+    const count = this.writer.clear();
     this.reloaded.clear();
     this.cancelHandlers(() => true);
     for (const slice of Object.keys(this.state.current)) this.hostSlices.claim(slice);
@@ -132,9 +136,9 @@ export class LocalWriter implements OwnWrites {
     this.connection.observer.error(new SyncError('closed', message));
   }
 
-  release(): Reset {
+  release(): void {
     this.reloaded.clear();
-    return this.writer.clear().reset;
+    this.writer.clear();
   }
 
   private isShared(slice: string): boolean {
@@ -148,7 +152,7 @@ export class LocalWriter implements OwnWrites {
       mayWrite === false ? 'takes no writes from this window' : 'has no withLocalWrites()';
     const message = `The host ${why}, so actions are forwarded.${advice('local-writes')}`;
     this.connection.reportOnce(new SyncError(code, message));
-    const { count } = this.writer.clear();
+    const count = this.writer.clear();
     if (count === 0) return;
     this.report(new SyncError(code, 'What this window wrote before it met that host is undone.'));
   }

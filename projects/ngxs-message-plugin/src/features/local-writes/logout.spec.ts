@@ -1,9 +1,9 @@
 import { Injectable } from '@angular/core';
 import { Action, provideStates, State, type StateContext } from '@ngxs/store';
 import { Subject, tap } from 'rxjs';
-import { beforeEach, describe, expect, it } from 'vitest';
+import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { type Config, type LocalWritesOptions } from '../../../index';
-import { type App, eventually, valuesOf } from '../../../test/apps';
+import { type App, eventually, plugin, valuesOf } from '../../../test/apps';
 import { startDesk } from '../../../test/desk';
 import {
   addOrder,
@@ -23,7 +23,7 @@ import {
 import { useTabs } from '../../../test/tabs';
 import { withLocalWrites } from './with-local-writes';
 
-const { openTab, openFreezableTab } = useTabs();
+const { openTab, openFreezableTab, channel } = useTabs();
 
 let response: Subject<string>;
 beforeEach(() => {
@@ -211,6 +211,81 @@ describe.each(['first', 'second'])('a write that crosses a logout, which arrives
   });
 });
 
+describe('a row that reaches the host just before a logout', () => {
+  @State({ name: 'prefs', defaults: { theme: 'light' } })
+  @Injectable()
+  class PrefsState {}
+
+  const INITIAL = { session: NOBODY, orders: NO_ORDERS };
+  const fresh = () => structuredClone(INITIAL);
+
+  it.each([
+    ['keeps a slice', ({ prefs }: any) => ({ ...fresh(), prefs })],
+    ['copies the slice that it keeps', ({ prefs }: any) => ({ ...fresh(), prefs: { ...prefs } })],
+    [
+      'returns constants beside the slice that it keeps',
+      ({ prefs }: any) => ({ ...INITIAL, prefs }),
+    ],
+  ])('goes at each logout whose meta-reducer %s', async (_, clear) => {
+    const reducer = plugin((state, action, next) =>
+      next(action.type === LOG_OUT.type ? clear(state) : state, action),
+    );
+    const app = { states: [...MEMBERS.states, PrefsState], providers: [reducer] };
+    const { network, host, a, b, cross } = await startDesk({}, {}, app);
+    a.store.reset({ ...a.state(), prefs: { theme: 'dark' } });
+    for (const user of ['one', 'two']) {
+      a.store.dispatch(logIn(user));
+      await network.flush();
+      await cross(
+        [b, () => b.store.dispatch(addOrder(`of ${user}`))],
+        [a, () => a.store.dispatch(LOG_OUT)],
+      );
+      expect(host.state()).toEqual({ ...INITIAL, prefs: { theme: 'dark' } });
+    }
+  });
+
+  it('goes when the logout clears its slice in a later task', async () => {
+    const { network, a, b, expectEverywhere } = await deskOfUserOne({ userId });
+    a.store.dispatch(addOrder('seen'));
+    await network.flush();
+    a.line.hold();
+    a.store.dispatch(logIn('two'));
+    await network.flush();
+    a.store.dispatch({ type: 'Clear orders' });
+    b.store.dispatch(addOrder('unseen'));
+    await network.flush();
+    a.line.release();
+    await network.flush();
+    expectEverywhere({ session: sessionOf('two'), orders: NO_ORDERS });
+  });
+});
+
+describe('a write of the root that is no logout', () => {
+  it("leaves a guest's other slices alone, given userId", async () => {
+    const { network, a, b } = await startDesk({}, { userId }, MEMBERS);
+    a.store.dispatch(renew('of a guest'));
+    b.store.dispatch(load('async'));
+    await network.flush();
+    a.store.reset({ ...a.state(), session: NOBODY });
+    await network.flush();
+    response.next('loaded');
+    await eventually(() => a.state().orders.rows).toEqual([{ id: 'loaded' }]);
+  });
+
+  it('resets nothing if it changes only a local field', async () => {
+    const { network, a, b } = await startDesk({ localFields: ['**.isLoading'] }, {}, MEMBERS);
+    b.store.dispatch(load('observable'));
+    await network.flush();
+    const sent = network.messages.length;
+    for (const isLoading of [true, false]) {
+      a.store.reset({ ...a.state(), orders: { ...a.state().orders, isLoading } });
+    }
+    await network.flush();
+    expect([response.observed, b.state().orders.isLoading]).toEqual([true, true]);
+    expect(network.messages).toHaveLength(sent);
+  });
+});
+
 describe('a reset', () => {
   it('stands though another window has reset the state and written since', async () => {
     const { a, b, cross, expectEverywhere } = await deskOfUserOne();
@@ -383,4 +458,57 @@ it('a host carries out the logout that a tab has left behind', async () => {
   window.dispatchEvent(new StorageEvent('storage', { key }));
   expect(host.state()).toMatchObject({ session: NOBODY, orders: { rows: [{ id: 'kept' }] } });
   expect(localStorage.getItem(key)).toBeNull();
+});
+
+describe('a tab that logs out and leaves', () => {
+  const app = () => ({ ...MEMBERS, features: [withLocalWrites()] });
+  const keyOfNote = () => `ngxs-message-plugin:unsent-logout:${channel()}:`;
+  const tellOfNote = () => window.dispatchEvent(new StorageEvent('storage', { key: keyOfNote() }));
+
+  async function tabsOfUserOne() {
+    const open = () => openFreezableTab({ userId }, app());
+    const tabs = [await open(), await open(), await open()];
+    await tabs[0].dispatch([logIn('one'), addOrder('of one')]);
+    for (const tab of tabs) await tab.connection.flush();
+    return tabs;
+  }
+
+  it.each([
+    [LOG_OUT, 'destroy'],
+    [SIGN_OFF, 'destroy'],
+    [WIPE, 'destroy'],
+    [LOG_OUT, 'freeze'],
+  ] as const)('is heard, though its host has just closed (%j, %s)', async (logout, leave) => {
+    const [host, other, tab] = await tabsOfUserOne();
+    host.destroy();
+    tab.store.dispatch(logout);
+    tab[leave]();
+    await eventually(() => other.connection.role()).toBe('host');
+    expect(other.state()).toEqual({ session: NOBODY, orders: NO_ORDERS });
+    expect(localStorage.getItem(keyOfNote())).toBeNull();
+  });
+
+  it('keeps the login that followed, when its host hears of the note first', async () => {
+    const [host, , tab] = await tabsOfUserOne();
+    const sessions = valuesOf(host, 'session');
+    tab.store.dispatch([SIGN_OFF, logIn('two')]);
+    tab.destroy();
+    expect(localStorage.getItem(keyOfNote())).not.toBeNull();
+    tellOfNote();
+    await eventually(() => localStorage.getItem(keyOfNote())).toBeNull();
+    expect(sessions).toEqual([sessionOf('one'), sessionOf('two')]);
+  });
+
+  it('does not log out a user who has logged in before the note is found', async () => {
+    const [host, other, tab] = await tabsOfUserOne();
+    const lose = vi.spyOn(BroadcastChannel.prototype, 'postMessage').mockReturnValue();
+    tab.store.dispatch(LOG_OUT);
+    tab.destroy();
+    lose.mockRestore();
+    await host.dispatch(logIn('two'));
+    host.destroy();
+    await eventually(() => other.connection.role()).toBe('host');
+    expect(other.state().session).toEqual(sessionOf('two'));
+    expect(localStorage.getItem(keyOfNote())).toBeNull();
+  });
 });
