@@ -1,14 +1,17 @@
 import type { State } from '../protocol/endpoint';
 import type { Generations } from '../protocol/generations';
 import { isSameSlice } from './archive';
-import { isSameSave, lastSaveOf } from './last-saves';
+import { lastSaveOf } from './last-saves';
 import type { StoredSlice, StoredState } from './state-storage';
+import type { Origin } from './versions';
 
 /** The record that a host last read or wrote, and what the host and that record have in common. */
 export interface Base {
   readonly record?: StoredState;
   readonly state: State;
   readonly generations: Generations;
+  /** Where this build's copy is to start, if it takes the place of a lower version's. */
+  readonly origin?: Origin;
 }
 
 /** A write that has timed out may still land, but only the last few are worth the memory. */
@@ -24,18 +27,14 @@ export class UnconfirmedWrites {
 
   /** Gives the write with this revision, and forgets it and all before it. */
   confirm(revision: number): Base | undefined {
-    return this.takeAt(this.writes.findIndex(({ record }) => record?.revision === revision));
+    const index = this.writes.findIndex(({ record }) => record?.revision === revision);
+    return this.writes.splice(0, index + 1).pop();
   }
 
   /** The same for a record that has been read. Another host may have built that record on the write. */
-  confirmBy(record: StoredState, store: string, base?: Base): Base | undefined {
-    const stored = this.confirm(record.revision);
-    if (stored) return stored;
+  confirmBy(record: StoredState, store: string): Base | undefined {
     const save = lastSaveOf(store, record);
-    if (!save || isSameSave(save, lastSaveOf(store, base?.record))) return undefined;
-    return this.takeAt(
-      this.writes.findIndex((write) => isSameSave(save, lastSaveOf(store, write.record))),
-    );
+    return this.confirm(record.revision) ?? (save && this.confirm(save.revision));
   }
 
   trim(): void {
@@ -44,10 +43,6 @@ export class UnconfirmedWrites {
 
   clear(): void {
     this.writes = [];
-  }
-
-  private takeAt(index: number): Base | undefined {
-    return this.writes.splice(0, index + 1).pop();
   }
 }
 

@@ -33,10 +33,6 @@ export function lastSaveOf(store: string, record?: StoredState): LastSave | unde
   return notesOf(record)?.saves.find((save) => save.store === store);
 }
 
-export function isSameSave(a: LastSave, b?: LastSave): boolean {
-  return a.term === b?.term && a.seq === b.seq;
-}
-
 export function lastSavesAfter(
   record: StoredState | undefined,
   own: Omit<LastSave, 'changedSince'>,

@@ -3,7 +3,7 @@ import { changeBetween } from '../merge/change-between';
 import { ABSENT, sliceOf } from '../merge/slice-write';
 import type { State } from '../protocol/endpoint';
 import { isPlainObject } from '../values/kind';
-import { areEqual } from '../values/reuse';
+import { areEqual, reuse } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 
 /** How deep in a slice a default of `null` is looked for. It also ends a cycle. */
@@ -27,7 +27,8 @@ export function mergeValues(
   if (areEqual(base, earlier, types)) return later;
   if (earlier === ABSENT || later === ABSENT) return ABSENT;
   const start = base === ABSENT ? sharedPart(later, earlier) : withEmptyLists(base, earlier, later);
-  const change = changeBetween(start, later, types);
+  // The merge takes a list that keeps no row by reference for a fetch, and a decoded state keeps none.
+  const change = changeBetween(start, reuse(start, later, types), types);
   return change ? applyChange(earlier, change, { types }) : earlier;
 }
 

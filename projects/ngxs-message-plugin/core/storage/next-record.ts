@@ -12,7 +12,7 @@ import {
   type StoredSlice,
   type StoredState,
 } from './state-storage';
-import { endsAllOf, slicesEndedBy, toStored } from './stored-generations';
+import { endsAllOf, hasNewReset, toStored } from './stored-generations';
 import { contentsAfter, slicesFor } from './versions';
 
 /** What a host has to save. */
@@ -38,12 +38,10 @@ export function isUpToDate(record: StoredState | undefined, draft: Draft): boole
   const stored = slicesFor(draft.version, record);
   if (!stored) return false;
   const { changed, removed } = differenceOf(stored, slicesOf(record, draft));
-  const generations = notesOf(record)?.generations;
   return (
     changed.length + removed.length === 0 &&
     !hasNewProgress(draft.progress, record?.progress) &&
-    !endsAllOf(draft.generations, generations) &&
-    slicesEndedBy(draft.generations, generations).length === 0
+    !hasNewReset(draft.generations, notesOf(record)?.generations)
   );
 }
 
@@ -56,13 +54,13 @@ export function nextRecord(before: StoredState | undefined, draft: Draft): Updat
   // The slices of two versions cannot be compared.
   const isSameVersion = before?.version === draft.version && !notesOf(before)?.older;
   const all = [...(before?.slices ?? []), ...own.slices].map(({ name }) => name);
+  const revision = Math.floor(Math.random() * 2 ** 31);
   const saves = lastSavesAfter(
     before,
-    { store, ...position },
+    { store, ...position, revision },
     isSameVersion ? [...changed, ...removed] : all,
   );
   const notes: RecordNotes = { app, generations: toStored(generations), saves, older };
-  const revision = Math.floor(Math.random() * 2 ** 31);
   const record = {
     format: FORMAT,
     version,

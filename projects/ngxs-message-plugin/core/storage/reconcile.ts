@@ -104,7 +104,9 @@ function generationsAfter(
   { hasServed, now }: ReconcileContext,
 ): Generations {
   const own = mine.generations;
-  const joined = joinGenerations(own, theirs.generations, !isFirstLoad || hasServed);
+  // A child that returns after a restart must hear of the stored logouts. One that was served the defaults must not.
+  const isNews = !isFirstLoad || !hasServed;
+  const joined = joinGenerations(own, theirs.generations, isNews);
   if (!isFirstLoad || joined === own) return joined;
 
   // A logout from before the first load beats the stored ones, so other hosts must find it the later too.

@@ -11,6 +11,7 @@ import type { State } from '../protocol/endpoint';
 import { type Generations, NO_GENERATIONS, raise, type Reset } from '../protocol/generations';
 import type { StorageStatus } from '../protocol/storage-status';
 import { SyncError } from '../sync-error';
+import { areEqual } from '../values/reuse';
 import { withSlicesOf } from '../values/slices';
 import { type Base, isSameRecord, UnconfirmedWrites } from './base';
 import { WorkingState } from './kept-store';
@@ -26,8 +27,8 @@ import { isUpToDate, nextRecord, type Update } from './next-record';
 import { RunningStore } from './running-store';
 import type { Schema } from './schema';
 import { isBlindWrite, notesOf, type StoredSlice, type StoredState } from './state-storage';
-import { isEndedSince } from './stored-generations';
-import { hasStateFor } from './versions';
+import { hasNewReset, isEndedSince } from './stored-generations';
+import { hasStateFor, type Origin } from './versions';
 
 export interface ReplicaOptions {
   readonly schema: Schema;
@@ -49,6 +50,7 @@ interface Reading {
   readonly record?: StoredState;
   /** The state in it, if this build can read one. */
   readonly stored?: State;
+  readonly origin?: Origin;
   readonly isFirstLoad: boolean;
 }
 
@@ -90,6 +92,15 @@ export class Replica {
     return !!record && hasStateFor(this.schema.version, record);
   }
 
+  /** The storage holds only a later `version`'s state, and this host has only what it started with. */
+  get isBlankAfterRollback(): boolean {
+    const { schema, base } = this;
+    if (!base?.record || this.isStored) return false;
+    const { state, generations } = this.working.snapshot;
+    const hasLogout = hasNewReset(generations, base.generations);
+    return !hasLogout && areEqual(state, schema.store.startingState(), schema.types);
+  }
+
   get status(): Omit<StorageStatus, 'problems'> {
     return { ...this.running.status, version: this.schema.version };
   }
@@ -119,7 +130,7 @@ export class Replica {
    */
   async takeIn(record: StoredState | undefined, isStillValid: () => boolean): Promise<Findings> {
     const { running, unconfirmed } = this;
-    if (record) this.landed(unconfirmed.confirmBy(record, running.name, this.base));
+    if (record) this.landed(unconfirmed.confirmBy(record, running.name));
     const { base } = this;
     if (base && isSameRecord(base.record, record)) {
       this.rebase(base);
@@ -147,8 +158,8 @@ export class Replica {
       slices: schema.archive.slicesOf(state),
       carried: this.carried,
       origin: () => ({
-        base: schema.archive.slicesOf(base?.state ?? {}),
-        isFromDefaults: !running.wasStored,
+        base: schema.archive.slicesOf(base?.origin?.state ?? base?.state ?? {}),
+        isFromDefaults: base?.origin?.isFromDefaults ?? !running.wasStored,
       }),
     };
     if (isUpToDate(expected, draft)) return undefined;
@@ -186,7 +197,8 @@ export class Replica {
       return { record, stored: inherited.state, isFirstLoad };
     }
     if (inherited) schema.archive.remember(inherited.state);
-    return { record, stored: await schema.stateIn(record, isFirstLoad), isFirstLoad };
+    const stored = await schema.stateIn(record, isFirstLoad);
+    return { record, stored, origin: await schema.originIn(record), isFirstLoad };
   }
 
   /** A running store of an earlier version has just been migrated, and its own record has nothing more. */
@@ -205,7 +217,7 @@ export class Replica {
 
   private merge(reading: Reading): void {
     const { schema, running, working } = this;
-    const { record, stored, isFirstLoad } = reading;
+    const { record, stored, origin, isFirstLoad } = reading;
     const { now = Date.now } = this.options;
     if (record && !stored) schema.archive.options.report(newerVersion(record, schema.version));
 
@@ -230,7 +242,7 @@ export class Replica {
     this.carried = this.slicesToCarry(reading);
     if (record && isBlindWrite(record)) this.lastBlindState = stored;
     running.tookIn(record?.revision, !!record && !!stored);
-    this.rebase({ record, state, generations });
+    this.rebase({ record, state, generations, origin });
   }
 
   /** The state that both the host's and the stored one have grown out of. */

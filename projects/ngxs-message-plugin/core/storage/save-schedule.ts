@@ -6,6 +6,9 @@ const INTERVAL_MS = 800;
 
 /** Gathers changes, so that a busy store is written once in each interval. */
 export class SaveSchedule {
+  /** A save can also be due with no change, as for a `flush()`. */
+  hasEverChanged = false;
+
   private changes: 'none' | 'waiting' | 'due' = 'none';
   private lastWriteAt = -Infinity;
   private readonly timer: Job;
@@ -29,6 +32,7 @@ export class SaveSchedule {
   }
 
   markChanged(): void {
+    this.hasEverChanged = true;
     if (this.changes === 'none') this.changes = 'waiting';
   }
 

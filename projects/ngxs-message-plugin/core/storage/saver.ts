@@ -102,9 +102,9 @@ export class Saver {
   }
 
   changed(): void {
-    if (this.schedule.hasChanges) return;
+    const wasWaiting = this.schedule.hasChanges;
     this.schedule.markChanged();
-    if (this.mayWrite) this.schedule.startTimer();
+    if (this.mayWrite && !wasWaiting) this.schedule.startTimer();
   }
 
   /** The next save waits for no interval. */
@@ -234,7 +234,9 @@ export class Saver {
   /** The storage gets the state before the first `await`, as a page that is closing runs nothing later. */
   private async write(earlier?: Promise<void>): Promise<boolean> {
     const { replica, listener } = this.options;
-    const update = replica.nextUpdate();
+    // The next upgrade takes what was saved last, which must not be defaults that were only shown.
+    const isNeedless = !this.schedule.hasEverChanged && replica.isBlankAfterRollback;
+    const update = isNeedless ? undefined : replica.nextUpdate();
     if (!update) {
       await earlier;
       return !this.mustRead;

@@ -4,7 +4,7 @@ import type { ValueTypes } from '../values/value-type';
 import type { Archive } from './archive';
 import type { KeptStore } from './kept-store';
 import type { StoredState } from './state-storage';
-import { stateIn } from './versions';
+import { inheritedOrigin, type Origin, stateIn } from './versions';
 
 export interface SchemaOptions {
   readonly archive: Archive;
@@ -53,6 +53,11 @@ export class Schema {
     const endsUser = (before: State, after: State): boolean => this.endsUser(before, after);
     const state = await stateIn(record, { archive: this.archive, isFirstLoad, endsUser });
     return state && this.fit(state);
+  }
+
+  async originIn(record: StoredState): Promise<Origin | undefined> {
+    const origin = await inheritedOrigin(record, this.archive);
+    return origin && { ...origin, state: this.fit(origin.state) };
   }
 
   async initialState(): Promise<State | undefined> {

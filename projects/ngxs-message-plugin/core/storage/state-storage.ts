@@ -43,6 +43,8 @@ export interface LastSave {
   readonly store: string;
   readonly term: number;
   readonly seq: number;
+  /** Of the record that it wrote. A host with no child saves many times at one `seq`. */
+  readonly revision: number;
   /** The slices that other stores have changed since. */
   readonly changedSince: readonly string[];
 }

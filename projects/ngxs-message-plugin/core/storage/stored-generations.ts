@@ -27,6 +27,11 @@ export function slicesEndedBy(a: Generations, b = NO_GENERATIONS): string[] {
   return a.slices.map(([slice]) => slice).filter((slice) => compareResets(a, b, slice) > 0);
 }
 
+/** Whether `a` has any reset or change of user that `b` lacks. */
+export function hasNewReset(a: Generations, b = NO_GENERATIONS): boolean {
+  return endsAllOf(a, b) || slicesEndedBy(a, b).length > 0;
+}
+
 /** Whether a reset or a change of user has ended a slice between two sets of generations. */
 export function isEndedSince(before: Generations, after: Generations, slice: string): boolean {
   return ageOf(after.user) > ageOf(before.user) || compareResets(after, before, slice) > 0;
@@ -55,8 +60,7 @@ export function joinGenerations(
   theirs: Generations,
   isNews: boolean,
 ): Generations {
-  const hasNews = endsAllOf(theirs, mine) || slicesEndedBy(theirs, mine).length > 0;
-  if (!hasNews) return mine;
+  if (!hasNewReset(theirs, mine)) return mine;
   const later = (own: Generation, other: Generation): Generation => {
     if (ageOf(other) <= ageOf(own)) return own;
     const number = isNews ? Math.max(other.number, mine.latest + 1) : 0;

@@ -57,6 +57,27 @@ export async function stateIn(
   return state;
 }
 
+/** What an older copy has grown out of. */
+export interface Origin {
+  readonly state: State;
+  readonly isFromDefaults: boolean;
+}
+
+/**
+ * A build between two versions replaces the lower version's copy with its own. The newest version has yet
+ * to take in the changes of both, so the new copy starts where the replaced one did.
+ */
+export async function inheritedOrigin(
+  record: StoredState,
+  archive: Archive,
+): Promise<Origin | undefined> {
+  const { version } = archive.options;
+  const copy = notesOf(record)?.older?.find((one) => one.version <= version);
+  if (record.version <= version || !copy || copy.version === version) return undefined;
+  const state = await archive.stateOf(copy.base, copy.version);
+  return { state, isFromDefaults: copy.isFromDefaults };
+}
+
 async function withCopy(
   state: State | undefined,
   copy: OlderCopy,

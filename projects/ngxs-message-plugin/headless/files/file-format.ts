@@ -34,27 +34,46 @@ export function parseFile(file: string, bytes: Uint8Array): StoredState {
   }
   const flaw = flawOf(record);
   if (flaw) throw refusal(file, `is not a stored state: ${flaw}`, REPAIR);
+  checkSlices(file, record as StoredState);
   return record as StoredState;
+}
+
+/** The text of a slice is JSON too, and may have been edited. Whoever decodes it reports any other flaw. */
+function checkSlices(file: string, { format, slices }: StoredState): void {
+  if (format > FORMAT) return;
+  for (const { name, json } of slices) {
+    const duplicate = isJson(json) ? findDuplicateKey(json) : undefined;
+    if (!duplicate) continue;
+    const problem = `has the key ${JSON.stringify(duplicate.key)} twice in the slice ${JSON.stringify(name)}`;
+    throw refusal(file, problem, 'Remove the one that is wrong');
+  }
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** `TextDecoder` drops the byte order mark. */
 function decode(file: string, bytes: Uint8Array): string {
   const encoding = encodingOf(bytes);
-  let text: string;
+  const lossy = new TextDecoder(encoding).decode(bytes);
+  if (lossy.includes('\0')) {
+    const problem = 'has zero bytes, so it is damaged, UTF-32, or UTF-16 with no byte order mark';
+    throw refusal(file, problem, 'Save it as UTF-8, or restore it from a backup');
+  }
   try {
-    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    const lossy = new TextDecoder(encoding).decode(bytes);
     const offset = lossy.indexOf('\ufffd');
     if (offset === lossy.length - 1) throw refusal(file, 'is cut short within a character', REPAIR);
     const problem = `is not valid ${encoding} (line ${lineAt(lossy, offset)}), and may have been saved as Windows-1252 or the like`;
     throw refusal(file, problem, CONVERT);
   }
-  if (text.includes('\0')) {
-    const problem = 'has zero bytes, so it is damaged, UTF-32, or UTF-16 with no byte order mark';
-    throw refusal(file, problem, 'Save it as UTF-8, or restore it from a backup');
-  }
-  return text;
 }
 
 function encodingOf([first, second]: Uint8Array): string {

@@ -89,6 +89,8 @@ describe('a file that an editor has saved', () => {
   it.each<[string, string | Buffer]>([
     ['not valid UTF-8 (line 8)', Buffer.from(pretty.replace('😀', ''), 'latin1')],
     ['no byte order mark', Buffer.from(text.replace(/[^ -~]/g, ''), 'utf16le')],
+    ['zero bytes', Buffer.from(text, 'utf16le')],
+    ['the key "text" twice in the slice "notes"', text.replace('revision\\":9', 'text\\":9')],
     ['the key "revision" twice', text.replace(/}$/, ',"re\\u0076ision":2}')],
     ['the slice "notes" twice', JSON.stringify({ ...record(1), slices: [...slices, ...slices] })],
     ['is empty', ''],

@@ -32,6 +32,17 @@ describe('a hosted room', () => {
     expect([later.getSnapshot(), later.errors]).toEqual([{ count: 3 }, []]);
   });
 
+  it("leaves a later version's state alone if its children have only looked", async () => {
+    const { hostRoom, storage, events } = counterApp();
+    storage.with({ count: 5 }, { version: 1 });
+    const relay = await startRelay({ hostRoom, idleTimeout: 0 });
+    const child = childOf(relay.url);
+    await child.whenSynced();
+    child.close();
+    await eventually(() => events).toEqual(['open app', 'close app']);
+    expect(storage.changes).toEqual([]);
+  });
+
   it('is not opened for a refused peer', async () => {
     const { hostRoom, events } = counterApp();
     const authorize = ({ room }: { room: string }) => room === 'app';

@@ -9,6 +9,7 @@ import {
   Schema,
   type State,
   toSyncError,
+  withSlicesOf,
 } from '../../../core';
 import { ConnectionState, SETTINGS, TYPES } from '../../context';
 import { Ngxs } from '../../ngxs';
@@ -35,11 +36,19 @@ export function createReplica(
     types: inject(TYPES),
     report: (error) => connection.reportOnce(error),
   });
-  if (fillDefaults) fillLazyStates(inject(Ngxs), isShared);
+  const omitted = paths && new LocalFieldsByPath({ paths, isShared, defaults });
+  if (fillDefaults) {
+    fillLazyStates(inject(Ngxs), isShared, (added) => added);
+  } else if (omitted) {
+    fillLazyStates(inject(Ngxs), isShared, (added, current) => {
+      const restored = withSlicesOf(current, Object.keys(added), {});
+      return omitted.addTo(restored, {});
+    });
+  }
   const schema = new Schema({
     archive,
     store,
-    omitted: paths && new LocalFieldsByPath({ paths, isShared, defaults }),
+    omitted,
     complete: fillDefaults ? (state) => withDefaults(state, defaults()) : undefined,
     initial: initial && (() => callInitial(initial)),
   });

@@ -6,11 +6,18 @@ export function withDefaults(state: State, defaults: State): State {
   return mapSlices(state, (value, slice) => filled(value, defaults[slice], new Set()));
 }
 
-/** The defaults of a lazy state are known only once its class is loaded. */
-export function fillLazyStates({ state }: Ngxs, isShared: (slice: string) => boolean): void {
+/**
+ * The defaults of a lazy state are known only once its class is loaded.
+ * @param fieldsFor gives the fields that those slices are to have, from their defaults
+ */
+export function fillLazyStates(
+  { state }: Ngxs,
+  isShared: (slice: string) => boolean,
+  fieldsFor: (defaults: State, current: State) => State,
+): void {
   state.onDefaults((added) => {
     const shared = Object.entries(added).filter(([slice]) => isShared(slice));
-    const next = withDefaults(state.current, Object.fromEntries(shared));
+    const next = withDefaults(state.current, fieldsFor(Object.fromEntries(shared), state.current));
     if (next !== state.current) state.set(next);
   });
 }

@@ -39,6 +39,16 @@ describe.each(SETUPS)('%s', (_, role, hasLocalWrites) => {
       await eventually(() => storage.state?.['session']).toEqual({ user: 'one' });
     });
 
+    it('starts the field of a lazy state from its default, and fills no other', async () => {
+      @State({ name: 'inbox', defaults: { rows: [], pending: [], added: 1 } })
+      @Injectable()
+      class InboxState {}
+      const storage = new MemoryStorage().with({ inbox: { rows: ['a'] } });
+      const app = await start(storage, { persistence: { omit: ['inbox.pending'] } });
+      app.loadLazily(provideStates([InboxState]));
+      expect(valuesOf(app, 'inbox')).toEqual([{ rows: ['a'], pending: [] }]);
+    });
+
     it("keeps the field through another host's save, but not through its logout", async () => {
       const storage = new MemoryStorage();
       const one = await start(storage, { persistence });

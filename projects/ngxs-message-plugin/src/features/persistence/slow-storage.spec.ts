@@ -1,4 +1,6 @@
+import { Subject } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { withLocalWrites } from '../../../index';
 import { startApp } from '../../../test/apps';
 import {
   idsIn,
@@ -10,11 +12,14 @@ import {
 } from '../../../test/kept-apps';
 import {
   addOrder,
+  load,
   LOG_OUT,
   logIn,
   MEMBERS,
   NO_ORDERS,
   NOBODY,
+  renew,
+  server,
   userId,
 } from '../../../test/members';
 import { MemoryStorage } from '../../../test/storage';
@@ -145,4 +150,47 @@ describe.each(SETUPS)('%s', (_, role, hasLocalWrites) => {
     await pass(2000);
     expect([app.ids(), idsIn(storage.state)]).toEqual([['a'], ['a']]);
   });
+
+  it("does not repeat such a write over another host's later change", async () => {
+    const storage = ofUserOne();
+    const write = storage.write.bind(storage);
+    const spy = vi.spyOn(storage, 'write');
+    const [app, other] = [await start(storage), await start(storage)];
+    app.store.dispatch(renew('first'));
+    await pass(2000);
+    spy.mockImplementationOnce(async (...args) => {
+      await write(...args);
+      await other.commit(addOrder('b'));
+      await other.commit(renew('newest'));
+      throw new Error('Lost');
+    });
+    app.store.dispatch(renew('second'));
+    await pass(3000);
+    expect([app.state().session.token, storage.state?.['session'].token]).toEqual([
+      'newest',
+      'newest',
+    ]);
+  });
+});
+
+it("does not cancel a child's handlers for an earlier logout that it loads late", async () => {
+  const storage = ofUserOne();
+  const start = keptApps(true, true);
+  const earlier = await start(storage);
+  await earlier.commit(LOG_OUT);
+  await earlier.close();
+  const busy = after(5000);
+  storage.before = () => busy;
+  const config = { messageHandler: 'broadcast', broadcastChannelName: channel() } as const;
+  const starting = start(storage, { config });
+  await pass(3000);
+  await starting;
+  const child = await startApp(false, config, { ...MEMBERS, features: [withLocalWrites()] });
+  await pass(1000);
+  expect(child.connection.status()).toBe('synced');
+  const response = new Subject<string>();
+  server.response = response;
+  child.store.dispatch(load('observable'));
+  await pass(3000);
+  expect(response.observed).toBe(true);
 });

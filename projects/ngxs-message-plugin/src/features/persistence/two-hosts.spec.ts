@@ -2,7 +2,7 @@ import { inject, Injectable } from '@angular/core';
 import { State, Store } from '@ngxs/store';
 import { Subject } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
-import { withValueTypes } from '../../../index';
+import { withLocalWrites, withValueTypes } from '../../../index';
 import { eventually, startApp } from '../../../test/apps';
 import { idsIn, keptApps, ordersOf, sessionOf, SETUPS } from '../../../test/kept-apps';
 import {
@@ -21,6 +21,7 @@ import {
 } from '../../../test/members';
 import { MemoryStorage } from '../../../test/storage';
 import { useTabs } from '../../../test/tabs';
+import { TestNetwork } from '../../../testing';
 
 const { channel } = useTabs();
 
@@ -164,6 +165,30 @@ describe.each(SETUPS)('%s', (_, role, hasLocalWrites) => {
       await upgraded.commit(addOrder('of 2'));
       await upgraded.close();
       expect((await start(storage, v2)).ids()).toEqual(['of 1', 'of 2']);
+    });
+
+    it('does not save its defaults over the newer state for a flush', async () => {
+      const storage = ofUserOne({ version: 2 });
+      const rolledBack = await start(storage, v1);
+      await rolledBack.connection.flush();
+      await rolledBack.close();
+      expect((await start(storage, v2)).ids()).toEqual(['a']);
+    });
+
+    it.each([
+      ['a rollback', ['of 1', 'of 2']],
+      ['a deploy', ['a', 'of 1', 'of 2']],
+    ])('reaches the newest version by way of a third, after %s', async (event, ids) => {
+      const v3 = { persistence: { version: 3, migrate } };
+      const storage = ofUserOne({ version: event === 'a rollback' ? 3 : 1 });
+      const oldest = await start(storage, v1);
+      if (event === 'a deploy') await (await start(storage, v3)).close();
+      await oldest.commit(addOrder('of 1'));
+      await oldest.close();
+      const between = await start(storage, v2);
+      await between.commit(addOrder('of 2'));
+      await between.close();
+      expect((await start(storage, v3)).ids()).toEqual(ids);
     });
 
     it.each([LOG_OUT, WIPE, SIGN_OFF])(
@@ -363,3 +388,25 @@ it.each([LOG_OUT, SIGN_OFF])(
     expect((await open()).state().session).toEqual(sessionOf('two'));
   },
 );
+
+it('a host that restarts drops what a child wrote before a stored logout', async () => {
+  const storage = ofUserOne();
+  const network = new TestNetwork();
+  const startHost = () =>
+    keptApps(true, true)(storage, { config: { messageHandler: network.transport() } });
+  const first = await startHost();
+  const line = network.transport();
+  const app = { ...MEMBERS, features: [withLocalWrites()] };
+  const child = await startApp(false, { messageHandler: line }, app);
+  await child.connection.whenSynced();
+  line.hold();
+  child.store.dispatch(addOrder('of one'));
+  await first.commit(LOG_OUT);
+  await first.close();
+
+  const second = await startHost();
+  line.release();
+  await child.connection.flush();
+  expect([second.ids(), idsIn(child.state())]).toEqual([[], []]);
+  expect(child.errors).toMatchObject([{ code: 'conflict' }]);
+});
