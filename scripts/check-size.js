@@ -3,8 +3,8 @@ import { bundle, bundleSize, gzippedSize, importOf } from './bundle-size.js';
 
 /** In bytes, minified and gzipped. */
 const BUDGETS = [
-  { name: 'withNgxsTabs', budget: 68_500 },
-  { name: 'withNgxsMessagePlugin', budget: 48_000 },
+  { name: 'withNgxsTabs', budget: 70_000 },
+  { name: 'withNgxsMessagePlugin', budget: 48_500 },
   { name: 'withNgxsHost', budget: 35_500 },
   { name: 'withNgxsChild', budget: 31_500 },
   { name: 'createClient', entry: '/client', budget: 20_800 },

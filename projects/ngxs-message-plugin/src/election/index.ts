@@ -1,2 +1,3 @@
+export { ROLE_WATCHER, type RoleWatcher } from './features';
 export { provideElection, provideElectionParts } from './providers';
 export { RoleChanges } from './role-changes';

@@ -14,8 +14,8 @@ import { ChildRules, HostSlices, NgxsChildStore, OWN_WRITES } from '../child';
 import { ConnectionState, injectLazily, Locality, STATE_KEEPER } from '../context';
 import { HOST_SIDE, HostRules, LazyLoader, NgxsHostStore } from '../host';
 import { DispatchGate, Ngxs } from '../ngxs';
+import { ROLE_WATCHER } from './features';
 import { LogoutNote } from './logout-note';
-import { UnsentLogout } from './unsent-logout';
 
 /** Dispatched by a tab that has taken over, so that plugins that act on actions see its state. */
 const TOOK_OVER = '[Message plugin] Took over';
@@ -33,7 +33,7 @@ export class RoleChanges implements RoleListener {
   private readonly generations = inject(GenerationTracker);
   private readonly keeper = inject(STATE_KEEPER);
   private readonly logoutNote = new LogoutNote();
-  private readonly unsentLogout = new UnsentLogout();
+  private readonly watcher = inject(ROLE_WATCHER, { optional: true });
   private readonly hostStore = inject(NgxsHostStore);
   private readonly hostSide = injectLazily(HOST_SIDE);
   private readonly childRules = inject(ChildRules);
@@ -79,7 +79,7 @@ export class RoleChanges implements RoleListener {
     if (pending) generations.raise(pending.reset);
     this.ownWrites?.release();
     this.become('host');
-    this.unsentLogout.carryOut();
+    this.watcher?.becameHost();
     if (state) this.ngxs.announce({ type: TOOK_OVER });
 
     const resume = (): void => {
@@ -106,8 +106,7 @@ export class RoleChanges implements RoleListener {
   }
 
   leaving(hasHost: boolean): void {
-    const pending = this.ownWrites?.pendingReset;
-    if (pending) this.unsentLogout.leave(pending, hasHost);
+    this.watcher?.leavingAsChild(hasHost);
   }
 
   steppingDown(): void {

@@ -1,10 +1,12 @@
 import type { Provider } from '@angular/core';
 import { OWN_WRITES } from '../../child';
 import type { Settings } from '../../context';
+import { ROLE_WATCHER } from '../../election';
 import { WRITE_RECEIVER } from '../../host';
 import { LocalWriter } from './local-writer';
 import { MergingReceiver } from './merging-receiver';
 import type { LocalWritesOptions } from './options';
+import { UnsentLogout } from './unsent-logout';
 
 /** The part of local writes that belongs to the engine, for whichever roles a window can have. */
 export function provideWriters(
@@ -16,5 +18,6 @@ export function provideWriters(
     role === 'child'
       ? []
       : { provide: WRITE_RECEIVER, useFactory: () => new MergingReceiver(allowWrite) },
+    role === 'auto' ? { provide: ROLE_WATCHER, useFactory: () => new UnsentLogout() } : [],
   ];
 }

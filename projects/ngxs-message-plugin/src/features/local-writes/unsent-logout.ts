@@ -7,7 +7,7 @@
  */
 
 import { DestroyRef, inject } from '@angular/core';
-import { LocalNote } from '../../browser';
+import { LocalNote } from '../../../browser';
 import {
   GenerationTracker,
   hasEndedSince,
@@ -15,11 +15,11 @@ import {
   isObject,
   Job,
   type Peer,
-  type PendingReset,
   type Reset,
   resetsSlice,
   withSlicesOf,
-} from '../../core';
+} from '../../../core';
+import { OWN_WRITES } from '../../child';
 import {
   ConnectionState,
   injectLazily,
@@ -27,9 +27,10 @@ import {
   outsideAngularClock,
   SETTINGS,
   STORE_NAME,
-} from '../context';
-import { HOST_SIDE } from '../host';
-import { Ngxs } from '../ngxs';
+} from '../../context';
+import type { RoleWatcher } from '../../election';
+import { HOST_SIDE } from '../../host';
+import { Ngxs } from '../../ngxs';
 
 interface Note extends Reset {
   /** The write that has the logout. */
@@ -47,7 +48,8 @@ const TAB_THAT_LEFT: Peer = { id: 'left' };
 /** How long a host waits for the write, which has all that the tab wrote, before it acts on the note. */
 const WRITE_GRACE_MS = 250;
 
-export class UnsentLogout {
+export class UnsentLogout implements RoleWatcher {
+  private readonly ownWrites = inject(OWN_WRITES);
   private readonly side = injectLazily(HOST_SIDE);
   private readonly state = inject(Ngxs).state;
   private readonly locality = inject(Locality);
@@ -69,13 +71,20 @@ export class UnsentLogout {
     });
   }
 
-  leave({ reset, writer, number }: PendingReset, isSent: boolean): void {
+  leavingAsChild(isSent: boolean): void {
+    const pending = this.ownWrites.pendingReset;
+    if (!pending) return;
+    const { reset, writer, number } = pending;
     const { window, seen } = this.generations.stamp();
     this.note.write({ ...reset, writer, number, window, seen, isSent } satisfies Note);
   }
 
+  becameHost(): void {
+    this.carryOut();
+  }
+
   /** Does nothing in a child. */
-  carryOut(): void {
+  private carryOut(): void {
     const note = this.connection.isHost && !this.connection.isClosing ? this.read() : undefined;
     if (!note) return;
     this.note.remove();
