@@ -6,6 +6,7 @@ import { format, resolveConfig } from 'prettier';
 
 const SUITES = [
   'machine',
+  'start-up',
   'changes',
   'cold',
   'tabs',

@@ -1,0 +1,4 @@
+import { withNgxsTabs, withPersistence } from 'ngxs-message-plugin';
+import { start } from './page';
+
+void start(withNgxsTabs(['count'], {}, withPersistence()));

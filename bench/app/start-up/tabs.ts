@@ -1,0 +1,4 @@
+import { withNgxsTabs } from 'ngxs-message-plugin';
+import { start } from './page';
+
+void start(withNgxsTabs(['count']));
