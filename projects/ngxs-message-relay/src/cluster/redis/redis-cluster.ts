@@ -133,9 +133,15 @@ export class RedisCluster implements Cluster {
   async close(): Promise<void> {
     this.leases.stop();
     this.storedBans.stop();
-    const flushed = this.link.run((redis) => redis.eval('return 1', { keys: [], arguments: [] }));
-    await Promise.race([flushed, sleep(CLOSE_FLUSH_MS, undefined, { ref: false })]);
+    await Promise.race([this.sendLastCommands(), sleep(CLOSE_FLUSH_MS, undefined, { ref: false })]);
     this.link.close();
+  }
+
+  /** Redis may have lost a ban that only this relay knows. */
+  private async sendLastCommands(): Promise<void> {
+    await this.storedBans.compare();
+    // Redis answers in order, so this answer shows that it has every earlier command.
+    await this.link.run((redis) => redis.eval('return 1', { keys: [], arguments: [] }));
   }
 
   /** As JSON, two names never become the same bytes, not even ones that are not valid Unicode. */

@@ -58,4 +58,14 @@ describe.skipIf(!process.env['REDIS_SERVER_PATH'])('a ban', () => {
       HOUR - 60_000,
     );
   });
+
+  it('is put back by a relay that stops, if Redis has lost it with no restart', async () => {
+    const redis = await run(startRedis());
+    const first = await relayOn(redis.url);
+    await first.disconnect({ user: 'ann', banFor: HOUR });
+    await command(redis.url, 'DEL ngxs-message-relay:0:bans');
+    const second = await relayOn(redis.url);
+    await first.drain();
+    await eventually(() => answerTo(second.url, { token: 'ann' })).toEqual(BANNED);
+  });
 });
