@@ -48,15 +48,18 @@ function keep(fresh: unknown, own: unknown, sendable: unknown, ancestors: unknow
     const values = container.values(whole as object);
     return new Map(container.keys(whole as object).map((key, at) => [key, values[at]]));
   };
-  const entries = entriesOf(fresh);
+  const freshEntries = entriesOf(fresh);
+  const ownEntries = entriesOf(own);
   const sendableEntries = entriesOf(sendable);
-  for (const [key, value] of entriesOf(own)) {
-    if (entries.has(key)) {
-      entries.set(key, keep(entries.get(key), value, sendableEntries.get(key), inside));
-    } else if (!sendableEntries.has(key)) {
-      entries.set(key, value);
-    }
-  }
+  const entries = [...freshEntries].map(([key, value]) => [
+    key,
+    keep(value, ownEntries.get(key), sendableEntries.get(key), inside),
+  ]);
+  // Each goes back to its old place, since an object whose keys are in another order cannot be reused.
+  [...ownEntries].forEach(([key, value], index) => {
+    const isUnsendable = !sendableEntries.has(key);
+    if (isUnsendable && !freshEntries.has(key)) entries.splice(index, 0, [key, value]);
+  });
   const result = container.create(fresh as object);
   for (const [key, value] of entries) container.put(result, key, value);
   return result;

@@ -32,6 +32,15 @@ describe('ng add', () => {
     expect(second.said).toContain('The message plugin is set up already, in /src/app.ts.');
   });
 
+  it.each(['test.ts', 'test-setup.ts', 'test-utils.ts', 'setup-jest.ts'])(
+    'passes over the store in %s',
+    async (helper) => {
+      const source = `${STORE}provideStore([])`;
+      const { text } = await run({ 'app.ts': source, [helper]: source });
+      expect(text).toContain('withNgxsTabs([])');
+    },
+  );
+
   describe('in an app built on modules', () => {
     const ROOT = 'NgxsModule.forRoot([A])';
     const TABS = 'withNgxsTabs([])';

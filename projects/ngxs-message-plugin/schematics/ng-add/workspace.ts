@@ -11,7 +11,8 @@ export interface App {
 
 const NOT_THE_APP = /\.(spec|test|stories|cy|server|d)\.ts$/;
 const MOCK = /[.-](mock|stub|fake|fixture)s?\.ts$|\/(__)?mocks?(__)?\//;
-const TEST_HELPER = /^(mock|stub|fake)s?[.-]/;
+const TEST_HELPER =
+  /^(mock|stub|fake)s?[.-]|^(test(ing)?-(setup|utils?|helpers?)|setup-(jest|vitest|tests?)|test)\.ts$/;
 const SKIPPED_FOLDER = /^(node_modules|(__)?(mocks?|tests?|testing|fixtures)(__)?)$/;
 
 /** Finds the application of that name, or the only application if no name is given. */

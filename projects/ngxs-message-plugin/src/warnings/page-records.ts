@@ -8,7 +8,7 @@
  */
 
 import { DestroyRef, inject, NgZone } from '@angular/core';
-import { isPlainObject, logWarning } from '../../core';
+import { isObject, logWarning, ownIdFieldOf, wordsOf } from '../../core';
 import { SETTINGS } from '../context';
 import { howToKeepLocal, onFieldChange } from './field-changes';
 
@@ -35,7 +35,7 @@ const COMPARED_ROWS = 100;
 
 /** A switch of user, workspace or preference is meant for every tab, wherever it is made. */
 const OF_THE_USER =
-  /user|account|auth|session|profile|tenant|workspace|organi[sz]ation|theme|lang|locale|currency|preference/i;
+  /\b(user|account|auth(entication)?|session|profile|tenant|workspace|organi[sz]ation|theme|lang(uage)?|locale|currency|preference)s?\b/;
 
 export function warnOfPageRecords(): void {
   if (typeof location === 'undefined' || typeof BroadcastChannel === 'undefined') return;
@@ -52,23 +52,24 @@ export function warnOfPageRecords(): void {
     if (earlier) {
       reported.add(latest.path);
       if (own?.url === latest.url && own.id === latest.id) warn(earlier, latest);
-    } else if (own && belongToPages(own, latest)) {
+    } else if (own && belongToPages(atItsPage(own), latest)) {
       reported.add(latest.path);
-      post({ latest, earlier: own });
+      post({ latest, earlier: atItsPage(own) });
     }
   }
 
   onFieldChange(({ keys, path, before, after }, { isSynced, cause }) => {
-    const id = idOf(after);
+    const key = keys[keys.length - 1];
+    const id = idOf(after, key);
+    const lastId = idOf(before, key);
     // In a table by id, each record has a field of its own.
-    if (id === undefined || String(id) === keys[keys.length - 1]) return;
+    if (id === undefined || String(id) === key) return;
     // A page may clear its record before it loads the next. A list that was emptied may well be a cart.
-    const replaced = idOf(before) ?? (Array.isArray(after) ? undefined : lastIds.get(path));
+    const replaced = lastId ?? (Array.isArray(after) ? undefined : lastIds.get(path));
     lastIds.set(path, id);
     if (isSynced || cause?.sender || isReported(path)) return;
-    const isDirect = idOf(before) !== undefined;
-    const url = location.pathname + location.search + location.hash;
-    const latest = { keys, path, id, url, replaced, isDirect };
+    const isDirect = lastId !== undefined;
+    const latest = { keys, path, id, url: pageUrl(), replaced, isDirect };
     // An edit says nothing of the page that a record belongs to.
     if (isDirect && (replaced === id || haveRowInCommon(before, after))) return;
     ownNotes.set(path, latest);
@@ -80,11 +81,25 @@ function belongToPages(earlier: Note, latest: Note): boolean {
   if (earlier.url === latest.url || earlier.id === latest.id) return false;
   if (latest.replaced !== earlier.id) return false;
   if (isInUrl(earlier) || isInUrl(latest)) return true;
-  return latest.isDirect && !OF_THE_USER.test(latest.path);
+  return latest.isDirect && !OF_THE_USER.test(wordsOf(latest.keys.join(' ')));
 }
 
+/** A fragment names a page only where the app routes by it. */
+function pageUrl(): string {
+  const { pathname, search, hash } = location;
+  return pathname + search + (/^#[/!]/.test(hash) ? hash : '');
+}
+
+/** A resolver or a guard loads a page's record before the router shows that page's URL. */
+function atItsPage(note: Note): Note {
+  const moved = { ...note, url: pageUrl() };
+  return isInUrl(moved) ? moved : note;
+}
+
+/** The 1 of `?page=1` is no id. */
 function isInUrl({ id, url }: Note): boolean {
-  return url.split(/[/?#&=;]/).includes(encodeURIComponent(id));
+  const withoutPaging = url.replace(/\b(page\w*|offset|limit|size)=\d+/gi, '');
+  return withoutPaging.split(/[/?#&=;]/).includes(encodeURIComponent(id));
 }
 
 function warn(earlier: Note, { keys, path, id, url }: Note): void {
@@ -95,14 +110,16 @@ function warn(earlier: Note, { keys, path, id, url }: Note): void {
 
 function haveRowInCommon(before: unknown, after: unknown): boolean {
   if (!Array.isArray(before) || !Array.isArray(after)) return false;
-  const ids = new Set(before.slice(0, COMPARED_ROWS).map(idOf));
+  const ids = new Set(before.slice(0, COMPARED_ROWS).map((row) => idOf(row)));
   return after.some((row) => ids.has(idOf(row)));
 }
 
 /** A list of records, such as one project's members, goes by its first. */
-function idOf(field: unknown): Id | undefined {
+function idOf(field: unknown, key?: string): Id | undefined {
   const value: unknown = Array.isArray(field) ? field[0] : field;
-  const id = isPlainObject(value) ? (value['id'] ?? value['_id'] ?? value['uuid']) : undefined;
+  if (!isObject(value)) return undefined;
+  const idField = ownIdFieldOf(value, key);
+  const id = idField && value[idField];
   return typeof id === 'number' || (typeof id === 'string' && id !== '') ? id : undefined;
 }
 

@@ -6,18 +6,12 @@
 
 import { inject } from '@angular/core';
 import { Actions, ActionStatus } from '@ngxs/store';
-import { firstTime, logWarning } from '../../core';
+import { firstTime, isRequestStatus, logWarning, namesRequest } from '../../core';
 import { type Dispatch, Ngxs } from '../ngxs';
 import { howToKeepLocal, onFieldChange } from './field-changes';
 
-/** As a field's name or as its value, these say that a request is under way. */
-const REQUEST_WORD = /loading|fetching|submitting|saving|refreshing/i;
-
-/** Such as `lazyLoading` or `autoSaving`. */
-const SETTING = /^(is_?)?(lazy|eager|auto|enable|allow)|enabled$/i;
-
 /** These may be a request flag's name too, but as well that of a fact which all tabs should know. */
-const ACTIVITY_WORD = /ing$|busy|pending|progress|flight|spinner/i;
+const ACTIVITY_WORD = /ing$|progress|spinner/i;
 
 export function warnOfRequestFlags(isHostAction: (type: string) => boolean): void {
   const isUnderWay = trackAsyncDispatches();
@@ -27,19 +21,23 @@ export function warnOfRequestFlags(isHostAction: (type: string) => boolean): voi
   const loweredOnce = new Set<string>();
 
   function isRequestFlag(path: string, name: string, raiser?: Dispatch): boolean {
-    if (REQUEST_WORD.test(name) && !SETTING.test(name)) return true;
-    if (!raiser || !isUnderWay(raiser)) {
+    const certainty = namesRequest(name);
+    if (certainty === 'surely') return true;
+    const isWithinAction = !!raiser && isUnderWay(raiser);
+    if (!isWithinAction && !certainty) {
       loweredOnce.delete(path);
       return false;
     }
+    if (isWithinAction && (certainty || ACTIVITY_WORD.test(name))) return true;
     // Once may be an optimistic change that a failed request has rolled back.
-    if (ACTIVITY_WORD.test(name) || loweredOnce.has(path)) return true;
+    if (loweredOnce.has(path)) return true;
     loweredOnce.add(path);
     return false;
   }
 
   onFieldChange(({ keys, path, before, after }, { cause, isSynced }) => {
-    if (isRaised(after)) {
+    const name = nameOf(keys);
+    if (isRaised(name, after)) {
       // The host's own actions outlive the tab that asked for them.
       const runsOnHost = !!cause && (!!cause.sender || isHostAction(cause.type));
       if (!isSynced && !runsOnHost) raised.set(path, cause);
@@ -48,17 +46,25 @@ export function warnOfRequestFlags(isHostAction: (type: string) => boolean): voi
     if (!raised.has(path)) return;
     const raiser = raised.get(path);
     raised.delete(path);
-    const name = typeof before === 'string' ? before : keys[keys.length - 1];
-    if (isSynced || !isRequestFlag(path, name, raiser) || !isNews(path)) return;
+    const clue = typeof before === 'string' && isRequestStatus(before) ? before : name;
+    if (isSynced || !isRequestFlag(path, clue, raiser) || !isNews(path)) return;
     logWarning(
       `The shared field ${path} behaves like a request flag. Every tab sees it raised, and it stays raised if this tab is closed during the request. To keep it in its own tab, ${howToKeepLocal(keys)}.`,
     );
   });
 }
 
-function isRaised(value: unknown): boolean {
-  if (typeof value !== 'string') return value === true;
-  return REQUEST_WORD.exec(value)?.[0] === value;
+/** In a group such as `loading: { users: true }`, each flag goes by the group's name. */
+function nameOf(keys: readonly string[]): string {
+  const group = keys.length > 2 ? keys[keys.length - 2] : '';
+  return isRequestStatus(group) ? group : keys[keys.length - 1];
+}
+
+/** A flag may also be a count, as in `loadingCount`, or name its record, as in `deletingId`. */
+function isRaised(name: string, value: unknown): boolean {
+  if (value === true || (typeof value === 'string' && isRequestStatus(value))) return true;
+  const isCountOrId = /(count|id)$/i.test(name) && !!namesRequest(name);
+  return isCountOrId && !!value;
 }
 
 /** Returns a test for a dispatch that went on after it had returned, and has not ended before this task. */

@@ -30,7 +30,10 @@ const open = (options?: TabsOptions) =>
   openSharingTab(['courses', 'requests'], options, { states });
 const warnings = () => vi.mocked(console.warn).mock.calls.map(([, text]) => text as string);
 
-afterEach(() => history.replaceState(null, '', '/'));
+/** All tabs of a test share one `location`, so a tab that answers must find its own URL there. */
+const showPage = (url: string) => history.replaceState(null, '', url);
+
+afterEach(() => showPage('/'));
 
 describe('records of different pages in one shared field', () => {
   type Visit = [tab: 0 | 1, url: string, ...changes: object[]];
@@ -46,8 +49,11 @@ describe('records of different pages in one shared field', () => {
     ];
     for (const [index, url, ...changes] of [...visits, ...marker]) {
       await tabs[index].connection.flush();
-      history.replaceState(null, '', url);
-      for (const change of changes) tabs[index].store.dispatch(new Edit(change));
+      showPage(url);
+      for (const change of changes) {
+        if (typeof change === 'function') change();
+        else tabs[index].store.dispatch(new Edit(change));
+      }
       await tabs[index].connection.flush();
     }
     await eventually(() => warnings().join()).toContain('courses.lastMarker');
@@ -70,6 +76,23 @@ describe('records of different pages in one shared field', () => {
       [
         [1, '/#/algebra', { current: { _id: 'a' } }],
         [0, '/#/biology', { current: { _id: 'b' } }],
+      ],
+    ],
+    [
+      'courses.current',
+      'when a resolver loads each before its page is shown',
+      [
+        [0, '/courses', { current: { guid: 'a' } }],
+        [0, '/courses/a'],
+        [1, '/courses', { current: { guid: 'b' } }, () => showPage('/courses/a')],
+      ],
+    ],
+    [
+      'courses.author',
+      'by an id that is named after its field',
+      [
+        [0, '/first', { author: { authorId: 1 } }],
+        [1, '/second', { author: { authorId: 2 } }],
       ],
     ],
     [
@@ -107,6 +130,20 @@ describe('records of different pages in one shared field', () => {
       [
         [0, '/player', { current: { id: 1 } }],
         [1, '/player', { current: { id: 2 } }],
+      ],
+    ],
+    [
+      'their URLs differ by an anchor',
+      [
+        [0, '/player#top', { current: { id: 1 } }],
+        [1, '/player#end', { current: { id: 2 } }],
+      ],
+    ],
+    [
+      "the number of a list's page is by chance the user's id",
+      [
+        [0, '/list?page=1', { user: { id: 1 } }],
+        [1, '/list?page=2', { user: { id: 2 } }],
       ],
     ],
     [
@@ -182,6 +219,8 @@ describe('a shared request flag', () => {
     ['busy', true, false, finalize],
     ['status', 'loading', 'done', tap],
     ['locked', true, false, tap],
+    ['loadingCount', 1, 0, tap],
+    ['deletingId', 'a', null, finalize],
   ])('such as %s is reported once', async (field, during, after, way) => {
     const [, child] = [await open(), await open()];
     for (const _ of [1, 2, 3]) await request(child, field, during, after, way);
@@ -196,6 +235,16 @@ describe('a shared request flag', () => {
     expect(warnings()).toEqual([expect.stringContaining("add 'courses.isLoading'")]);
   });
 
+  it.each<[string, (isOn: boolean) => object]>([
+    ['isDeleting', (isDeleting) => ({ isDeleting })],
+    ['inProgress', (inProgress) => ({ inProgress })],
+    ['loading.users', (users) => ({ loading: { users } })],
+  ])('such as %s is reported when second actions keep lowering it', async (path, change) => {
+    const tab = await open();
+    for (const isOn of [true, false, true, false]) await tab.dispatch(new Edit(change(isOn)));
+    expect(warnings()).toEqual([expect.stringContaining(`add 'courses.${path}'`)]);
+  });
+
   it.each<[string, TabsOptions]>([
     ['local', { localFields: ['**.isLoading'] }],
     ['set by one of the hostActions', { hostActions: [Request] }],
@@ -208,6 +257,8 @@ describe('a shared request flag', () => {
     const tab = await open();
     for (const isOn of [true, false, true, false, true, false]) {
       tab.store.dispatch(new Edit({ darkMode: isOn, isPlaying: isOn, lazyLoading: isOn }));
+      tab.store.dispatch(new Edit({ roundUpSavings: isOn, daylightSaving: isOn }));
+      tab.store.dispatch(new Edit({ dataSavingMode: isOn, pendingCount: Number(isOn) }));
       await request(tab, 'isLoggedIn', !isOn, !isOn);
       await request(tab, 'isSaved', false, true);
       await request(tab, 'order', 'pending', 'paid');

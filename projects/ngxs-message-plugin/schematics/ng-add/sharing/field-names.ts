@@ -4,18 +4,8 @@
  * Each pattern is matched against the words of a key: `isLoadingMore` is "is loading more".
  */
 
+import { isRequestStatus, namesRequest, wordsOf } from '../../../core/request-words';
 import type { Field } from '../states/fields';
-
-/** These words describe a request wherever they stand. */
-const REQUEST = /\b((re|pre)?(loading|fetching)|submitting|saving|refreshing)\b/;
-
-/** These words may also describe a record from a server, such as an invitation that is pending. */
-const REQUEST_OR_RECORD =
-  /\b(creating|updating|deleting|removing|sending|searching|uploading|downloading)\b|\b(pending|busy|processing)$/;
-
-/** These words make a setting of a name, as in `lazyLoading` or `includePending`. */
-const SETTING =
-  /\b(allow(ed)?|auto|can|daylight|(dis|en)abled?|energy|hide|include|lazy|only|power|should|show|use)\b/;
 
 const ERROR = /\berrors?( (messages?|msg|text|code))?$/;
 
@@ -26,10 +16,10 @@ const WINDOW_OWN =
 const USER_OWN = /^(current|selected) (user|account|session|language|lang|locale|theme|currency)\b/;
 
 export function isRequestFlag(field: Field): boolean {
-  const words = wordsOf(field.key);
-  if (SETTING.test(words)) return false;
-  if (REQUEST.test(words)) return field.isBoolean || isGroupOfBooleans(field);
-  return field.isBoolean && field.isInDefaultObject && REQUEST_OR_RECORD.test(words);
+  const certainty = namesRequest(field.key);
+  if (certainty === 'surely' && (field.isBoolean || isGroupOfBooleans(field))) return true;
+  if (!field.isInDefaultObject) return false;
+  return (certainty === 'perhaps' && field.isBoolean) || field.choices.some(isRequestStatus);
 }
 
 export function isError({ key }: Field): boolean {
@@ -48,12 +38,4 @@ export function looksLikeWindowOwn(field: Field, siblings: readonly Field[]): bo
 function isGroupOfBooleans({ key, fields }: Field): boolean {
   const isNamedAsFlag = /ing$/.test(key);
   return isNamedAsFlag && fields.length > 0 && fields.every(({ isBoolean }) => isBoolean);
-}
-
-function wordsOf(key: string): string {
-  return key
-    .replace(/([a-z\d])([A-Z])|([A-Z])(?=[A-Z][a-z])/g, '$1$3 $2')
-    .replace(/[\s_$-]+/g, ' ')
-    .trim()
-    .toLowerCase();
 }

@@ -24,6 +24,15 @@ describe('the local fields of a state', () => {
   });
 
   it.each([
+    [`'idle'`, `'idle' | 'loading' | 'done'`, '', ['cart.status', 'cart.error']],
+    ['Status.Idle', 'Status', 'enum Status { Idle, Loading }', ['cart.status', 'cart.error']],
+    [`'open'`, `'open' | 'pending' | 'paid'`, '', []],
+  ])('include a status of %s only if it can be loading', async (value, type, more, expected) => {
+    const model = `{ status: ${type}; error: unknown }`;
+    expect(await localFields(`{ status: ${value}, error: null }`, model, more)).toEqual(expected);
+  });
+
+  it.each([
     'loaded: false',
     'isSaved: false',
     'lazyLoading: true',
@@ -42,6 +51,7 @@ describe('the local fields of a state', () => {
   it.each([
     ['INITIAL', 'const INITIAL: any = { list: { busy: false } };'],
     ['{ ...INITIAL } as any', 'const INITIAL = { list: { busy: false } } satisfies object;'],
+    ['Object.assign({}, INITIAL)', 'const INITIAL: any = { list: { busy: false } };'],
     ['{ list }', 'const list = <unknown>{ busy: false };'],
     ['create()', 'function create(): any { return { list: { busy: false } }; }'],
     ['{ list: request([]) }', 'const request = <T>(data: T, busy = false) => ({ data, busy });'],

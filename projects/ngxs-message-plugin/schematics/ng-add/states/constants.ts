@@ -30,7 +30,12 @@ export class ConstantReader {
   /** Returns the properties of an object literal, with those of the objects spread into it. */
   properties(expression: ts.Node, visited: readonly ts.Node[] = []): Map<string, ts.Node> {
     const object = this.resolve(expression);
-    if (!ts.isObjectLiteralExpression(object) || visited.includes(object)) return new Map();
+    if (visited.includes(object)) return new Map();
+    if (isObjectAssign(object)) {
+      const within = [...visited, object];
+      return new Map(object.arguments.flatMap((source) => [...this.properties(source, within)]));
+    }
+    if (!ts.isObjectLiteralExpression(object)) return new Map();
 
     const entries = object.properties.flatMap((property): [string, ts.Node][] => {
       if (ts.isSpreadAssignment(property)) {
@@ -84,6 +89,10 @@ export class ConstantReader {
     if (!body || !ts.isBlock(body)) return body;
     return body.statements.find(ts.isReturnStatement)?.expression;
   }
+}
+
+export function isObjectAssign(node: ts.Node): node is ts.CallExpression {
+  return ts.isCallExpression(node) && node.expression.getText() === 'Object.assign';
 }
 
 /** Such a node has the value of the expression inside it. */

@@ -1,5 +1,5 @@
 import ts from 'typescript';
-import type { ConstantReader } from './constants';
+import { type ConstantReader, isObjectAssign } from './constants';
 import { STANDARD_LIBRARY } from './program';
 
 /** The key that stands for every key of a dictionary, as it does in a path of `localFields`. */
@@ -9,6 +9,8 @@ export const ANY_KEY = '*';
 export interface Field {
   readonly key: string;
   readonly isBoolean: boolean;
+  /** The texts of a union such as `'idle' | 'loading'`, or the names in an enum. */
+  readonly choices: readonly string[];
   /** The object that holds this field exists in the defaults, and does not arrive later as data. */
   readonly isInDefaultObject: boolean;
   /** The fields inside this one. Only a plain object has any. */
@@ -47,7 +49,8 @@ export class FieldReader {
     const isInstance = value !== undefined && ts.isNewExpression(value);
     if (isInstance && place.depth > 0) return [];
 
-    const isDefaultObject = isInstance || (!!value && ts.isObjectLiteralExpression(value));
+    const isLiteral = !!value && (ts.isObjectLiteralExpression(value) || isObjectAssign(value));
+    const isDefaultObject = isInstance || isLiteral;
     // An app may declare its model as a class, and still fill it with object literals.
     const mayBeClass = isDefaultObject || place.depth === 0;
     const values = value ? this.constants.properties(value) : new Map<string, ts.Node>();
@@ -63,9 +66,11 @@ export class FieldReader {
         depth: place.depth + 1,
         depthInTypes: isDefaultObject ? 0 : place.depthInTypes + 1,
       };
+      const types = this.typesAt(inner);
       return {
         key,
-        isBoolean: this.typesAt(inner).some(({ flags }) => flags & ts.TypeFlags.BooleanLike),
+        isBoolean: types.some(({ flags }) => flags & ts.TypeFlags.BooleanLike),
+        choices: types.flatMap((type) => choiceOf(type) ?? []),
         isInDefaultObject: isDefaultObject && key !== ANY_KEY,
         fields: this.fieldsAt(inner),
       };
@@ -96,6 +101,11 @@ export class FieldReader {
     const entry = type.getStringIndexType() ?? type.getNumberIndexType();
     return entry ? members.set(ANY_KEY, entry) : members;
   }
+}
+
+function choiceOf(type: ts.Type): string | undefined {
+  if (type.flags & ts.TypeFlags.EnumLiteral) return type.getSymbol()?.name;
+  return type.isStringLiteral() ? type.value : undefined;
 }
 
 function isClass(type: ts.Type): boolean {

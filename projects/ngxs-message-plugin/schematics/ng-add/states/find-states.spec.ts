@@ -6,6 +6,12 @@ async function namesIn(...args: Parameters<typeof statesIn>) {
 }
 
 describe('finding the states of an app', () => {
+  it('follows a barrel that passes State on', async () => {
+    const cart = state('cart').replace('@ngxs/store', './barrel');
+    const files = { 'cart.ts': cart, 'barrel.ts': `export * from '@ngxs/store';` };
+    expect(await namesIn(files)).toEqual(['cart']);
+  });
+
   const NAMES = `${STATE}
     export const NAME = 'cart';
     export const WIDE: string = NAME;

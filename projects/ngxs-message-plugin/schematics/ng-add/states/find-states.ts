@@ -1,7 +1,7 @@
 import type { Tree } from '@angular-devkit/schematics';
 import ts from 'typescript';
 import { startsHost } from '../find-store';
-import { callsInto } from '../imports';
+import { callsInto, importsOf } from '../imports';
 import { type App, isTestCode } from '../workspace';
 import { ConstantReader } from './constants';
 import { type Field, FieldReader } from './fields';
@@ -42,9 +42,8 @@ export function findStates(tree: Tree, app: App, files: readonly ts.SourceFile[]
   const declarations = program
     .getSourceFiles()
     .filter((file) => files.includes(file) || !(isTestCode(file.fileName) || startsHost(file)))
-    .flatMap((file) => callsInto('@ngxs/store', file))
-    .filter(({ name }) => name === 'State')
-    .flatMap(({ call }) => readDecorator(call, checker) ?? []);
+    .flatMap((file) => stateCallsIn(file))
+    .flatMap((call) => readDecorator(call, checker) ?? []);
 
   const nested = new Set(declarations.flatMap(({ childNodes }) => childNodes));
   const states = declarations
@@ -54,6 +53,17 @@ export function findStates(tree: Tree, app: App, files: readonly ts.SourceFile[]
     states: mergeNamesakes(states).sort((a, b) => a.name.localeCompare(b.name, 'en')),
     unnamed: declarations.filter(({ name }) => name === undefined),
   };
+}
+
+/** An app may import `State` through a barrel of its own. Decorators of other packages have that name too. */
+function stateCallsIn(file: ts.SourceFile): ts.CallExpression[] {
+  const barrels = importsOf(file)
+    .map(({ moduleSpecifier }) => moduleSpecifier.getText().slice(1, -1))
+    .filter((path) => path.startsWith('.') || /ngxs/i.test(path));
+  return [...new Set(barrels)]
+    .flatMap((path) => callsInto(path, file))
+    .filter(({ name }) => name === 'State')
+    .map(({ call }) => call);
 }
 
 function readDecorator(call: ts.CallExpression, checker: ts.TypeChecker): Declaration | undefined {
@@ -91,7 +101,7 @@ function toState(declaration: Declaration, candidates: readonly Declaration[]): 
 }
 
 function asField({ name, fields }: State): Field {
-  return { key: name, isBoolean: false, isInDefaultObject: true, fields };
+  return { key: name, isBoolean: false, choices: [], isInDefaultObject: true, fields };
 }
 
 /** Two classes of one name fill the same place in the store, so they count as one state. */

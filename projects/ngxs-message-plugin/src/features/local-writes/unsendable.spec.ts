@@ -26,6 +26,13 @@ describe.each([
     return { ...desk, owner: desk[name], edit };
   }
 
+  it('leaves the object that holds it as it is', async () => {
+    const { owner, edit } = await start();
+    const call = { title: 'Call', stream, seats: 2 };
+    await edit(owner, { call });
+    expect(coursesOf(owner).call).toBe(call);
+  });
+
   it('stays through patches, its own writes and a resync, and reaches no other window', async () => {
     const { owner, b, edit, network } = await start();
     await edit(owner, { stream });
