@@ -197,24 +197,42 @@ for (const localWrites of [false, true]) {
   });
 }
 
+/** Lasts until the page's `busyUntil`. */
+async function keepDatabaseBusy(page: Page) {
+  // A transaction that always has a request under way keeps every other waiting.
+  await page.evaluate(async (name) => {
+    const request = indexedDB.open(name);
+    await new Promise((done) => (request.onsuccess = done));
+    const heads = request.result.transaction(['head', 'slices'], 'readwrite').objectStore('head');
+    const keepBusy = () => {
+      if (Date.now() > ((window as any).busyUntil ?? Infinity)) request.result.close();
+      else heads.count().onsuccess = keepBusy;
+    };
+    keepBusy();
+  }, DATABASE);
+}
+
+test('a last change that waits for a busy database outlives its tab', async ({ context }) => {
+  const other = await openTab(context, HOST);
+  await commit(other, put('token'));
+  await leave(other);
+  const tab = await openTab(context, HOST);
+  await commit(tab, add(1));
+  await keepDatabaseBusy(other);
+  await dispatch(tab, put(null));
+  await leave(tab);
+  await tab.close();
+  await other.evaluate(() => void Object.assign(window, { busyUntil: 0 }));
+  await shows(await openTab(context, HOST), { count: 1, data: null });
+});
+
 test.describe('with IndexedDB busy for 5 s at start-up', () => {
   const TOO_SLOW = [expect.stringMatching(/^storage: .*not answered in 2.5 s/)];
 
   /** Gives a tab that has started without the state, has done `early`, and has then saved. */
   async function startWhileBusy(page: Page, setup: object, early: (tab: Page) => Promise<void>) {
     await leave(page);
-    // A transaction that always has a request under way keeps every other waiting.
-    await page.evaluate(async (name) => {
-      const request = indexedDB.open(name);
-      await new Promise((done) => (request.onsuccess = done));
-      const heads = request.result.transaction(['head', 'slices'], 'readwrite').objectStore('head');
-      const keepBusy = () => {
-        if (Date.now() > ((window as any).busyUntil ?? Infinity)) request.result.close();
-        else heads.count().onsuccess = keepBusy;
-      };
-      keepBusy();
-    }, DATABASE);
-
+    await keepDatabaseBusy(page);
     const tab = await openTab(page.context(), setup);
     await shows(tab, { role: 'host', count: 0, data: null, errors: TOO_SLOW });
     await early(tab);

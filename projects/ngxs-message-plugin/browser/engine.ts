@@ -4,4 +4,3 @@ const userAgent = (): string =>
   (globalThis as Partial<typeof globalThis>).navigator?.userAgent ?? '';
 
 export const isFirefox = (): boolean => userAgent().includes('Firefox/');
-export const isChromium = (): boolean => userAgent().includes('Chrome/');

@@ -1,5 +1,4 @@
 import type { BuiltInStorage, StoredChange, StoredState } from '../core';
-import { isChromium } from './engine';
 import { applyUpdate, readRecord, readRevision, type Update } from './indexed-db';
 import { IndexedDbConnection } from './indexed-db-connection';
 import { PartingNote } from './parting-note';
@@ -44,7 +43,7 @@ export class IndexedDbStorage implements BuiltInStorage {
   }
 
   part(): void {
-    if (this.underWay.size > 0 && !isChromium()) this.note.leave([...this.underWay]);
+    if (this.underWay.size > 0) this.note.leave([...this.underWay]);
   }
 
   close(): void {

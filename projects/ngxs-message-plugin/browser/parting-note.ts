@@ -6,8 +6,8 @@ import { attempt } from './local-note';
 const MAX_LENGTH = 2 ** 20;
 
 /**
- * Firefox and WebKit drop the transactions of a page that goes, so it leaves them in localStorage for
- * the next host. That is the best that can be done, and fails in silence.
+ * Firefox and WebKit drop the transactions of a page that goes, and Chromium drops those that wait for a
+ * busy database. So the page leaves them in localStorage for the next host. That is the best that can be done, and fails in silence.
  *
  * Every host of one name shares the note, so each removes only the updates that it has dealt with.
  */

@@ -61,6 +61,7 @@ export { mapSlices, sameSlices, withSlicesOf } from './values/slices';
 export type { ValueType, ValueTypes } from './values/value-type';
 export type { Write } from './merge/slice-write';
 export type { PendingReset } from './child/own-resets';
+export type { UnsavedReset } from './storage/unsaved-reset';
 export { Writer } from './child/writer';
 export { type MergedWrite, WriteMerger } from './host/write-merger';
 export type { WriteLog } from './host/publisher';

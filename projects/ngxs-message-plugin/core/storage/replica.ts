@@ -28,6 +28,7 @@ import { RunningStore } from './running-store';
 import type { Schema } from './schema';
 import { isBlindWrite, notesOf, type StoredSlice, type StoredState } from './state-storage';
 import { hasNewReset, isEndedSince } from './stored-generations';
+import { type UnsavedReset, unsavedResetOf } from './unsaved-reset';
 import { hasStateFor, type Origin } from './versions';
 
 export interface ReplicaOptions {
@@ -99,6 +100,14 @@ export class Replica {
     const { state, generations } = this.working.snapshot;
     const hasLogout = hasNewReset(generations, base.generations);
     return !hasLogout && areEqual(state, schema.store.startingState(), schema.types);
+  }
+
+  get unsavedReset(): UnsavedReset | undefined {
+    const { schema, base } = this;
+    // The logouts of an inherited state may be old, and the last host has answered for its own.
+    if (!base && this.running.inherited) return undefined;
+    const { state, generations } = this.working.snapshot;
+    return unsavedResetOf({ state: schema.withoutOmitted(state), generations }, base, schema.types);
   }
 
   get status(): Omit<StorageStatus, 'problems'> {

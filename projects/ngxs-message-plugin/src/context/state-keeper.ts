@@ -10,6 +10,7 @@ import type {
   StorageStatus,
   SyncError,
   TakeOver,
+  UnsavedReset,
 } from '../../core';
 
 /** What a feature that stores the state needs of the host. */
@@ -30,6 +31,7 @@ export interface StateKeeper {
   readonly isSaving: boolean;
   /** What the children are told. It is another object after each change. */
   readonly status: StorageStatus | undefined;
+  readonly unsavedReset: UnsavedReset | undefined;
   /** Resolves after the app is destroyed, with the reason if its last save failed. */
   readonly closed: Promise<SyncError | undefined>;
   /** This tab will not start from the storage for now, so nothing has to wait for that. */

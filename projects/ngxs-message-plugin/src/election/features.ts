@@ -6,6 +6,7 @@ import { InjectionToken } from '@angular/core';
 export interface RoleWatcher {
   /** @param hasHost the tab sends its last requests to a host, which may have closed just now */
   leavingAsChild(hasHost: boolean): void;
+  leavingAsHost(): void;
   becameHost(): void;
 }
 

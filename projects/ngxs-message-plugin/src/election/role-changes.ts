@@ -111,6 +111,7 @@ export class RoleChanges implements RoleListener {
 
   steppingDown(): void {
     if (!this.connection.isClosing) this.failSharedHandlers();
+    this.watcher?.leavingAsHost();
     if (this.keeper) this.keeper.stepDown();
     else this.logoutNote.leave();
   }

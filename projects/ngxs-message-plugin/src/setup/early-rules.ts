@@ -1,4 +1,6 @@
-import type { State } from '../../core';
+import { combineResets, endsAnything, NO_RESET, type State } from '../../core';
+import { injectResetOf } from '../context';
+import { injectUnsentLogoutNote, type NotedLogout } from '../features/local-writes';
 import type { Handler, OwnedHandler, StoreRules, Write } from '../ngxs';
 
 /** Each write that is kept holds a whole state in memory. */
@@ -7,6 +9,9 @@ const MAX_KEPT_WRITES = 100;
 /** Until the engine is here, the store works as with no plugin, and its writes are kept for the engine. */
 export class EarlyRules implements StoreRules {
   private readonly writes: Write[] = [];
+  private readonly resetOf = injectResetOf();
+  private readonly note = injectUnsentLogoutNote();
+  private reset = NO_RESET;
 
   write(write: Write): State {
     const last = this.writes.at(-1);
@@ -17,6 +22,7 @@ export class EarlyRules implements StoreRules {
     } else {
       this.writes.push(own);
     }
+    this.noteLogout(write);
     return write.next;
   }
 
@@ -25,7 +31,16 @@ export class EarlyRules implements StoreRules {
   }
 
   takeWrites(): Write[] {
+    if (endsAnything(this.reset)) this.note.remove();
     return this.writes.splice(0);
+  }
+
+  /** The engine may never come. A host then learns of the logout from the note. */
+  private noteLogout(write: Write): void {
+    const reset = this.resetOf(write);
+    if (!endsAnything(reset)) return;
+    this.reset = combineResets(this.reset, reset);
+    this.note.write({ ...this.reset, isSent: true } satisfies NotedLogout);
   }
 
   /** A write of the root may be a logout, which the engine has to see by itself. */

@@ -143,4 +143,30 @@ describe('when the engine cannot be loaded', () => {
       courses: { list: [{ id: 'stored' }, { id: 'alone' }] },
     });
   });
+
+  describe('a logout', () => {
+    const ofUser = () => new MemoryStorage().with({ data: 'token', lazy: ['of the user'] });
+    const open = (storage: MemoryStorage, ...providers: any[]) => {
+      const features = [withPersistence({ storage, name: 'app' })];
+      return openSharingTab(['data', 'lazy'], {}, { features, providers });
+    };
+
+    it('reaches the next host, if the page leaves first', async () => {
+      const storage = ofUser();
+      const tab = await open(storage, failingTwice());
+      tab.store.reset({});
+      tab.destroy();
+      const next = await open(storage);
+      await next.connection.flush();
+      expect(JSON.stringify([next.state(), storage.state])).not.toMatch(/token|of the user/);
+    });
+
+    it('reaches the stored lazy states when the engine comes, and spares the next login', async () => {
+      const storage = ofUser();
+      const tab = await open(storage, failingTwice());
+      tab.store.reset({});
+      tab.store.dispatch(new Put('next'));
+      await eventually(() => storage.state).toEqual({ data: 'next' });
+    });
+  });
 });

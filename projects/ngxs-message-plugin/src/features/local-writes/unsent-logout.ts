@@ -1,13 +1,12 @@
 /*
- * A tab may log out and leave its page just as the host closes. The logout then reaches nobody, and the tab
- * cannot tell. So a tab that leaves with an unconfirmed logout notes the names of its slices in localStorage.
+ * A tab may log out and leave its page at once. It then cannot tell whether the logout has arrived: its host
+ * may have just closed, or the storage may be busy. So it notes the names of the slices in localStorage.
  *
- * 1. The host has closed. The next host finds the note, and resets those slices.
- * 2. The host lives. It gets both the write and the note, sees that it has that write, and removes the note.
+ * 1. The logout was lost. The next host finds the note, and resets those slices.
+ * 2. The logout has arrived. The host sees that by its generations, and only removes the note.
  */
 
 import { DestroyRef, inject } from '@angular/core';
-import { LocalNote } from '../../../browser';
 import {
   GenerationTracker,
   hasEndedSince,
@@ -15,7 +14,6 @@ import {
   isObject,
   Job,
   type Peer,
-  type Reset,
   resetsSlice,
   withSlicesOf,
 } from '../../../core';
@@ -25,23 +23,12 @@ import {
   injectLazily,
   Locality,
   outsideAngularClock,
-  SETTINGS,
-  STORE_NAME,
+  STATE_KEEPER,
 } from '../../context';
 import type { RoleWatcher } from '../../election';
 import { HOST_SIDE } from '../../host';
 import { Ngxs } from '../../ngxs';
-
-interface Note extends Reset {
-  /** The write that has the logout. */
-  readonly writer?: string;
-  readonly number?: number;
-  /** The tab's name, and the latest generation that it had seen. */
-  readonly window?: string;
-  readonly seen?: number;
-  /** The tab has sent that write to a host too. */
-  readonly isSent?: boolean;
-}
+import { injectUnsentLogoutNote, type NotedLogout } from './unsent-logout-note';
 
 const TAB_THAT_LEFT: Peer = { id: 'left' };
 
@@ -50,15 +37,14 @@ const WRITE_GRACE_MS = 250;
 
 export class UnsentLogout implements RoleWatcher {
   private readonly ownWrites = inject(OWN_WRITES);
+  private readonly keeper = inject(STATE_KEEPER);
   private readonly side = injectLazily(HOST_SIDE);
   private readonly state = inject(Ngxs).state;
   private readonly locality = inject(Locality);
   private readonly connection = inject(ConnectionState);
   private readonly generations = inject(GenerationTracker);
   private readonly waiting = new Job(outsideAngularClock(), () => this.carryOut());
-  private readonly note = new LocalNote(
-    `ngxs-message-plugin:unsent-logout:${inject(SETTINGS).broadcastChannelName}:${inject(STORE_NAME)}`,
-  );
+  private readonly note = injectUnsentLogoutNote();
 
   constructor() {
     const stopWatching = this.note.watch(() => {
@@ -76,7 +62,14 @@ export class UnsentLogout implements RoleWatcher {
     if (!pending) return;
     const { reset, writer, number } = pending;
     const { window, seen } = this.generations.stamp();
-    this.note.write({ ...reset, writer, number, window, seen, isSent } satisfies Note);
+    this.note.write({ ...reset, writer, number, window, seen, isSent } satisfies NotedLogout);
+  }
+
+  leavingAsHost(): void {
+    const unsaved = this.keeper?.unsavedReset;
+    if (!unsaved) return;
+    const { reset, seen } = unsaved;
+    this.note.write({ ...reset, seen, isSent: true } satisfies NotedLogout);
   }
 
   becameHost(): void {
@@ -99,7 +92,13 @@ export class UnsentLogout implements RoleWatcher {
   }
 
   /** A slice that has had a logout since may hold the next user's data by now. */
-  private slicesLeftToReset({ slices, kept, writer = '', number = 1, seen }: Note): string[] {
+  private slicesLeftToReset({
+    slices,
+    kept,
+    writer = '',
+    number = 1,
+    seen,
+  }: NotedLogout): string[] {
     const lastWrite = this.side().progress?.get(writer) ?? 0;
     if (lastWrite >= number) return [];
     const known = new Set([...slices, ...Object.keys(this.state.current)]);
@@ -108,11 +107,11 @@ export class UnsentLogout implements RoleWatcher {
       .filter((slice) => !hasEndedSince(this.generations.current, seen ?? Infinity, slice));
   }
 
-  private read(): Note | undefined {
+  private read(): NotedLogout | undefined {
     const note = this.note.read();
     if (!isObject(note)) return undefined;
     const { slices, kept, window = '' } = note;
     const isValid = !!slices && [slices, kept].every(isNames) && typeof window === 'string';
-    return isValid ? (note as unknown as Note) : undefined;
+    return isValid ? (note as unknown as NotedLogout) : undefined;
   }
 }

@@ -13,13 +13,7 @@ import {
   toSyncError,
   withSlicesOf,
 } from '../../../core';
-import {
-  ConnectionState,
-  injectResetOf,
-  type KeptHost,
-  LOCAL_FIELDS,
-  Locality,
-} from '../../context';
+import { injectResetOf, type KeptHost, LOCAL_FIELDS, Locality, SETTINGS } from '../../context';
 import { ActionFeed, Ngxs, type Write } from '../../ngxs';
 
 /** Dispatched after a stored state has come in, so that devtools and other plugins see it. */
@@ -36,7 +30,7 @@ export class KeptNgxsStore implements KeptStore {
   private readonly ngxs = inject(Ngxs);
   private readonly feed = inject(ActionFeed);
   private readonly zone = inject(NgZone);
-  private readonly connection = inject(ConnectionState);
+  private readonly isElected = inject(SETTINGS).role === 'auto';
   private readonly locality = inject(Locality);
   private readonly localFields = inject(LOCAL_FIELDS);
   private readonly resetOf = injectResetOf();
@@ -136,7 +130,7 @@ export class KeptNgxsStore implements KeptStore {
         (slice) => !Object.is(current[slice], next[slice]),
       );
       this.initialised = withSlicesOf(next, changed, this.initialised);
-    } else if (this.earlyReset && !isSynced && !this.connection.isHost) {
+    } else if (this.earlyReset && !isSynced && this.isElected) {
       this.earlyReset = combineResets(this.earlyReset, this.resetOf(write));
     }
   }

@@ -19,6 +19,7 @@ import {
   type SyncError,
   type TakeOver,
   type TransportMaker,
+  type UnsavedReset,
 } from '../../../core';
 import {
   ConnectionState,
@@ -75,6 +76,10 @@ export class Persistence implements StateKeeper {
 
   get isSaving(): boolean {
     return this.keeper.isSaving;
+  }
+
+  get unsavedReset(): UnsavedReset | undefined {
+    return this.isSaving ? this.keeper.replica.unsavedReset : undefined;
   }
 
   skipRestore(): void {

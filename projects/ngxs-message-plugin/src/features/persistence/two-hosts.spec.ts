@@ -2,7 +2,7 @@ import { inject, Injectable } from '@angular/core';
 import { State, Store } from '@ngxs/store';
 import { Subject } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
-import { withLocalWrites, withValueTypes } from '../../../index';
+import { SyncError, withLocalWrites, withValueTypes } from '../../../index';
 import { eventually, startApp } from '../../../test/apps';
 import { idsIn, keptApps, ordersOf, sessionOf, SETUPS } from '../../../test/kept-apps';
 import {
@@ -409,4 +409,53 @@ it('a host that restarts drops what a child wrote before a stored logout', async
   await child.connection.flush();
   expect([second.ids(), idsIn(child.state())]).toEqual([[], []]);
   expect(child.errors).toMatchObject([{ code: 'conflict' }]);
+});
+
+describe('an elected host that logs out and leaves', () => {
+  const never = () => new Promise(() => undefined);
+  const open = (storage: MemoryStorage) =>
+    keptApps('auto', true)(storage, { config: { broadcastChannelName: channel(), userId } });
+
+  it.each([LOG_OUT, SIGN_OFF, WIPE])('is heard, though its save is lost (%j)', async (logout) => {
+    const storage = ofUserOne();
+    const host = await open(storage);
+    await host.connection.flush();
+    storage.before = never;
+    await host.dispatch(logout);
+    host.destroy();
+    storage.before = undefined;
+    const next = await open(storage);
+    await next.connection.flush();
+    expect(JSON.stringify(next.state()) + textOf(storage)).not.toContain('token of one');
+  });
+
+  it('is heard, though it has never loaded', async () => {
+    const storage = ofUserOne();
+    storage.before = () => Promise.reject(new SyncError('version', 'Unusable'));
+    const host = await open(storage);
+    await host.dispatch(LOG_OUT);
+    host.destroy();
+    storage.before = undefined;
+    expect((await open(storage)).state()).toEqual({ session: NOBODY, orders: NO_ORDERS });
+  });
+
+  it('keeps a slice that its logout has left alone', async () => {
+    const storage = ofUserOne();
+    const host = await open(storage);
+    await host.connection.flush();
+    storage.before = never;
+    await host.dispatch(logIn('two'));
+    host.destroy();
+    storage.before = undefined;
+    expect((await open(storage)).state()).toEqual({ session: NOBODY, orders: ordersOf('a') });
+  });
+
+  it('keeps the next login, if its save lands', async () => {
+    const storage = ofUserOne();
+    const host = await open(storage);
+    await host.connection.flush();
+    host.store.dispatch([LOG_OUT, logIn('two')]);
+    await host.close();
+    expect((await open(storage)).state().session).toEqual(sessionOf('two'));
+  });
 });
