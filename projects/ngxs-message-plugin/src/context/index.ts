@@ -1,6 +1,7 @@
 export { advice } from './advice';
 export { beforeStates } from './before-states';
 export { ConnectionState } from './connection-state';
+export { CopyingPlugins } from './copying-plugins';
 export { endpointOptions, outsideAngularClock } from './endpoint-options';
 export { isHeadless, isTestBed } from './environment';
 export { type FeatureMaker, type MessagePluginFeature, provideFeature } from './feature';

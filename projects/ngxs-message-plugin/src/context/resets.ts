@@ -13,6 +13,7 @@ import { inject } from '@angular/core';
 import { areEqual, GenerationTracker, isObject, NO_RESET, type Reset } from '../../core';
 import { Ngxs, type Write } from '../ngxs';
 import { ConnectionState } from './connection-state';
+import { CopyingPlugins } from './copying-plugins';
 import { Locality } from './locality';
 import { LOCAL_FIELDS, SETTINGS, TYPES } from './tokens';
 
@@ -31,6 +32,7 @@ export function injectResetOf(): (write: Write) => Reset {
   const locality = inject(Locality);
   const localFields = inject(LOCAL_FIELDS);
   const connection = inject(ConnectionState);
+  const copyingPlugins = inject(CopyingPlugins);
   // The first load of `withNgxsTabs` has none.
   const generations = inject(GenerationTracker, { optional: true });
   const { userId } = inject(SETTINGS);
@@ -60,12 +62,14 @@ export function injectResetOf(): (write: Write) => Reset {
     if (isLocalOnly && connection.isSynced) return NO_RESET;
 
     const changed = atDefaults.filter((slice) => !isUnchanged(slice));
+    if (changed.length === 0 && !isByReset && copyingPlugins.arePresent) return NO_RESET;
     const keepsUser = !!userId && generations?.endsUser(current, next) === false;
     const mayBeLogout = changed.length > 0 && !keepsUser;
     const isBlank = slices.every((slice) => locality.kept.has(slice) || isAtDefaults(slice));
     const isRenewed = (slice: string): boolean =>
       replaced.includes(slice) || !isObject(next[slice]);
-    const isWhole = isByReset && (replaced.length === 0 || shared.every(isRenewed));
+    // In such a window, new objects in all the shared slices are the only sign of a logout.
+    const isWhole = replaced.length === 0 || shared.every(isRenewed);
     if (isBlank && (mayBeLogout || isWhole)) return { slices: shared, kept: [] };
 
     const isResetAgain = (slice: string): boolean =>

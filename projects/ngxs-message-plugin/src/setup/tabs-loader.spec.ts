@@ -1,5 +1,5 @@
-import { inject, provideAppInitializer } from '@angular/core';
-import { Store } from '@ngxs/store';
+import { inject, Injectable, provideAppInitializer } from '@angular/core';
+import { State, Store } from '@ngxs/store';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { withPersistence } from '../../index';
 import { eventually, plugin } from '../../test/apps';
@@ -60,6 +60,43 @@ describe('while the engine is on its way', () => {
     const tab = await openSharingTab(['data'], {}, { providers: [wipe, atStart(logOut)] });
     await tab.connection.flush();
     expect([host.state().data, tab.state().data]).toEqual([undefined, undefined]);
+  });
+
+  describe('a meta-reducer that runs on the defaults', () => {
+    @State({ name: 'filter', defaults: {} })
+    @Injectable()
+    class FilterState {}
+
+    const states = [CoursesState, DataState, FilterState];
+    const shared = ['courses', 'data', 'filter', 'lazy'];
+    const ofUser = { data: 'token', filter: { text: 'mine' }, lazy: ['of the user'] };
+    type Reducer = (state: object, isClear: boolean) => object;
+    const reducing = (reduce: Reducer) =>
+      plugin((state, action, next) => next(reduce(state, action.type === 'Clear'), action));
+
+    /** The state of a host with a lazy state, after a new tab has run the meta-reducer. */
+    async function hostAfter(reduce: Reducer) {
+      const host = await openSharingTab(shared, {}, { states });
+      host.store.reset({ ...host.state(), ...ofUser });
+      const providers = [reducing(reduce), atStart((store) => store.dispatch({ type: 'Clear' }))];
+      const tab = await openSharingTab(shared, {}, { states, providers });
+      await tab.connection.flush();
+      return host.state();
+    }
+
+    it('clears the lazy states too, if it returns the whole initial state', async () => {
+      const state = await hostAfter((own, isClear) => (isClear ? structuredClone(own) : own));
+      expect(JSON.stringify(state)).not.toMatch(/token|mine|of the user/);
+    });
+
+    it('resets nothing, if it copies the state at every action', async () => {
+      expect(await hostAfter((own) => structuredClone(own))).toMatchObject(ofUser);
+    });
+
+    it('leaves the other states alone, if it renews only one', async () => {
+      const state = await hostAfter((own, isClear) => (isClear ? { ...own, filter: {} } : own));
+      expect(state).toMatchObject({ ...ofUser, filter: {} });
+    });
   });
 
   it('bootstrap ends after three seconds, and the tab works alone after dispatchTimeout', async () => {
