@@ -15,6 +15,7 @@ import { invalid, SyncError, toSyncError } from '../core';
 import { SETTINGS, STATE_KEEPER } from '../src/context';
 import { PORTS } from '../src/setup/message-port.service';
 import { explain, provideFetch, provideNoPage } from './no-page';
+import { assertOwnRecord } from './own-record';
 import type { HostControls, RelayHook } from './relay-hook';
 
 /** A host that `startHost` is running, with no page. */
@@ -40,6 +41,7 @@ export async function startHost(
     app = await createApplication({
       providers: [
         provideEnvironmentInitializer(assertHost),
+        provideEnvironmentInitializer(assertOwnRecord),
         provideNoPage(),
         providers,
         provideFetch(),

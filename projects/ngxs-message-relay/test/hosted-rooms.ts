@@ -26,6 +26,7 @@ export function counterApp(
   config: object = {},
   states: any[] = [CounterState],
   own?: StateStorage,
+  nameOf?: (room: string) => string,
 ) {
   const storage = new MemoryStorage();
   const events: string[] = [];
@@ -34,7 +35,7 @@ export function counterApp(
     events.push(`open ${name}`);
     const sync = withNgxsHost(
       { ...config, messageHandler },
-      withPersistence({ storage: own ?? storage }),
+      withPersistence({ storage: own ?? storage, name: nameOf?.(name) }),
     );
     const host = await startHost([provideStore(states, sync)]);
     hosts.push(host);

@@ -1,6 +1,6 @@
 import { InjectionToken } from '@angular/core';
 import type { ActionDef } from '@ngxs/store';
-import type { Endpoint, LocalFields, Transport, ValueTypes } from '../../core';
+import type { Endpoint, LocalFields, StateStorage, Transport, ValueTypes } from '../../core';
 import type { Settings } from './settings';
 
 /** A multi token of the action classes that the host restores. Each value is a class or an array. */
@@ -22,6 +22,11 @@ export const ENDPOINT = new InjectionToken<Endpoint>('ENDPOINT');
 export const LOCAL_FIELDS = new InjectionToken<LocalFields>('LOCAL_FIELDS', {
   factory: () => ({ omitFrom: (state) => state, addTo: (shared) => shared }),
 });
+
+/** Where `withPersistence` was told to keep its record. */
+export const RECORD_OPTIONS = new InjectionToken<{ storage?: StateStorage; name?: string }>(
+  'RECORD_OPTIONS',
+);
 
 /** The persistence `name`, unless that is the default. */
 export const STORE_NAME = new InjectionToken<string>('STORE_NAME', { factory: () => '' });

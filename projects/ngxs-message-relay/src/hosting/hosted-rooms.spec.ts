@@ -43,6 +43,28 @@ describe('a hosted room', () => {
     expect(storage.changes).toEqual([]);
   });
 
+  it("does not open another room's record", async () => {
+    const { hostRoom, events } = counterApp({}, undefined, undefined, () => 'app');
+    const relay = await startRelay({ hostRoom, idleTimeout: 0 });
+    const first = childOf(relay.url, 'first');
+    await first.dispatch(new Add(5));
+    first.close();
+    await eventually(() => events).toEqual(['open first', 'close first']);
+
+    const second = childOf(relay.url, 'second');
+    await eventually(() => second.errors[0]?.message).toContain("The room's host failed to start");
+    const { err } = relay.logs.find(({ level }) => level === 'error');
+    expect(err.message).toContain('"first" and "second" have the same persistence name');
+    expect(await countOf(childOf(relay.url, 'first'))).toBe(5);
+  });
+
+  it("may derive its record's name from its own", async () => {
+    const { hostRoom } = counterApp({}, undefined, undefined, (room) => `rooms/${room}`);
+    const relay = await startRelay({ hostRoom });
+    await childOf(relay.url, 'first').dispatch(new Add(5));
+    expect(await countOf(childOf(relay.url, 'second'))).toBe(0);
+  });
+
   it('is not opened for a refused peer', async () => {
     const { hostRoom, events } = counterApp();
     const authorize = ({ room }: { room: string }) => room === 'app';

@@ -6,6 +6,7 @@ import {
   type FeatureMaker,
   isTestBed,
   type MessagePluginFeature,
+  RECORD_OPTIONS,
   STATE_KEEPER,
   STORE_NAME,
 } from '../../context';
@@ -33,6 +34,7 @@ export function withPersistence(given: PersistenceOptions = {}): MessagePluginFe
         ? []
         : [
             { provide: PERSISTENCE, useFactory },
+            { provide: RECORD_OPTIONS, useValue: options },
             {
               provide: STORE_NAME,
               useValue: options.name === broadcastChannelName ? '' : (options.name ?? ''),
