@@ -4,18 +4,19 @@
  */
 
 import { inject } from '@angular/core';
-import { type StateStorage, SyncError } from '../core';
+import { type StateStorage, SyncError, type TransportMaker } from '../core';
 import { RECORD_OPTIONS, SETTINGS } from '../src/context';
 import type { RelayHook } from './relay-hook';
 
-/** One use for each storage is enough to notice a constant name, and it does not grow with the rooms. */
+/** The room that each storage last opened. A constant name repeats at the next room, so no more are kept. */
 const lastUses = new WeakMap<StateStorage, { name: string; room: string }>();
 
 export function assertOwnRecord(): void {
-  const handler = inject(SETTINGS).messageHandler as Partial<RelayHook & { storeName: string }>;
+  const handler = inject(SETTINGS).messageHandler as Partial<RelayHook & TransportMaker>;
   const { storage, name } = inject(RECORD_OPTIONS, { optional: true }) ?? {};
   const { storeName: room } = handler;
-  if (!handler.attachHost || !room || !storage || !name) return;
+  const isHostedByRelay = !!handler.attachHost;
+  if (!isHostedByRelay || !room || !storage || !name) return;
 
   const last = lastUses.get(storage);
   if (last?.name === name && last.room !== room) {

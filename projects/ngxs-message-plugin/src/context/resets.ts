@@ -62,13 +62,15 @@ export function injectResetOf(): (write: Write) => Reset {
     if (isLocalOnly && connection.isSynced) return NO_RESET;
 
     const changed = atDefaults.filter((slice) => !isUnchanged(slice));
+    // In an app whose meta-reducer copies the state at every action, new objects do not mean a reset.
     if (changed.length === 0 && !isByReset && copyingPlugins.arePresent) return NO_RESET;
     const keepsUser = !!userId && generations?.endsUser(current, next) === false;
     const mayBeLogout = changed.length > 0 && !keepsUser;
     const isBlank = slices.every((slice) => locality.kept.has(slice) || isAtDefaults(slice));
     const isRenewed = (slice: string): boolean =>
       replaced.includes(slice) || !isObject(next[slice]);
-    // In such a window, new objects in all the shared slices are the only sign of a logout.
+    // A logout changes no value in a state that is at its defaults. It still shows, either as a
+    // `store.reset` that replaces nothing, or as a new object in every shared slice that holds one.
     const isWhole = replaced.length === 0 || shared.every(isRenewed);
     if (isBlank && (mayBeLogout || isWhole)) return { slices: shared, kept: [] };
 
