@@ -18,4 +18,4 @@ export type { HandshakeOptions } from './window-signals';
 export { builtInStorageOf, indexedDbStorage } from './wrappable-storage';
 export { zoneAwareClock } from './zone-aware-clock';
 export { StorageChannel } from './storage-channel';
-export { LocalNote } from './local-note';
+export { LocalNote, LocalNotes } from './local-note';

@@ -1,6 +1,7 @@
 import type { BuiltInStorage, StoredChange, StoredState } from '../core';
 import { applyUpdate, readRecord, readRevision, type Update } from './indexed-db';
 import { IndexedDbConnection } from './indexed-db-connection';
+import { LocalNotes } from './local-note';
 import { PartingNote } from './parting-note';
 import { zoneAwareClock } from './zone-aware-clock';
 
@@ -8,6 +9,7 @@ import { zoneAwareClock } from './zone-aware-clock';
 export class IndexedDbStorage implements BuiltInStorage {
   readonly clones = true;
   readonly isOrdered = true;
+  readonly logNotes: LocalNotes;
   private readonly underWay = new Set<Update>();
   private readonly connection: IndexedDbConnection;
   private readonly note: PartingNote;
@@ -15,8 +17,12 @@ export class IndexedDbStorage implements BuiltInStorage {
   constructor(name: string) {
     const databaseName = `ngxs-message-plugin:${name}`;
     this.note = new PartingNote(databaseName);
+    this.logNotes = new LocalNotes(`ngxs-message-plugin:log:${name}`);
     // A note that is older than the database belongs to a state that has been cleared.
-    this.connection = new IndexedDbConnection(databaseName, () => this.note.clear());
+    this.connection = new IndexedDbConnection(databaseName, () => {
+      this.note.clear();
+      this.logNotes.clear();
+    });
   }
 
   read(): Promise<StoredState | undefined> {

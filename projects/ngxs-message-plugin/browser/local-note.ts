@@ -1,7 +1,7 @@
-import type { Stop } from '../core';
+import type { Note, Notes, Stop } from '../core';
 
 /** A small value in localStorage. A page may be denied its localStorage, and then there is no note. */
-export class LocalNote {
+export class LocalNote implements Note {
   constructor(private readonly key: string) {}
 
   read(): unknown {
@@ -14,17 +14,47 @@ export class LocalNote {
 
   /** Calls the listener when another page has written the note. */
   watch(listener: () => void): Stop {
-    if (typeof window === 'undefined') return () => undefined;
-    const onStorage = ({ key }: StorageEvent): void => {
-      if (key === this.key) listener();
-    };
-    window.addEventListener('storage', onStorage);
-    return () => window.removeEventListener('storage', onStorage);
+    return watchKeys((key) => key === this.key, listener);
   }
 
   remove(): void {
     attempt(() => localStorage.removeItem(this.key));
   }
+}
+
+/** The notes whose keys are one prefix and a name. A name has no colon, so one prefix may begin with another. */
+export class LocalNotes implements Notes {
+  constructor(private readonly prefix: string) {}
+
+  of(name: string): LocalNote {
+    return new LocalNote(`${this.prefix}:${name}`);
+  }
+
+  all(): LocalNote[] {
+    const keys = attempt(() => Object.keys(localStorage)) ?? [];
+    return keys.filter((key) => this.has(key)).map((key) => new LocalNote(key));
+  }
+
+  watch(listener: () => void): Stop {
+    return watchKeys((key) => this.has(key), listener);
+  }
+
+  clear(): void {
+    for (const note of this.all()) note.remove();
+  }
+
+  private has(key: string): boolean {
+    return key.slice(0, key.lastIndexOf(':')) === this.prefix;
+  }
+}
+
+function watchKeys(isWatched: (key: string) => boolean, listener: () => void): Stop {
+  if (typeof window === 'undefined') return () => undefined;
+  const onStorage = ({ key }: StorageEvent): void => {
+    if (key !== null && isWatched(key)) listener();
+  };
+  window.addEventListener('storage', onStorage);
+  return () => window.removeEventListener('storage', onStorage);
 }
 
 /** A worker has no localStorage, and a page may be denied it. */

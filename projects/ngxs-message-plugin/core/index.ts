@@ -2,7 +2,13 @@ export { Child, type ChildStore, type WriteChannel } from './child/child';
 export type { HostUpdate } from './child/follower';
 export { type Clock, type Stop, systemClock } from './clock';
 export { advice } from './advice';
-export { Candidate, type RoleListener, type TakeOver, type Unsent } from './election/candidate';
+export {
+  type Backlog,
+  Candidate,
+  type RoleListener,
+  type TakeOver,
+  type Unsent,
+} from './election/candidate';
 export type { Election } from './election/election';
 export type { Inheritance } from './election/takeover';
 export { deferred } from './deferred';
@@ -22,7 +28,7 @@ export type {
   Traffic,
 } from './protocol/endpoint';
 export { BEAT_MS, BEATS_UNTIL_ABSENT } from './protocol/endpoint';
-export { isGenerations, isMessage, isNames } from './protocol/guards';
+export { isEntries, isGenerations, isMessage, isNames, isPaths } from './protocol/guards';
 export { envelop, type Message, type PortSignal } from './protocol/messages';
 export {
   createTransport,
@@ -59,20 +65,32 @@ export { formatPath, oncePerPath } from './values/path';
 export { areEqual, reuse } from './values/reuse';
 export { mapSlices, sameSlices, withSlicesOf } from './values/slices';
 export type { ValueType, ValueTypes } from './values/value-type';
-export type { Write } from './merge/slice-write';
-export type { PendingReset } from './child/own-resets';
+export {
+  ABSENT,
+  applySliceWrite,
+  type FieldPath,
+  resetWriteTo,
+  sliceOf,
+} from './merge/slice-write';
+export { type Entry, holds } from './protocol/entry';
+export { decodeEntries, encodeEntries } from './protocol/left-entries';
+export { sessionEnded } from './protocol/write-fault';
+export { boundedWait } from './bounded-wait';
+export { withEntries } from './election/with-entries';
+export type { Answers, KnownState } from './election/other-tabs';
+export type { Codec } from './values/codec';
 export type { UnsavedReset } from './storage/unsaved-reset';
 export { Writer } from './child/writer';
 export { type MergedWrite, WriteMerger } from './host/write-merger';
-export type { WriteLog } from './host/publisher';
+export { Ledger, type LedgerStorage } from './host/ledger';
 export { encodeAction } from './protocol/action-codec';
 export type { StateHistory } from './protocol/history';
-export type { ChildRequest } from './protocol/requests';
+export type { ChildRequest, WriteRequest } from './protocol/requests';
 export { readsCompactForms } from './older-releases/messages';
 export { statusFromNames, withStatusNames } from './older-releases/lineage';
-export { advance, type Progress } from './protocol/progress';
+export { type Progress, type ProgressRows } from './protocol/progress';
 export { prune } from './values/prune';
-export type { Completion } from './protocol/messages';
+export type { Completion, WireAction } from './protocol/messages';
 export { Archive } from './storage/archive';
 export type { KeptStore, Snapshot } from './storage/kept-store';
 export { Replica } from './storage/replica';
@@ -83,6 +101,8 @@ export { Succession } from './election/succession';
 export type { Problem, StorageStatus } from './protocol/storage-status';
 export type {
   BuiltInStorage,
+  Note,
+  Notes,
   StateStorage,
   StoredChange,
   StoredSlice,
@@ -101,6 +121,7 @@ export { userFinder } from './generations/users';
 export {
   combineResets,
   endsAnything,
+  fieldsResetBy,
   type Generations,
   hasEndedSince,
   NO_GENERATIONS,

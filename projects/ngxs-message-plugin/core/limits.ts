@@ -30,6 +30,9 @@ export const MAX_WRITERS = MAX_BATCH;
 /** Writes of one child that are numbered and not confirmed. Later ones are folded into one. */
 export const MAX_NUMBERED_WRITES = 10_000;
 
+/** Confirmed entries that one child keeps until they are saved. Of older ones it keeps only the number. */
+export const MAX_UNSAVED_ENTRIES = 10_000;
+
 /** Patches that a child holds while it waits for an earlier one. */
 export const MAX_EARLY_PATCHES = 256;
 

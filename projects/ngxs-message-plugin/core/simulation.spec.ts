@@ -1,8 +1,8 @@
 import { describe, expect, it, vi } from 'vitest';
 import { Simulation } from '../test/simulation';
 import { TakeoverSimulation } from '../test/takeover-simulation';
+import { Log } from './child/log';
 import { Mirror } from './child/mirror';
-import { Outbox } from './child/outbox';
 import { Takeover } from './election/takeover';
 import { GenerationTracker } from './generations/tracker';
 import { Session } from './host/session';
@@ -78,7 +78,7 @@ describe.skipIf(SEED)('the simulation itself', () => {
         this: WriteMerger,
         ...write
       ) {
-        this.progress.clear();
+        this['options'].ledger.progress.clear();
         return merge.apply(this, write);
       });
       expectRed(Kind, /counted twice/);
@@ -88,8 +88,8 @@ describe.skipIf(SEED)('the simulation itself', () => {
   it.each([Simulation, TakeoverSimulation])(
     'goes red when a write is not sent again (%#)',
     (Kind) => {
-      vi.spyOn(Outbox.prototype as any, 'requeue').mockImplementation((sent) => sent);
-      expectRed(Kind, /is undone|own undone/);
+      vi.spyOn(Log.prototype, 'resend').mockReturnValue();
+      expectRed(Kind, /drifted|own undone/);
     },
   );
 

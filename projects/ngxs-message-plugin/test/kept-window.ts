@@ -178,6 +178,7 @@ export class KeptWindow {
     return new Candidate({
       child: child.endpoint,
       host: host.endpoint,
+      generations,
       election: site.election,
       observer: child.observer,
       clock: this.surroundings.clock,

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import {
   type Clock,
   LocalFieldsByPath,
+  NO_RESET,
   parseFieldPaths,
   type HostUpdate,
   WriteMerger,
@@ -32,6 +33,7 @@ export function takeWrites(
   let write = '';
   const merger = new WriteMerger({
     generations: host.generations,
+    ledger: host.ledger,
     state: () => host.state,
     defaults: () => ({}),
     viewFor: (_, state) => state,
@@ -43,10 +45,12 @@ export function takeWrites(
       commit({ notes, account, merged: [...host.state.merged, write] }, reset.endsUser);
     },
   });
-  host.writes = merger;
-  host.merge = (fields, peer, stamp) => {
-    write = `${fields['n']} of ${fields['by']}`;
-    return merger.merge(fields, peer, stamp);
+  host.merger = {
+    mayWriteAny: (peer) => merger.mayWriteAny(peer),
+    merge(request, peer) {
+      write = `${request.entry.number} of ${request.entry.by}`;
+      return merger.merge(request, peer);
+    },
   };
 }
 
@@ -143,7 +147,7 @@ export class Scribe {
 
   write() {
     const next = this.next();
-    this.writer.write({ before: this.state, after: next, slices: ['notes'], resets: [] });
+    this.writer.write({ before: this.state, after: next, slices: ['notes'], reset: NO_RESET });
     this.show(next);
   }
 
@@ -155,8 +159,8 @@ export class Scribe {
   useAccount() {
     const { account, isReset } = this.nextAccount();
     const after = { ...this.state, account };
-    const resets = isReset ? ['account'] : [];
-    this.writer.write({ before: this.state, after, slices: ['account'], resets });
+    const reset = { slices: isReset ? ['account'] : [] };
+    this.writer.write({ before: this.state, after, slices: ['account'], reset });
     this.show(after);
   }
 
@@ -177,7 +181,7 @@ export class Scribe {
 
 /** A change of the account that a host makes itself. Returns the slice. */
 export function changeAccount(host: TestHost, { account, isReset }: any) {
-  const endsUser = host.generations.endsUser(host.state, { account });
-  host.generations.raise({ slices: isReset ? ['account'] : [], endsUser });
+  const reset = { slices: isReset ? ['account'] : [] };
+  host.generations.raise(host.generations.withUserChange(reset, host.state, { account }));
   return account;
 }

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import {
+  type Backlog,
   Candidate,
   type GenerationNews,
   type Inheritance,
   type Outcome,
   SyncError,
-  type Unsent,
 } from '../core';
 import { checkAccount, trackerOn, withRow } from './accounts';
 import { type Random, seededRandom } from './random';
@@ -117,6 +117,7 @@ export class TakeoverSimulation {
     const endpoint = new Candidate({
       child: child.endpoint,
       host: host.endpoint,
+      generations,
       election: this.election,
       observer: child.observer,
       clock,
@@ -125,7 +126,7 @@ export class TakeoverSimulation {
           tab.isHost = false;
           const history = {
             ...child.endpoint.follower.mirror.history,
-            progress: host.writes!.progress,
+            progress: host.ledger.progress,
             generations: generations.current,
           };
           generations.expectOnly(view);
@@ -171,7 +172,7 @@ export class TakeoverSimulation {
   private promote(
     tab: Tab,
     { state, history }: Inheritance,
-    unsent: readonly Unsent[],
+    { unsent, carried }: Backlog,
     news?: GenerationNews,
   ) {
     const inherited: any = state;
@@ -185,13 +186,12 @@ export class TakeoverSimulation {
     if (inherited && [...this.awake].some((other) => other.scribe.pending > 0))
       this.seen['write in a takeover']++;
     generations.lead();
-    const { pendingReset } = scribe.writer;
-    if (pendingReset) generations.raise(pendingReset.reset);
-    scribe.writer.clear();
+    tab.host.ledger.inherit(scribe.writer.becomeHost());
     const { notes, account, merged } = scribe.state;
     tab.host.set({ ...inherited, notes, account, merged });
     checkAccount(tab.host.state, tab.name, this.check);
     this.witness(tab, tab.host.state);
+    tab.host.endpoint.mergeLeftEntries(carried);
     for (const [request, settle] of unsent) {
       this.seen['queued action']++;
       tab.host.run(request, { id: tab.name }, (outcome: any) =>

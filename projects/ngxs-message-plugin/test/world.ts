@@ -4,6 +4,7 @@ import {
   GenerationTracker,
   Host,
   type HostUpdate,
+  Ledger,
   type Outcome,
   type Peer,
   type Stamp,
@@ -11,7 +12,7 @@ import {
   type SyncError,
   type SyncStatus,
   userHasChanged,
-  type WriteLog,
+  type WriteMerger,
 } from '../core';
 import type { ChildOptions } from '../core/child/child';
 import type { HostOptions } from '../core/host/host';
@@ -41,9 +42,9 @@ export class TestHost extends Observed {
     if (fields.set) this.set(fields.set);
     if (!fields.hang) settle({ status: 'done' });
   };
-  writes?: WriteLog;
+  readonly ledger: Ledger;
+  merger?: Pick<WriteMerger, 'merge' | 'mayWriteAny'>;
   storageStatus?: StorageStatus;
-  merge?: (write: any, peer: Peer, stamp?: Stamp) => Outcome;
   readonly generations: GenerationTracker;
   private onChange?: () => void;
 
@@ -53,10 +54,11 @@ export class TestHost extends Observed {
     options: Pick<HostOptions, 'clock' | 'transport'> & Partial<HostOptions>,
   ) {
     super();
-    const writes = () => this.writes;
+    this.ledger = options.ledger ?? new Ledger();
     this.generations = options.generations ?? new GenerationTracker();
     this.endpoint = new Host({
       generations: this.generations,
+      ledger: this.ledger,
       debounce: 100,
       observer: this.observer,
       store: {
@@ -66,9 +68,7 @@ export class TestHost extends Observed {
           this.onChange = onChange;
           return () => (this.onChange = undefined);
         },
-        get writes() {
-          return writes();
-        },
+        mayWrite: (peer) => this.merger?.mayWriteAny(peer),
         run: (request, peer, settle) => this.run(request, peer, settle),
         orphaned: (error) => this.orphans.push(error),
       },
@@ -77,7 +77,7 @@ export class TestHost extends Observed {
   }
 
   run(request: ChildRequest, peer: Peer, settle: (outcome: Outcome) => void) {
-    if (request.kind === 'write') return settle(this.merge!(request.write, peer, request.stamp));
+    if (request.kind === 'write') return settle(this.merger!.merge(request, peer));
     if (request.kind === 'flush') return settle({ status: 'done' });
     if (this.generations.isForAnotherUser(request.stamp, this.state)) {
       return settle({ status: 'refused', error: userHasChanged() } as any);

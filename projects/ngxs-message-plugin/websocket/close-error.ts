@@ -21,6 +21,11 @@ export function closeError(code = 0, reason = ''): SyncError | undefined {
   return new SyncError(CODES.get(code) ?? 'transport', message);
 }
 
+/** A relay of any release refuses a join with an expired token in these words. */
+export function isTokenExpired(code: number, reason: string): boolean {
+  return code === CLOSE.forbidden && reason === 'The token has expired.';
+}
+
 /** Whether connecting again would only get the same answer. */
 export function isFinal({ code }: SyncError): boolean {
   return code === 'forbidden' || code === 'version' || code === 'malformed';

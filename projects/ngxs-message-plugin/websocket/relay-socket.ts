@@ -1,5 +1,5 @@
 import { backoff, type Clock, Job, SilenceTimer, SyncError, toSyncError } from '../core';
-import { closeError, isFinal } from './close-error';
+import { closeError, isFinal, isTokenExpired } from './close-error';
 import { canCompress } from './compression';
 import { fromFrame, toFrame } from './frames';
 import { maxStreamBytesOf } from './older-peers';
@@ -30,6 +30,9 @@ const LONGEST_CONNECT_TIMEOUT_BEATS = 8;
 
 /** Beats after which a connection counts as sound, and its predecessors' failures are forgotten. */
 const BEATS_UNTIL_STEADY = 10;
+
+/** A `token` function may give a cached token once or twice before it has a fresh one. */
+const EXPIRED_TOKENS_UNTIL_REPORT = 5;
 
 const FIRST_DELAY_MS = 200;
 
@@ -66,6 +69,8 @@ export class RelaySocket implements RoomSocket {
   private tokenFetchedAt = 0;
   private tokenLifetime = Infinity;
   private failures = 0;
+  /** Tokens in a row that had expired when the relay saw them. */
+  private expiredTokens = 0;
   private timeoutBeats = FIRST_TIMEOUT_BEATS;
   /** Beats in which the relay has spoken on this socket. */
   private activeBeats = 0;
@@ -118,7 +123,10 @@ export class RelaySocket implements RoomSocket {
     socket.onmessage = ({ data }) => this.receive(socket, data as string | ArrayBuffer);
     socket.onclose = ({ code, reason }) => {
       if (code === CLOSE.roomHasHost) this.isStandby = true;
-      this.dropSocket(closeError(code, reason));
+      const hasFreshTokens = typeof this.options.token === 'function';
+      if (hasFreshTokens && isTokenExpired(code, reason))
+        this.replaceToken(closeError(code, reason));
+      else this.dropSocket(closeError(code, reason));
     };
   }
 
@@ -220,6 +228,7 @@ export class RelaySocket implements RoomSocket {
       if (header.op === 'welcome') {
         this.phase = 'joined';
         this.tokenLifetime = Infinity;
+        this.expiredTokens = 0;
         this.maxFrameBytes = header.maxFrameBytes;
         this.maxStreamBytes = maxStreamBytesOf(header);
         void this.probe.learn(socket.url);
@@ -258,6 +267,14 @@ export class RelaySocket implements RoomSocket {
     if (this.activeBeats !== BEATS_UNTIL_STEADY) return;
     this.failures = 0;
     this.timeoutBeats = FIRST_TIMEOUT_BEATS;
+  }
+
+  /** The tries never end, but an app whose tokens have all expired must hear that it is locked out. */
+  private replaceToken(refusal: SyncError | undefined): void {
+    this.dropSocket();
+    this.expiredTokens++;
+    if (refusal && this.expiredTokens >= EXPIRED_TOKENS_UNTIL_REPORT)
+      this.listener.refused(refusal);
   }
 
   private dropSocket(error?: SyncError): void {

@@ -22,6 +22,6 @@ export interface SocketListener {
   /** @param isTurnedAway the relay has refused this peer, or has given its room to another host */
   down(isTurnedAway: boolean): void;
   error(error: SyncError): void;
-  /** The socket will not try again until it is told to `connect`. */
+  /** Waiting alone will not help. Unless its token has expired, the socket tries again only when told to `connect`. */
   refused(error: SyncError): void;
 }

@@ -1,14 +1,16 @@
-import type { Write } from '../merge/slice-write';
+import { MAX_MESSAGE_SIZE } from '../limits';
 import { decodeAction } from '../protocol/action-codec';
 import type { Endpoint, Outcome, PlainAction } from '../protocol/endpoint';
-import type { WireAction } from '../protocol/messages';
+import type { BodyOf, WireAction } from '../protocol/messages';
 import { type ChildRequest, encodeRequest } from '../protocol/requests';
 import { Wire } from '../protocol/wire';
 import { toSyncError } from '../sync-error';
 import type { Codec } from '../values/codec';
 import { Flushes } from './flushes';
 import { type Candidacy, Follower, type FollowerOptions, type FollowingStore } from './follower';
-import { Outbox } from './outbox';
+import { Log, type OutgoingWrite } from './log';
+import { type NewRequest, Outbox } from './outbox';
+import type { Settle } from './sent-requests';
 
 export interface ChildStore extends FollowingStore {
   /** Hears of an action that ran on the host for someone else, once its effects are written. */
@@ -22,13 +24,15 @@ export interface ChildOptions extends FollowerOptions {
   readonly dispatchTimeout: number;
 }
 
-type Settle = (outcome: Outcome) => void;
+/** A relay tells its limit only once it has been reached. None is likely to take less than this. */
+const ASSUMED_RELAY_LIMIT = 2 ** 16;
 
 /** What a window's own writes need of its child. */
 export interface WriteChannel {
   readonly codec: Codec;
-  /** Sends a write to this host and to each later one, until it is settled or no longer wanted. */
-  sendWrite(write: Write, settle: Settle, isWanted: () => boolean): void;
+  readonly log: Log;
+  /** The bytes that an entry may have and still be sure to reach a host. */
+  readonly maxEntrySize: number;
   /** Sends what is queued even if the host is silent. A host that is only busy gets it later. */
   sendDespiteSilence(): void;
   /** Has later patches apply to these objects, which are equal to the host's slice. */
@@ -39,28 +43,43 @@ export interface WriteChannel {
 export class Child implements Endpoint, WriteChannel {
   readonly follower: Follower;
   readonly outbox: Outbox;
+  readonly log: Log;
   private readonly wire: Wire;
   private readonly flushes = new Flushes((settle) => this.request({ kind: 'flush' }, settle));
 
   constructor(private readonly options: ChildOptions) {
-    const { transport, clock, dispatchTimeout } = options;
+    const { transport, clock, dispatchTimeout, generations, observer } = options;
     this.wire = new Wire(options);
+    this.log = new Log({
+      generations,
+      send: (writes, isRepeat) => this.sendWrites(writes, isRepeat),
+      progress: () => this.follower.mirror.history.progress,
+      // Later, as a listener may dispatch, which must not happen while a state is being taken in.
+      report: (error) => clock.defer(() => observer.error(error)),
+    });
     this.outbox = new Outbox(clock, dispatchTimeout, {
       codec: this.wire,
+      generations,
       send: (message) => this.follower.link.tell(() => message),
       isUp: () => this.follower.link.isUp,
       maxSize: () => transport.maxSize ?? Infinity,
-      stamp: () => options.generations.stamp(),
+      resendWrites: () => this.log.resend(),
       obstacle: () => this.follower.obstacle,
       mirrored: (action, outcome) => this.showMirrored(action, outcome),
     });
-    this.follower = new Follower(this.wire, this.outbox, this.flushes, options, () =>
+    this.follower = new Follower(this.wire, this.outbox, this.log, this.flushes, options, () =>
       this.reconnect(),
     );
   }
 
   get codec(): Codec {
     return this.wire;
+  }
+
+  get maxEntrySize(): number {
+    const { maxSize = Infinity, hasRooms } = this.options.transport;
+    if (maxSize !== Infinity) return maxSize;
+    return hasRooms ? ASSUMED_RELAY_LIMIT : MAX_MESSAGE_SIZE;
   }
 
   /** @param candidacy is given by a tab that may be elected */
@@ -70,25 +89,28 @@ export class Child implements Endpoint, WriteChannel {
     this.outbox.flush();
   }
 
-  /** Pending dispatches stay pending: a page that is going away has no use for their errors. */
-  stop(): void {
+  /**
+   * Pending dispatches stay pending: a page that is going away has no use for their errors.
+   * @param lastWords is called when all has been sent, and adds to the child's last message
+   */
+  stop(lastWords?: () => Pick<BodyOf<'leave'>, 'entries'>): void {
     if (!this.wire.isOpen) return;
     this.options.store.stopping?.();
     this.outbox.flush();
-    this.retire();
+    this.retire(lastWords?.());
     this.follower.showStatus();
   }
 
   /** Stops, and leaves the status to the host that takes this child's place. */
-  retire(): void {
-    this.follower.link.close();
+  retire(lastWords?: Pick<BodyOf<'leave'>, 'entries'>): void {
+    this.follower.link.close(lastWords);
     this.wire.close();
     this.outbox.pause();
     // Hosts may come and go unseen from now on, so this state can no longer be ranked.
     this.follower.mirror.forgetPosition();
   }
 
-  /** A tab that takes over has its own writes already, so they have overtaken its queued actions. */
+  /** When a tab takes over or hands its entries on, its writes overtake its queued actions. */
   failOvertakenActions(): void {
     this.outbox.failQueuedActions((stamp) => this.options.generations.hasLeftUserOf(stamp));
   }
@@ -107,6 +129,8 @@ export class Child implements Endpoint, WriteChannel {
       this.outbox.flush();
       this.retire();
     }
+    if (transport.hasMoved?.()) this.follower.endSuspension();
+    else this.follower.suspendWork();
     transport.forgetRoom?.();
     // A listener of the store may dispatch, and that is for the next session.
     this.follower.endSession('the window has connected afresh');
@@ -115,15 +139,15 @@ export class Child implements Endpoint, WriteChannel {
 
   flush(): Promise<void> {
     const { obstacle } = this.follower;
-    return obstacle ? Promise.reject(obstacle) : this.flushes.add();
+    return obstacle ? Promise.reject(obstacle) : this.log.vouchFor(this.flushes.add());
   }
 
-  dispatch(action: PlainAction, settle: Settle): void {
-    this.request({ kind: 'action', action }, settle);
-  }
-
-  sendWrite(write: Write, settle: Settle, isWanted: () => boolean): void {
-    this.request({ kind: 'write', write }, settle, isWanted);
+  dispatch(action: PlainAction, settle: (outcome: Outcome) => void): void {
+    const stamp = this.options.generations.stamp();
+    this.request({ kind: 'action', action, stamp }, (outcome, receipt) => {
+      if (receipt) this.log.addAction(action.type, receipt);
+      settle(outcome);
+    });
   }
 
   sendDespiteSilence(): void {
@@ -135,14 +159,30 @@ export class Child implements Endpoint, WriteChannel {
     this.follower.mirror.substitute(slice, value);
   }
 
-  private request(request: ChildRequest, settle: Settle, isWanted?: () => boolean): void {
-    let encoded: WireAction;
+  private request(request: ChildRequest, settle: Settle): void {
+    const encoded = this.encode({ request, settle });
+    if (encoded) this.outbox.add(encoded);
+  }
+
+  private sendWrites(writes: readonly OutgoingWrite[], isRepeat: boolean): void {
+    const encoded = writes.flatMap((write) => this.encode(write) ?? []);
+    if (isRepeat) this.outbox.addFirst(encoded);
+    else for (const write of encoded) this.outbox.add(write);
+  }
+
+  /** Settles a request that cannot be encoded, and then gives nothing. */
+  private encode(outgoing: {
+    request: ChildRequest;
+    settle: Settle;
+    willSend?: () => boolean;
+  }): NewRequest | undefined {
+    const { request, settle, willSend } = outgoing;
     try {
-      encoded = encodeRequest(request, this.wire);
+      return { kind: request.kind, action: encodeRequest(request, this.wire), settle, willSend };
     } catch (error) {
-      return settle({ status: 'failed', error });
+      settle({ status: 'failed', error });
+      return undefined;
     }
-    this.outbox.add(encoded, settle, isWanted);
   }
 
   private showMirrored(action: WireAction, outcome: Outcome): void {

@@ -11,10 +11,12 @@ import {
 import type { StateHistory } from '../protocol/history';
 import type { Peer } from '../protocol/transport';
 import type { Address, Wire, WireListener } from '../protocol/wire';
+import { sessionEnded } from '../protocol/write-fault';
 import { SyncError, toSyncError } from '../sync-error';
 import type { Flushes } from './flushes';
 import { answerRecalls } from './handover';
 import { HostLink } from './host-link';
+import type { Log } from './log';
 import { Mirror } from './mirror';
 import type { Outbox } from './outbox';
 
@@ -42,6 +44,8 @@ export interface FollowerOptions extends EndpointOptions {
 export interface Candidacy {
   /** There from the moment that this tab has won, until it has the latest state. */
   readonly successor?: Successor;
+  /** Takes each message that comes from no host. */
+  hear(message: ProtocolMessage, sender: Address): void;
   /** Is called whenever the status may have changed, and once a beat at least. */
   checkProgress(): void;
 }
@@ -51,7 +55,13 @@ export interface Successor {
   /** No host may be followed any more. */
   readonly isRecalling: boolean;
   hostLost(): void;
-  take(handover: BodyOf<'handover'>, from: string): void;
+}
+
+/** The work of a session that has ended, which goes on if the next session is for the same user. */
+interface SuspendedWork {
+  readonly subject: string | null;
+  readonly hasPendingWrites: boolean;
+  resume(): void;
 }
 
 /** Acts on what a child hears: joins a host, keeps the store in step with it, and tells the status. */
@@ -67,10 +77,12 @@ export class Follower implements WireListener {
   private candidacy?: Candidacy;
   /** Whom the last host took this child for. */
   private subject?: string | null;
+  private suspended?: SuspendedWork;
 
   constructor(
     readonly wire: Wire,
     private readonly outbox: Outbox,
+    private readonly log: Log,
     private readonly flushes: Flushes,
     private readonly options: FollowerOptions,
     private readonly onMoved: () => void,
@@ -110,14 +122,15 @@ export class Follower implements WireListener {
       this.hearHost(message, host.session);
     } else if (message.type === 'recall') {
       this.answerRecall(message, sender);
-    } else if (message.type === 'handover') {
-      this.successor?.take(message, sender.id);
     } else if (message.type === 'snapshot') {
       // A host that is answering is never given up for another.
       if (!this.link.isUp) this.join(message, sender);
-    } else if (!host) {
-      if (message.type === 'heartbeat') this.link.sayHello();
-      if (message.type === 'refused') this.refused(message);
+    } else if (message.type === 'heartbeat') {
+      if (!host) this.link.sayHello();
+    } else if (message.type === 'refused') {
+      if (!host) this.refused(message);
+    } else {
+      this.candidacy?.hear(message, sender);
     }
   }
 
@@ -175,12 +188,34 @@ export class Follower implements WireListener {
     this.forgetState();
   }
 
+  /** Sets the log aside, ahead of `endSession`, until it is known whom the next host takes this child for. */
+  suspendWork(): void {
+    const { log, subject } = this;
+    if (subject === undefined) return;
+    const hasPendingWrites = log.pending.length > 0;
+    const steps = [log.clear(), this.options.generations.forget()];
+    this.suspended = { subject, hasPendingWrites, resume: () => steps.forEach((step) => step()) };
+  }
+
+  /** @param subject whom the host takes this child for, or nothing if the child has moved to another room */
+  endSuspension(subject?: string | null): void {
+    const { suspended } = this;
+    this.suspended = undefined;
+    if (suspended && suspended.subject === subject) suspended.resume();
+    else if (suspended?.hasPendingWrites) this.options.observer.error(sessionEnded());
+  }
+
   moved(): void {
     this.onMoved();
   }
 
-  /** Takes in the generations of a state, just before the store gets it. */
+  /**
+   * Takes in the progress and the generations of a state, just before the store gets it.
+   * @param isFirst it is the first state of its host
+   */
   learn(state: State, history: StateHistory, isFirst: boolean): GenerationNews | undefined {
+    this.log.confirm(history.progress);
+    if (isFirst) this.log.meet(history.progress);
     const news = this.options.generations.learn(state, history.generations, isFirst);
     if (news?.isUserGone) this.outbox.failQueuedActions();
     return news;
@@ -235,6 +270,8 @@ export class Follower implements WireListener {
     }
     if (!this.mirror.restart(snapshot)) return;
     this.subject = subject;
+    this.endSuspension(subject);
+    if (!snapshot.progress) this.log.forgetUnsaved();
     this.link.open({ ...sender, session });
     this.outbox.openSession(session);
     // The store may have been this tab's own in the meantime.
@@ -270,6 +307,7 @@ export class Follower implements WireListener {
     }
     this.showStatus();
     this.outbox.settleUpTo(this.mirror.seq);
+    this.log.release(this.mirror.saved);
   }
 
   private refused({ code, reason, revokes }: BodyOf<'refused'>): void {
@@ -282,6 +320,7 @@ export class Follower implements WireListener {
     this.mirror.clear();
     this.options.generations.forget();
     this.options.store.forget?.();
+    this.log.clear();
   }
 
   private block(obstacle: SyncError): void {

@@ -2,7 +2,7 @@ import { backoff } from '../backoff';
 import { Job } from '../job';
 import { READS_COMPACT_FORMS } from '../older-releases/messages';
 import type { EndpointOptions } from '../protocol/endpoint';
-import type { FromChild } from '../protocol/messages';
+import type { BodyOf, FromChild } from '../protocol/messages';
 import type { Address, Wire } from '../protocol/wire';
 import { Liveness } from './liveness';
 
@@ -58,8 +58,9 @@ export class HostLink {
     this.askForSnapshot();
   }
 
-  close(): void {
-    this.wire.broadcast({ type: 'leave', session: this.host?.session ?? 0, anySession: true });
+  close(more?: Pick<BodyOf<'leave'>, 'entries'>): void {
+    const session = this.host?.session ?? 0;
+    this.wire.broadcast({ type: 'leave', session, anySession: true, ...more });
     this.forgetHost();
     this.liveness.stop();
     this.request.cancel();
@@ -81,13 +82,14 @@ export class HostLink {
     this.requests = 0;
   }
 
-  sayHello(): void {
+  sayHello(more?: Pick<BodyOf<'hello'>, 'asksTabs'>): void {
     const except = this.host?.id;
     this.wire.broadcast({
       type: 'hello',
       attempt: this.attempt,
       ...READS_COMPACT_FORMS,
       ...(except && { except }),
+      ...more,
     });
   }
 

@@ -22,7 +22,15 @@ const NOTHING_YET = -1;
 
 type Snapshot = Pick<
   BodyOf<'snapshot'>,
-  'term' | 'seq' | 'state' | 'dropped' | 'progress' | 'mayWrite' | 'generations' | 'storage'
+  | 'term'
+  | 'seq'
+  | 'state'
+  | 'dropped'
+  | 'progress'
+  | 'saved'
+  | 'mayWrite'
+  | 'generations'
+  | 'storage'
 >;
 
 /** A child's copy of the host's state. It only ever holds a state that the host really had. */
@@ -35,6 +43,8 @@ export class Mirror {
   private readonly slices = new Set<string>();
   private dropped = new Set<string>();
   private readonly progress: Progress = new Map();
+  /** Only a host with persistence says how far it has saved. */
+  private saves?: Progress;
   private generations: Generations = NO_GENERATIONS;
   private storage?: StorageStatus;
   /** What patches apply to. It has a symbol in the place of each value that cannot be read here. */
@@ -61,6 +71,11 @@ export class Mirror {
   get history(): StateHistory {
     const { slices, dropped, progress, generations, storage } = this;
     return { slices, dropped, progress, generations, storage };
+  }
+
+  /** Which entries are safe with the host. */
+  get saved(): Progress {
+    return this.saves ?? this.progress;
   }
 
   get hasState(): boolean {
@@ -106,6 +121,7 @@ export class Mirror {
     this.early.clear();
     this.dropped = new Set();
     this.progress.clear();
+    this.saves = undefined;
     this.generations = NO_GENERATIONS;
     this.storage = undefined;
   }
@@ -140,13 +156,14 @@ export class Mirror {
   }
 
   private load(snapshot: Snapshot): boolean {
-    const { seq, state, dropped = [], progress, mayWrite, generations, storage } = snapshot;
+    const { seq, state, dropped = [], progress, saved, mayWrite, generations, storage } = snapshot;
     if (!this.step(seq, 'snapshot', state, reuse)) return false;
     // Forgetting what was announced means that one corrupt number cannot keep a child resyncing.
     this.announced = seq;
     this.mayWrite = mayWrite;
     this.progress.clear();
     advance(this.progress, progress);
+    this.saves = saved && new Map([...this.progress, ...saved]);
     this.generations = generations ?? NO_GENERATIONS;
     this.storage = storage;
     this.dropped = new Set(dropped);
@@ -156,10 +173,11 @@ export class Mirror {
 
   private applyWaiting(): void {
     for (let next = this.early.get(this.applied); next; next = this.early.get(this.applied)) {
-      const { base, seq, delta, progress, generations, storage } = next;
+      const { base, seq, delta, progress, saved, generations, storage } = next;
       this.early.delete(base);
       if (!this.step(seq, 'patch', delta, apply)) return;
       advance(this.progress, progress);
+      if (this.saves) advance(this.saves, saved);
       if (generations) this.generations = generations;
       if (storage) this.storage = storage;
     }

@@ -6,34 +6,41 @@
  *    them again, and the host skips a number that it has had.
  * 3. The host answers that 0 has ended, with its effects in the state numbered 7. Once the child holds
  *    that state, A settles.
- * 4. The host goes away. B was sent and may have run, so it fails with `host-lost`. A write is safe to
- *    repeat, so it would go back into the queue for the next host.
+ * 4. The host goes away. B was sent and may have run, so it fails with `host-lost`. A write would only be
+ *    dropped here, as the `Log` has it and queues it again for the next host.
  */
 
+import { backoff } from '../backoff';
 import type { Clock } from '../clock';
+import type { GenerationTracker } from '../generations/tracker';
 import { Job } from '../job';
 import { MAX_PENDING_ACTIONS } from '../limits';
 import type { Outcome } from '../protocol/endpoint';
 import type { Stamp } from '../protocol/generations';
 import type { BodyOf, WireAction } from '../protocol/messages';
-import { isAppAction, withStamp } from '../protocol/requests';
+import { withStamp } from '../protocol/requests';
 import { SyncError, type SyncErrorCode } from '../sync-error';
 import type { Codec } from '../values/codec';
 import { exceeds } from '../values/payload';
-import { backoff } from '../backoff';
 import { type Moment, type PendingRequest, SentRequests } from './sent-requests';
 
 export interface OutboxConnection {
   readonly codec: Codec;
+  readonly generations: GenerationTracker;
   send(message: BodyOf<'actions'>): void;
   /** While false, new actions stay queued, so that they can still go to another host. */
   isUp(): boolean;
   maxSize(): number;
-  stamp(): Stamp;
+  /** Writes have been given up in a session that goes on. */
+  resendWrites(): void;
   /** Why there is no host, when that is known. */
   obstacle(): SyncError | undefined;
   readonly mirrored: (action: WireAction, outcome: Outcome) => void;
 }
+
+export type NewRequest = Omit<PendingRequest, 'since'>;
+
+const isWrite = ({ kind }: PendingRequest): boolean => kind === 'write';
 
 /** Time alone proves no silence: this tab may have slept through the answers. */
 const POLLS_UNTIL_TIMEOUT = 4;
@@ -75,12 +82,11 @@ export class Outbox {
   }
 
   /** Dispatches made in one task leave together, at its end. */
-  add(action: WireAction, settle: (outcome: Outcome) => void, isWanted?: () => boolean): void {
+  add(request: NewRequest): void {
     // Reading the clock costs more than the rest, and one task is one moment.
     const since = this.sending.scheduled ? this.queued.at(-1)?.since : undefined;
-    const stamped = withStamp(action, this.connection.stamp());
-    const dispatch = { action: stamped, settle, isWanted, since: since ?? this.now() };
-    if (this.size >= MAX_PENDING_ACTIONS) {
+    const dispatch = Object.assign({ since: since ?? this.now() }, request);
+    if (this.size >= MAX_PENDING_ACTIONS && !isWrite(dispatch)) {
       return this.fail(
         [dispatch],
         'limit',
@@ -89,6 +95,14 @@ export class Outbox {
       );
     }
     this.queued.push(dispatch);
+    this.sending.soon();
+  }
+
+  /** Queues requests that were made before all that is queued. */
+  addFirst(requests: readonly NewRequest[]): void {
+    if (requests.length === 0) return;
+    const since = this.now();
+    this.queued = [...requests.map((request) => ({ ...request, since })), ...this.queued];
     this.sending.soon();
   }
 
@@ -112,13 +126,13 @@ export class Outbox {
   /** Hands over the dispatches that no host has heard of. */
   takeQueued(): PendingRequest[] {
     this.pause();
-    return this.queued.splice(0).filter(({ isWanted }) => !isWanted);
+    return this.queued.splice(0).filter((request) => !isWrite(request));
   }
 
   /** The user has changed. A flush is for any user, and a write's own writer gives it up. */
   failQueuedActions(picks: (stamp?: Stamp) => boolean = () => true): void {
-    const fails = ({ action }: PendingRequest): boolean =>
-      isAppAction(action) && picks(action.stamp);
+    const fails = ({ kind, action }: PendingRequest): boolean =>
+      kind === 'action' && picks(action.stamp);
     const failed = this.queued.filter(fails);
     this.queued = this.queued.filter((request) => !fails(request));
     this.fail(failed, 'conflict', 'the user has changed since it was dispatched', false);
@@ -129,14 +143,15 @@ export class Outbox {
     this.sent = new SentRequests(session, this.connection.codec, this.connection.mirrored);
   }
 
-  /** What was sent cannot go to another host, as it might run twice. */
+  /** An action that was sent cannot go to another host, as it might run twice. */
   closeSession(code: SyncErrorCode = 'host-lost', why = 'the host went away'): void {
     const sent = this.sent?.takeOverdue(() => true) ?? [];
     this.sent = undefined;
-    this.fail(this.requeue(sent), code, why, true);
+    const others = sent.filter((request) => !isWrite(request));
+    this.fail(others, code, why, true);
   }
 
-  /** Gives up every request. Writes go in silence, as their writer knows. */
+  /** Gives up every request. Writes go in silence, as the log has them. */
   abandon(why = 'the client was closed'): void {
     this.closeSession('closed', why);
     this.fail(this.takeQueued(), 'closed', why, false);
@@ -161,7 +176,7 @@ export class Outbox {
       const maxSize = this.connection.maxSize();
       const [fitting, tooLarge]: PendingRequest[][] = [[], []];
       for (const dispatch of this.queued.splice(0)) {
-        if (dispatch.isWanted?.() === false) continue;
+        if (dispatch.willSend?.() === false) continue;
         const { type, fields } = dispatch.action;
         if (exceeds(fields.json, maxSize - ENVELOPE - 3 * type.length)) tooLarge.push(dispatch);
         else fitting.push(this.stamped(dispatch));
@@ -173,12 +188,10 @@ export class Outbox {
     this.pollLater();
   }
 
-  /** A request from before the first state belongs to the generations that came with that state. */
   private stamped(request: PendingRequest): PendingRequest {
     const { action } = request;
-    if (action.stamp?.seen !== undefined) return request;
-    const { window, seen } = this.connection.stamp();
-    return { ...request, action: withStamp(action, { ...action.stamp, window, seen }) };
+    const stamp = this.connection.generations.completed(action.stamp);
+    return stamp === action.stamp ? request : { ...request, action: withStamp(action, stamp) };
   }
 
   private poll(): void {
@@ -209,22 +222,15 @@ export class Outbox {
     };
 
     const sent = this.sent?.takeOverdue(isOverdue) ?? [];
-    const unsent = new Set(this.queued.filter((one) => !one.isWanted && isOverdue(one.since)));
+    const unsent = new Set(this.queued.filter((one) => !isWrite(one) && isOverdue(one.since)));
     this.queued = this.queued.filter((one) => !unsent.has(one));
     if (soonest <= backoff(Infinity)) this.expiry.within(Math.max(soonest, EXPIRY_RESOLUTION_MS));
 
     const advice = `for ${this.timeout} ms ("dispatchTimeout")`;
-    this.fail(this.requeue(sent), 'timeout', `the host was silent ${advice}`, true);
+    const others = sent.filter((request) => !isWrite(request));
+    if (others.length < sent.length) this.connection.resendWrites();
+    this.fail(others, 'timeout', `the host was silent ${advice}`, true);
     this.fail([...unsent], 'timeout', `there was no host ${advice}`, false);
-  }
-
-  /** Puts those that are safe to repeat at the head of the queue, and returns the others. */
-  private requeue(sent: PendingRequest[]): PendingRequest[] {
-    const since = this.now();
-    const again = sent.filter(({ isWanted }) => isWanted).map((one) => ({ ...one, since }));
-    this.queued = [...again, ...this.queued];
-    if (again.length > 0) this.sending.soon();
-    return sent.filter(({ isWanted }) => !isWanted);
   }
 
   private fail(

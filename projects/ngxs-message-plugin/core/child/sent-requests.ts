@@ -1,6 +1,8 @@
 import { batches } from '../protocol/batches';
 import type { Outcome } from '../protocol/endpoint';
 import type { BodyOf, WireAction } from '../protocol/messages';
+import type { ProgressRow } from '../protocol/progress';
+import type { ChildRequest } from '../protocol/requests';
 import { decodeEnding } from '../protocol/result-codec';
 import { SyncError } from '../sync-error';
 import type { Codec } from '../values/codec';
@@ -12,17 +14,22 @@ export interface Moment {
   readonly polls: number;
 }
 
+/** @param receipt is given if the host is going to save the request's effects */
+export type Settle = (outcome: Outcome, receipt?: ProgressRow) => void;
+
 export interface PendingRequest {
+  readonly kind: ChildRequest['kind'];
   readonly action: WireAction;
-  readonly settle: (outcome: Outcome) => void;
+  readonly settle: Settle;
   readonly since: Moment;
-  /** One that has this is safe to repeat. It never times out, and goes to each host while this holds. */
-  readonly isWanted?: () => boolean;
+  /** Is called just before the request leaves. If this gives `false`, the request is not sent. */
+  readonly willSend?: () => boolean;
 }
 
 /** A result whose effects are in the state numbered `seq`. */
 interface Answered extends PendingRequest {
   readonly outcome: Outcome;
+  readonly receipt?: ProgressRow;
   readonly seq: number;
 }
 
@@ -84,11 +91,12 @@ export class SentRequests {
       const dispatch =
         'id' in result ? this.takeOwn(result.id) : this.mirroredAsRequest(result.action, now);
       if (!dispatch) continue;
-      const { action, settle, isWanted } = dispatch;
+      const { kind, action, settle } = dispatch;
       this.answered.push({
+        kind,
         action,
         settle,
-        isWanted,
+        receipt: 'id' in result ? result.receipt : undefined,
         since: now,
         seq,
         outcome: decodeEnding(result, action.type, this.codec),
@@ -100,7 +108,7 @@ export class SentRequests {
   settleUpTo(seq: number): void {
     const waiting = this.answered.findIndex((answered) => answered.seq > seq);
     const ready = this.answered.splice(0, waiting < 0 ? Infinity : waiting);
-    for (const { settle, outcome } of ready) settle(outcome);
+    for (const { settle, outcome, receipt } of ready) settle(outcome, receipt);
   }
 
   /** Removes and returns the dispatches that `isOverdue`, given when each was last heard of. */
@@ -121,7 +129,7 @@ export class SentRequests {
       overdue.push(dispatch);
     }
     // Giving up on one lets the host skip all before it, and what is sent again must keep its order.
-    if (overdue.length === 0 || this.size === 0 || !all.some(({ isWanted }) => isWanted)) {
+    if (overdue.length === 0 || this.size === 0 || !all.some(({ kind }) => kind === 'write')) {
       return overdue;
     }
     this.takeOverdue(() => true);
@@ -139,7 +147,7 @@ export class SentRequests {
       const error = outcome.status === 'failed' && outcome.error;
       if (!(error instanceof SyncError)) this.mirrored(action, outcome);
     };
-    return { action, settle, since };
+    return { kind: 'action', action, settle, since };
   }
 
   private messagesFrom(first: number, retry: boolean): BodyOf<'actions'>[] {

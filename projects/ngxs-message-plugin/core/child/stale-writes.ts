@@ -1,40 +1,59 @@
-import type { GenerationNews } from '../generations/tracker';
-import { isResetWrite } from '../merge/slice-write';
-import { withSlicesOf } from '../values/slices';
-import type { SentWrite, Unconfirmed } from './unconfirmed';
-
-/**
- * Takes out what was written to a generation that another window has ended, as the host will. A reset
- * of this window's own stands, and so do the writes after it, unless the user has changed.
- * @param isDone picks the writes that the host has dealt with already
+/*
+ * Takes out of a window's own writes what another window's logout or login has ended, as the host will.
+ * `GenerationTracker.standingPart` has the host's table. A window also has to allow for its own earlier
+ * resets: an edit that follows one of those belongs to the generation which that reset will begin.
  */
-export function dropStaleWrites(
-  writes: Unconfirmed,
-  news: GenerationNews,
-  isDone: (write: SentWrite) => boolean,
-): { writes: Unconfirmed; dropped: ReadonlySet<string> } {
-  const ownResets = new Set<string>();
-  const dropped = new Set<string>();
 
-  function stands(slice: string, isReset: boolean): boolean {
-    if (isReset && !news.isUserGone) ownResets.add(slice);
-    const isStale = news.isEndedByOthers(slice) && !ownResets.has(slice);
-    if (isStale) dropped.add(slice);
-    return !isStale;
+import type { GenerationNews } from '../generations/tracker';
+import type { Entry } from '../protocol/entry';
+import { NO_RESET } from '../protocol/generations';
+import { withSlicesOf } from '../values/slices';
+import type { Unconfirmed } from './unconfirmed';
+
+/** Is given the window's entries in their order, and its draft last. */
+export class StaleWrites {
+  /** The slices in which an unconfirmed write has been dropped. */
+  readonly dropped = new Set<string>();
+
+  private readonly ownResets = new Set<string>();
+  private readonly mayReset: boolean;
+
+  constructor(private readonly news: GenerationNews) {
+    this.mayReset = !news.isUserGone && !news.isLoginUnseen;
   }
 
-  const sent = writes.sent.flatMap((write) => {
-    if (isDone(write)) return write;
-    const slices = write.slices.filter((one) => stands(one[0], isResetWrite(one)));
-    // A write with no slice left may still carry a mirrored action.
-    return news.isUserGone ? [] : { ...write, slices };
-  });
-  const drafts = [...writes.draft.slices].filter(([slice, { isReset }]) => stands(slice, isReset));
-  const count = drafts.length > 0 ? writes.draft.count : 0;
-  const draft = { ...writes.draft, count, slices: new Map(drafts) };
+  /** A confirmed entry was not lost but ended, so it goes with no report. */
+  restOf(entry: Entry, isConfirmed: boolean): Entry | undefined {
+    const { news, mayReset } = this;
+    const slices = entry.slices.filter(({ kind, slice }) =>
+      isConfirmed ? !news.isEndedByOthers(slice) : this.stands(slice, kind !== 'edit'),
+    );
+    if (news.isUserGone) return undefined;
+    // An entry with no slice left may still carry a mirrored action.
+    if (slices.length === entry.slices.length) return entry;
+    return mayReset ? { ...entry, slices } : { ...entry, slices, kept: undefined, endsUser: false };
+  }
 
-  const undone = [...dropped].filter((slice) => !ownResets.has(slice));
-  const rest = Object.entries(writes.shown).filter(([slice]) => !undone.includes(slice));
-  const shown = withSlicesOf(writes.confirmed, undone, Object.fromEntries(rest));
-  return { writes: { ...writes, sent, draft, shown }, dropped };
+  withRestOfDraft(writes: Unconfirmed): Unconfirmed {
+    const { draft } = writes;
+    const standing = [...draft.slices].filter(([slice, { isReset }]) =>
+      this.stands(slice, isReset),
+    );
+    const slices = new Map(standing);
+    const count = slices.size > 0 ? draft.count : 0;
+    const reset = this.mayReset ? draft.reset : NO_RESET;
+
+    const undone = [...draft.slices.keys()].filter((slice) => !slices.has(slice));
+    const rest = Object.entries(writes.shown).filter(([slice]) => !undone.includes(slice));
+    const shown = withSlicesOf(writes.confirmed, undone, Object.fromEntries(rest));
+    return { ...writes, draft: { count, slices, reset }, shown };
+  }
+
+  private stands(slice: string, isReset: boolean): boolean {
+    if (isReset && this.mayReset) this.ownResets.add(slice);
+    const isEnded = this.news.isEndedByOthers(slice) && !this.ownResets.has(slice);
+    const isStale = isReset ? !this.mayReset : isEnded;
+    if (isStale) this.dropped.add(slice);
+    return !isStale;
+  }
 }

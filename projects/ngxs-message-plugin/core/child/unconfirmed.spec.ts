@@ -5,19 +5,20 @@ import {
   add,
   countOf,
   type Describe,
+  describeDraft,
+  NO_DRAFT,
   NOTHING_UNCONFIRMED,
   rebase,
-  seal,
   type Unconfirmed,
   writeBetween,
 } from './unconfirmed';
 
-const describeDraft: Describe = (slice, draft, value) =>
+const describeSlice: Describe = (slice, draft, value) =>
   writeBetween(slice, draft, value, undefined);
 
 function receive(writes: Unconfirmed, state: object, lastConfirmed = 0, onConflict = vi.fn()) {
   const context = {
-    describe: describeDraft,
+    describe: describeSlice,
     defaults: {},
     dropped: new Set<string>(),
     types: undefined,
@@ -26,7 +27,7 @@ function receive(writes: Unconfirmed, state: object, lastConfirmed = 0, onConfli
   return rebase(
     Object.freeze(writes),
     { ...state },
-    ({ number }) => number <= lastConfirmed,
+    writes.sent.filter(({ number }) => number > lastConfirmed),
     context,
   );
 }
@@ -39,10 +40,16 @@ function write(writes: Unconfirmed, slices: object, resets: string[] = []) {
       before: writes.shown,
       after,
       slices: Object.keys(slices),
-      resets,
+      reset: { slices: resets },
     },
-    describeDraft,
+    describeSlice,
   );
+}
+
+function seal(writes: Unconfirmed) {
+  const slices = describeDraft(writes, describeSlice);
+  const entry = { by: 'writer', number: 1, count: writes.draft.count, slices };
+  return { ...writes, sent: [entry], draft: NO_DRAFT };
 }
 
 const rows = (ids: string) => [...ids].map((id) => ({ id }));
@@ -50,7 +57,7 @@ const rows = (ids: string) => [...ids].map((id) => ({ id }));
 describe('unconfirmed writes', () => {
   it("show on top of each state of the host's, until one holds them", () => {
     const start = receive(NOTHING_UNCONFIRMED, { list: rows('a') });
-    const sent = seal(write(start, { list: rows('ab') }), 1, describeDraft);
+    const sent = seal(write(start, { list: rows('ab') }));
     const drafted = write(sent, { list: rows('abc') });
     const rebased = receive(drafted, { list: rows('ax') });
     expect([rebased.shown, countOf(rebased)]).toEqual([{ list: rows('axbc') }, 2]);
@@ -63,24 +70,25 @@ describe('unconfirmed writes', () => {
   it('fold into one, however many there are', () => {
     let writes = receive(NOTHING_UNCONFIRMED, { count: 0 });
     for (let count = 1; count <= 100; count++) writes = write(writes, { count });
-    expect(seal(writes, 1, describeDraft).sent).toEqual([
-      { number: 1, count: 100, slices: [['count', [100, 0]]] },
+    expect(seal(writes).sent).toEqual([
+      {
+        by: 'writer',
+        number: 1,
+        count: 100,
+        slices: [{ kind: 'edit', slice: 'count', change: [100, 0] }],
+      },
     ]);
   });
 
   it('are undone when the host is done with them and its state lacks them', () => {
     const start = receive(NOTHING_UNCONFIRMED, { count: 0 });
-    const sent = seal(write(start, { count: 1, own: 'new' }), 1, describeDraft);
+    const sent = seal(write(start, { count: 1, own: 'new' }));
     expect(receive(sent, sent.confirmed, 1).shown).toEqual({ count: 0 });
   });
 
   it("let the window's own objects stand for the host's copies once they are confirmed", () => {
     const list = rows('ab');
-    const sent = seal(
-      write(receive(NOTHING_UNCONFIRMED, { list: [] }), { list }),
-      1,
-      describeDraft,
-    );
+    const sent = seal(write(receive(NOTHING_UNCONFIRMED, { list: [] }), { list }));
     expect(receive(sent, { list: rows('ab') }, 1).confirmed['list']).toBe(list);
   });
 
@@ -110,7 +118,7 @@ describe('what a window removes and then makes anew', () => {
 
   /** What the host makes of the draft. */
   function merged(writes: Unconfirmed, hostValue: unknown) {
-    const [sliceWrite] = seal(writes, 1, describeDraft).sent[0].slices;
+    const [sliceWrite] = seal(writes).sent[0].slices;
     return applySliceWrite(hostValue, sliceWrite, { defaults: ABSENT, mayBeDropped: false });
   }
 
@@ -149,11 +157,11 @@ describe('what a window removes and then makes anew', () => {
   });
 
   it('is remembered with a bounded number of values, and few comparisons', () => {
-    const describeSpy = vi.fn(describeDraft);
+    const describeSpy = vi.fn(describeSlice);
     let writes = receive(NOTHING_UNCONFIRMED, { count: 0 });
     for (let count = 1; count <= 1000; count++) {
       const after = { count: count % 2 ? null : count };
-      const edit = { before: writes.shown, after, slices: ['count'], resets: [] };
+      const edit = { before: writes.shown, after, slices: ['count'], reset: { slices: [] } };
       writes = add(writes, edit, describeSpy);
     }
     expect(writes.draft.slices.get('count')?.history.steps.length).toBeLessThan(130);
@@ -161,12 +169,17 @@ describe('what a window removes and then makes anew', () => {
   });
 
   it('costs a run of plain edits no comparison, and keeps two of its values', () => {
-    const describeSpy = vi.fn(describeDraft);
+    const describeSpy = vi.fn(describeSlice);
     let table = [...'abc'].map((id) => ({ id, price: 0 }));
     let writes = receive(NOTHING_UNCONFIRMED, { table });
     for (let price = 1; price <= 1000; price++) {
       table = table.with(price % 3, { ...table[price % 3], price });
-      const edit = { before: writes.shown, after: { table }, slices: ['table'], resets: [] };
+      const edit = {
+        before: writes.shown,
+        after: { table },
+        slices: ['table'],
+        reset: { slices: [] },
+      };
       writes = add(writes, edit, describeSpy);
     }
     expect(writes.draft.slices.get('table')?.history.steps).toHaveLength(2);

@@ -1,11 +1,12 @@
 /*
  * A window's own writes, from the moment that they are made until the host's state holds them. They are
- * one immutable value, and each function here makes the next value of it.
+ * one immutable value, and each function here makes the next value of it. `sent` is the log's list of
+ * unconfirmed entries, as it was when `shown` was last made.
  *
  *                                    confirmed   sent      draft    shown
  *   at first                         [a]                            [a]
  *   add: the user adds b             [a]                   +b       [a, b]
- *   seal: it leaves as write 1       [a]         1: +b              [a, b]
+ *   it is sealed as entry 1          [a]         1: +b              [a, b]
  *   add: the user adds c             [a]         1: +b     +c       [a, b, c]
  *   rebase: another tab added x      [a, x]      1: +b     +c       [a, x, b, c]
  *   confirm 1, and rebase            [a, x, b]             +c       [a, x, b, c]
@@ -16,10 +17,21 @@
  */
 
 import type { OnConflict } from '../merge/apply-change';
+import type { Change } from '../merge/change';
 import { changeBetween } from '../merge/change-between';
 import { extended, type History } from '../merge/history';
-import { ABSENT, applySliceWrite, sliceOf, type SliceWrite } from '../merge/slice-write';
+import {
+  ABSENT,
+  applySliceWrite,
+  resetWriteTo,
+  type SliceContext,
+  sliceOf,
+  type SliceReset,
+  type SliceWrite,
+} from '../merge/slice-write';
 import type { State } from '../protocol/endpoint';
+import type { Entry } from '../protocol/entry';
+import { combineResets, fieldsResetBy, NO_RESET, type Reset } from '../protocol/generations';
 import { define } from '../values/collections';
 import { reuse } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
@@ -28,22 +40,17 @@ export interface Unconfirmed {
   /** The host's latest state. */
   readonly confirmed: State;
   /** The oldest first. */
-  readonly sent: readonly SentWrite[];
+  readonly sent: readonly Entry[];
   readonly draft: Draft;
   /** `confirmed`, with `sent` and then `draft` made to it. */
   readonly shown: State;
 }
 
-export interface SentWrite {
-  readonly number: number;
+export interface Draft {
   /** How many of the app's writes were folded into it. */
   readonly count: number;
-  readonly slices: readonly SliceWrite[];
-}
-
-export interface Draft {
-  readonly count: number;
   readonly slices: ReadonlyMap<string, DraftSlice>;
+  readonly reset: Reset;
 }
 
 export interface DraftSlice {
@@ -53,6 +60,8 @@ export interface DraftSlice {
   readonly isSeed: boolean;
   /** The slice was removed or reset, so nothing that others wrote before is to stay. */
   readonly isReset: boolean;
+  readonly only?: SliceReset['only'];
+  readonly yields?: boolean;
   readonly history: History;
 }
 
@@ -62,7 +71,9 @@ export interface Edit {
   readonly after: State;
   /** The shared slices that it changes or resets. */
   readonly slices: readonly string[];
-  readonly resets: readonly string[];
+  readonly reset: Reset;
+  /** It was made to the defaults on a guess that no host exists, and gives way if one does. */
+  readonly yields?: boolean;
 }
 
 /** Turns a slice's draft into what is sent, as `writeBetween` does. */
@@ -78,9 +89,9 @@ export interface RebaseContext {
 }
 
 /** How many values of one slice a draft keeps alive. */
-const MAX_STEPS = 128;
+export const MAX_STEPS = 128;
 
-const NO_DRAFT: Draft = { count: 0, slices: new Map() };
+export const NO_DRAFT: Draft = { count: 0, slices: new Map(), reset: NO_RESET };
 
 export const NOTHING_UNCONFIRMED: Unconfirmed = {
   confirmed: {},
@@ -91,34 +102,41 @@ export const NOTHING_UNCONFIRMED: Unconfirmed = {
 
 export function add(writes: Unconfirmed, edit: Edit, describe: Describe): Unconfirmed {
   const drafts = new Map(writes.draft.slices);
+  const earlierReset = writes.draft.reset;
+  const reset = edit.reset === NO_RESET ? earlierReset : combineResets(earlierReset, edit.reset);
   let { shown } = writes;
   for (const slice of edit.slices) {
     const value = sliceOf(edit.after, slice);
-    const earlier = drafts.get(slice) ?? emptyDraft(edit.before, slice, shown);
-    const isReset = value === ABSENT || edit.resets.includes(slice);
-    const next = withStep(earlier, value, earlier.isReset || isReset);
+    const earlier = drafts.get(slice) ?? emptyDraft(edit, slice, shown);
+    const isReset = earlier.isReset || value === ABSENT || edit.reset.slices.includes(slice);
+    const next = isReset ? asReset(earlier, fieldsResetBy(reset, slice)) : withStep(earlier, value);
     const isFull = next.history.steps.length > MAX_STEPS;
     drafts.set(slice, isFull ? summedUp(next, describe(slice, next, value), value) : next);
     shown = withSlice(shown, slice, value);
   }
-  const draft = { count: writes.draft.count + 1, slices: drafts };
+  const draft = { count: writes.draft.count + 1, slices: drafts, reset };
   return { confirmed: writes.confirmed, sent: writes.sent, draft, shown };
 }
 
-function emptyDraft(before: State, slice: string, shown: State): DraftSlice {
+function emptyDraft({ before, yields }: Edit, slice: string, shown: State): DraftSlice {
   const base = sliceOf(before, slice);
-  return { base, isSeed: !Object.hasOwn(shown, slice), isReset: false, history: { steps: [base] } };
+  const isSeed = !Object.hasOwn(shown, slice);
+  return { base, isSeed, isReset: false, yields, history: { steps: [base] } };
 }
 
-function withStep(draft: DraftSlice, value: unknown, isReset: boolean): DraftSlice {
-  const { base, isSeed, history } = draft;
-  // A reset is sent as a whole value, so the way to that value does not matter.
-  return { base, isSeed, isReset, history: isReset ? { steps: [] } : extended(history, value) };
+function withStep({ base, isSeed, yields, history }: DraftSlice, value: unknown): DraftSlice {
+  return { base, isSeed, isReset: false, yields, history: extended(history, value) };
+}
+
+/** A reset is sent as a whole value, so the way to that value does not matter. */
+function asReset({ base, isSeed }: DraftSlice, only: DraftSlice['only']): DraftSlice {
+  return { base, isSeed, isReset: true, only, history: { steps: [] } };
 }
 
 /** @param write what the draft has come to, which is how the slice got this value */
 function summedUp(draft: DraftSlice, write: SliceWrite | undefined, value: unknown): DraftSlice {
-  return { ...draft, history: { earlier: write?.[1] ?? undefined, steps: [value] } };
+  const earlier = write?.kind === 'edit' ? write.change : undefined;
+  return { ...draft, history: { earlier, steps: [value] } };
 }
 
 /** Makes a change that was no write, such as `ngxsOnInit`'s, part of the draft that gives the host a slice. */
@@ -130,35 +148,32 @@ export function amendSeeds(writes: Unconfirmed, own: State): Unconfirmed {
   return { ...writes, shown };
 }
 
-/** Gives the draft a number, and makes it the last of `sent`. */
-export function seal(writes: Unconfirmed, number: number, describe: Describe): Unconfirmed {
-  const { draft, shown } = writes;
-  const slices = [...draft.slices]
+/** What the draft has come to, slice by slice. */
+export function describeDraft({ draft, shown }: Unconfirmed, describe: Describe): SliceWrite[] {
+  return [...draft.slices]
     .map(([slice, base]) => describe(slice, base, sliceOf(shown, slice)))
     .filter((write) => write !== undefined);
-  const sent = [...writes.sent, { number, count: draft.count, slices }];
-  return { ...writes, sent, draft: NO_DRAFT };
 }
 
 /**
- * Takes in the host's state, forgets the sent writes that the host is done with, and makes the others
- * again. A slice that neither of these touches keeps its reference.
+ * Takes in the host's state and the entries that it has not confirmed, and makes those again. A slice that
+ * has changed in neither keeps its reference.
  */
 export function rebase(
   writes: Unconfirmed,
   hostState: State,
-  isDone: (write: SentWrite) => boolean,
+  sent: readonly Entry[],
   context: RebaseContext,
 ): Unconfirmed {
-  const done = new Set(writes.sent.filter(isDone).flatMap(namesIn));
-  const sent = writes.sent.filter((write) => !isDone(write));
+  const changed = slicesThatDiffer(writes.sent, sent);
   let next: Unconfirmed = { ...writes, sent, confirmed: hostState };
-  const names = [...Object.keys(writes.shown), ...Object.keys(hostState), ...done];
+  const names = [...Object.keys(writes.shown), ...Object.keys(hostState), ...changed];
   for (const slice of new Set(names)) {
     const value = sliceOf(hostState, slice);
     const isAsBefore = value !== ABSENT && Object.is(value, sliceOf(writes.confirmed, slice));
-    if (done.has(slice) || isWrittenTo(next, slice)) {
-      if (done.has(slice) || !isAsBefore) next = replay(next, slice, context);
+    const isOrWasWiped = isWiped(writes, slice) || isWiped(next, slice);
+    if (isOrWasWiped || changed.has(slice) || (!isAsBefore && isWrittenTo(next, slice))) {
+      next = replay(next, slice, context);
     } else if (!isAsBefore) {
       next = { ...next, shown: withSlice(next.shown, slice, value) };
     }
@@ -168,40 +183,48 @@ export function rebase(
 
 /** How many of the app's writes the host has not confirmed. */
 export function countOf({ sent, draft }: Unconfirmed): number {
-  return sent.reduce((sum, { count }) => sum + count, draft.count);
+  return sent.reduce((sum, { count = 0 }) => sum + count, draft.count);
 }
 
 export function isWrittenTo({ sent, draft }: Unconfirmed, slice: string): boolean {
-  return draft.slices.has(slice) || sent.some((write) => namesIn(write).includes(slice));
+  return draft.slices.has(slice) || sent.some((entry) => namesIn(entry).includes(slice));
 }
 
 /** What to send for a draft. That is nothing if the draft has come to no change. */
 export function writeBetween(
   slice: string,
-  { base, isSeed, isReset, history }: DraftSlice,
+  draft: Omit<DraftSlice, 'history'> & { readonly history?: History },
   value: unknown,
   types: ValueTypes,
 ): SliceWrite | undefined {
-  if (value === ABSENT) return base === ABSENT ? undefined : [slice, null];
-  if (isReset) return [slice, [value], [undefined]];
-  if (base === ABSENT) {
-    return isSeed ? [slice, [value, undefined], [undefined]] : [slice, [value, undefined]];
-  }
-  const change = changeBetween(base, value, types, history);
+  const { base, isSeed, isReset, only, yields, history } = draft;
+  if (value === ABSENT && base === ABSENT) return undefined;
+  if (value === ABSENT || isReset) return resetWriteTo(slice, value, only);
+  const start = base === ABSENT ? undefined : base;
+  const change: Change | undefined =
+    base === ABSENT ? [value, undefined] : changeBetween(base, value, types, history);
   if (!change) return undefined;
-  return isSeed ? [slice, change, [base]] : [slice, change];
+  if (!isSeed) return { kind: 'edit', slice, change };
+  return { kind: 'edit', slice, change, seed: { value: start }, yields };
+}
+
+export function sliceContextOf(slice: string, context: RebaseContext): SliceContext {
+  const { defaults, dropped, types } = context;
+  return { defaults: sliceOf(defaults, slice), mayBeDropped: dropped.has(slice), types };
 }
 
 /** Makes the writes to one slice again, to its confirmed value. */
 function replay(writes: Unconfirmed, slice: string, context: RebaseContext): Unconfirmed {
   const { describe, types, onConflict } = context;
-  const defaults = sliceOf(context.defaults, slice);
-  const options = { defaults, mayBeDropped: context.dropped.has(slice), types };
+  const options = sliceContextOf(slice, context);
   const before = sliceOf(writes.shown, slice);
+  const wiped = (current: unknown): unknown => (current === ABSENT ? current : options.defaults);
 
   let value = sliceOf(writes.confirmed, slice);
-  for (const write of writes.sent.flatMap(({ slices }) => slices)) {
-    if (write[0] === slice) value = applySliceWrite(value, write, options);
+  for (const entry of writes.sent) {
+    const write = entry.slices.find((one) => one.slice === slice);
+    if (write) value = applySliceWrite(value, write, options);
+    else if (wipes(entry, slice)) value = wiped(value);
   }
 
   const drafts = new Map(writes.draft.slices);
@@ -215,21 +238,38 @@ function replay(writes: Unconfirmed, slice: string, context: RebaseContext): Unc
     drafts.set(slice, summedUp(rebased, drafted, value));
   } else {
     drafts.delete(slice);
+    if (!draft && wipes(writes.draft.reset, slice)) value = wiped(value);
   }
 
   const shown = reuse(before, value, types);
   const next = {
     ...writes,
-    draft: { count: writes.draft.count, slices: drafts },
+    draft: { ...writes.draft, slices: drafts },
     shown: withSlice(writes.shown, slice, shown),
   };
   // Nothing is left to differ from the host's value, so the window's own objects can stand for it.
-  if (isWrittenTo(next, slice)) return next;
+  if (isWrittenTo(next, slice) || isWiped(next, slice)) return next;
   return { ...next, confirmed: withSlice(next.confirmed, slice, shown) };
 }
 
-function namesIn({ slices }: SentWrite): string[] {
-  return slices.map(([slice]) => slice);
+/** A wipe also resets the slices that its window did not know of, and so does not name. */
+function wipes({ kept }: Pick<Entry, 'kept'>, slice: string): boolean {
+  return kept?.includes(slice) === false;
+}
+
+function isWiped({ sent, draft }: Unconfirmed, slice: string): boolean {
+  return wipes(draft.reset, slice) || sent.some((entry) => wipes(entry, slice));
+}
+
+/** The slices of each entry that only one of the lists has. */
+function slicesThatDiffer(old: readonly Entry[], fresh: readonly Entry[]): Set<string> {
+  const differing = new Set(old);
+  for (const entry of fresh) if (!differing.delete(entry)) differing.add(entry);
+  return new Set([...differing].flatMap(namesIn));
+}
+
+function namesIn({ slices }: Entry): string[] {
+  return slices.map(({ slice }) => slice);
 }
 
 /** Not a spread, which the Angular CLI makes a slow helper of. */

@@ -15,6 +15,8 @@ export class UnsendableValues {
   private readonly lastSeen = new Map<string, unknown>();
   private readonly suspects = new Set<string>();
   private readonly clean = new WeakMap<object, number>();
+  /** A draft that has just been measured is described again as it is sealed or rebased. */
+  private readonly described = new WeakMap<DraftSlice, { value: unknown; write?: SliceWrite }>();
 
   constructor(
     private readonly codec: () => Codec,
@@ -29,6 +31,14 @@ export class UnsendableValues {
 
   /** `writeBetween`, less what cannot be sent. */
   describe(slice: string, draft: DraftSlice, value: unknown): SliceWrite | undefined {
+    const known = this.described.get(draft);
+    if (known && Object.is(known.value, value)) return known.write;
+    const write = this.describeAnew(slice, draft, value);
+    this.described.set(draft, { value, write });
+    return write;
+  }
+
+  private describeAnew(slice: string, draft: DraftSlice, value: unknown): SliceWrite | undefined {
     const { clones, types } = this.codec();
     if (!this.suspects.has(slice)) {
       try {

@@ -1,34 +1,46 @@
+/*
+ * Turns a window's writes into entries of its log, and keeps the view of the state that has them on top.
+ *
+ * One entry is on its way at a time, and the writes that are made meanwhile fold into the next. So a
+ * child that is cut off stays small. `unconfirmed.ts` has a worked example.
+ */
+
 import type { Clock } from '../clock';
 import type { GenerationNews, GenerationTracker } from '../generations/tracker';
 import { Job } from '../job';
 import { MAX_NUMBERED_WRITES } from '../limits';
-import { nameOfWriter, sliceOf } from '../merge/slice-write';
+import { sliceOf } from '../merge/slice-write';
 import type { Outcome, State } from '../protocol/endpoint';
-import { endsAnything, resetsSlice } from '../protocol/generations';
+import { type Entry, resetOfEntry, writerOf } from '../protocol/entry';
+import { combineResets, endsAnything, NO_RESET, type Reset } from '../protocol/generations';
+import type { StateHistory } from '../protocol/history';
 import type { WriteFault } from '../protocol/messages';
+import type { ProgressRows } from '../protocol/progress';
+import type { WriteRequest } from '../protocol/requests';
 import { conflictAt, isStaleWrite, staleWriteTo } from '../protocol/write-fault';
 import { randomId } from '../random-id';
 import { SyncError, toSyncError } from '../sync-error';
 import { oncePerPath } from '../values/path';
 import type { Omission } from '../values/prune';
-import { areEqual } from '../values/reuse';
 import { mapSlices } from '../values/slices';
 import type { WriteChannel } from './child';
+import { Folding } from './folding';
 import type { HostUpdate } from './follower';
-import { OwnResets, type PendingReset } from './own-resets';
-import { dropStaleWrites } from './stale-writes';
+import { withLogoutResets } from './logout-resets';
+import { redact } from './redact';
+import { StaleWrites } from './stale-writes';
 import {
   add,
   amendSeeds,
   countOf,
   type Describe,
+  describeDraft,
   type Edit,
   isWrittenTo,
+  NO_DRAFT,
   NOTHING_UNCONFIRMED,
   rebase,
-  seal,
-  type SentWrite,
-  type Unconfirmed,
+  type RebaseContext,
 } from './unconfirmed';
 import { UnsendableValues } from './unsendable-values';
 
@@ -39,85 +51,89 @@ export interface WriterOptions {
   readonly channel: () => WriteChannel;
   /** The declared defaults of the slices. */
   readonly defaults: () => State;
+  /** Hears of a write that did not count as it was made, unless it was lost whole. The log reports those. */
   readonly report: (error: SyncError) => void;
   /** The view has changed, other than by `write` or `receive`. */
   readonly onChange: () => void;
   readonly onPending: (count: number) => void;
 }
 
-/**
- * Holds a window's `Unconfirmed` writes, and decides when they leave. One write is on its way at a time,
- * and those made meanwhile fold into the next. So a child that is cut off stays small.
- */
 export class Writer {
-  /** The writer's name, which every peer sees, and then its secret. */
   private readonly by = `${randomId().slice(0, 8)}.${randomId().slice(0, 10)}`;
+  readonly name = writerOf({ by: this.by });
+
   private readonly sending: Job;
   private readonly unsendable: UnsendableValues;
+  private readonly folding: Folding;
   private writes = NOTHING_UNCONFIRMED;
   private lastNumber = 0;
-  private readonly resets = new OwnResets();
   /** Up to this number, this window has reported its stale writes itself. */
   private lastReportedStale = 0;
   /** Of the last state that a host sent. There is none before the first. */
-  private known?: { readonly dropped: ReadonlySet<string> };
+  private history?: StateHistory;
 
   private readonly describe: Describe = (slice, draft, value) =>
     this.unsendable.describe(slice, draft, value);
 
   constructor(private readonly options: WriterOptions) {
-    this.sending = new Job(options.clock, () => {
-      // Until the host's state is here, every slice would have to go with its seed.
-      if (this.known && this.writes.sent.length === 0) this.send();
-    });
+    this.sending = new Job(options.clock, () => this.sendIfDue());
     const onOmit = oncePerPath(({ code, path, reason }: Omission) =>
       this.report({ code, path, reason: `is left out: it ${reason}` }),
     );
     this.unsendable = new UnsendableValues(() => options.channel().codec, onOmit);
+    this.folding = new Folding(options.channel, this.describe);
   }
 
-  get pendingReset(): PendingReset | undefined {
-    const { lastNumber: number, total: reset } = this.resets;
-    return number === undefined ? undefined : { reset, writer: nameOfWriter(this.by), number };
+  /** What this window's unconfirmed writes put an end to, as one. */
+  get pendingReset(): Reset {
+    const { sent, draft } = this.writes;
+    return [...sent.map(resetOfEntry), draft.reset].reduce(combineResets, NO_RESET);
   }
 
-  /**
-   * Takes note of a change of the state. It does the least that it can, as a dispatch waits for it.
-   * @param kept is given if the change is a wipe
-   */
-  write(change: Edit, kept?: readonly string[]): void {
+  /** The last unconfirmed entry that puts an end to something. */
+  get pendingLogout(): Entry | undefined {
+    return this.writes.sent.filter((entry) => endsAnything(resetOfEntry(entry))).at(-1);
+  }
+
+  /** Takes note of a change of the state. It does the least that it can, as a dispatch waits for it. */
+  write(change: Edit): void {
     if (change.slices.length === 0) return;
-    const { generations } = this.options;
-    const number = this.lastNumber + 1;
-    const endsUser = generations.endsUser(change.before, change.after);
-    generations.expect(change.before, change.after);
-    const isWithLogout = endsUser || this.resets.of(number).endsUser;
-    const edit = isWithLogout ? this.asWhole(change) : this.withLateResets(change);
-    const reset = { slices: edit.resets, kept, endsUser };
-    if (endsAnything(reset)) this.resets.add(number, reset);
+    const { generations, defaults } = this.options;
+    const { before, after } = change;
+    // A reset of some fields is sent as those fields alone, so no other write can fold into it.
+    if (!change.reset.only !== !this.writes.draft.reset.only) this.seal();
+
+    const reset = generations.withUserChange(change.reset, before, after);
+    const isTimed = endsAnything(reset) || reset.logsIn;
+    const timed = isTimed ? { madeAt: generations.now(), ...reset } : reset;
+    const edit = withLogoutResets(
+      Object.assign({}, change, { reset: timed }),
+      this.writes,
+      defaults,
+    );
+    generations.expect(before, after);
     for (const slice of edit.slices) {
-      this.unsendable.noteChange(slice, sliceOf(edit.before, slice), sliceOf(edit.after, slice));
+      this.unsendable.noteChange(slice, sliceOf(before, slice), sliceOf(after, slice));
     }
-    this.update(add(this.writes, edit, this.describe));
+
+    this.folding.note(this.writes, edit);
+    this.writes = add(this.writes, edit, this.describe);
+    if (this.folding.isCheckDue) this.splitIfTooLarge();
+    this.options.onPending(countOf(this.writes));
     this.sending.soon();
   }
 
   /** @param own the window's values of the slices that the host does not have */
   amendSeeds(own: State): void {
+    this.splitIfTooLarge();
     this.writes = amendSeeds(this.writes, own);
   }
 
-  /** Whether a write that is not confirmed has reset a slice. */
-  isResetting(slice: string): boolean {
-    return resetsSlice(this.resets.total, slice);
-  }
-
   receive({ state, history, news, host }: HostUpdate): void {
-    this.known = { dropped: history.dropped };
-    const lastConfirmed = history.progress.get(nameOfWriter(this.by)) ?? 0;
-    const isDone = ({ number }: SentWrite): boolean => number <= lastConfirmed;
-    if (news) this.dropStale(news, isDone);
-    this.rebase(state, isDone);
+    this.splitIfTooLarge();
+    this.history = history;
+    if (news) this.dropStale(news);
+    this.rebase(state);
     // At once, so that a tab that is starting sees that it has something to wait for.
     if (host) this.sending.now();
   }
@@ -132,88 +148,123 @@ export class Writer {
 
   /** Whether a write that is not confirmed has removed a slice. */
   isRemoving(slice: string): boolean {
-    return !Object.hasOwn(this.writes.shown, slice) && isWrittenTo(this.writes, slice);
+    const { shown, confirmed } = this.writes;
+    if (Object.hasOwn(shown, slice)) return false;
+    return Object.hasOwn(confirmed, slice) || isWrittenTo(this.writes, slice);
   }
 
   /**
    * Sends the writes so far, so that what is dispatched next comes after them. Returns false if there
    * are too many on their way.
-   * @param event one of the `mirrorActions`, which travels with its effects
+   * @param action one of the `mirrorActions`, which travels with its effects
    */
-  send(event?: unknown): boolean {
-    if (this.writes.draft.count === 0 && !event) return true;
+  send(action?: Entry['action']): boolean {
+    if (this.writes.draft.count === 0 && !action) return true;
     if (this.writes.sent.length >= MAX_NUMBERED_WRITES) return false;
-    this.lastNumber++;
-    const number = this.lastNumber;
-    const settle = (outcome: Outcome): void => this.settle(number, outcome);
-    this.writes = seal(this.writes, number, this.describe);
-    const { slices } = this.writes.sent.at(-1) as SentWrite;
-    if (slices.length === 0 && !event) {
-      settle({ status: 'done' });
-    } else {
-      const { kept, endsUser } = this.resets.of(number);
-      const extras = { ...(kept && { kept }), ...(endsUser && { endsUser }) };
-      const write = { by: this.by, n: number, slices, ...extras, ...(!!event && { event }) };
-      const isWanted = (): boolean => this.writes.sent.some((sent) => sent.number === number);
-      this.options.channel().sendWrite(write, settle, isWanted);
-    }
+    this.seal(action);
     return true;
   }
 
-  /** Forgets every write. Returns how many there were. */
+  /**
+   * This window's writes, as they may be stored.
+   * @param mask hides the fields that must not be, if there are any
+   */
+  storable(mask?: (state: State) => State): WriteRequest[] {
+    const { sent, confirmed } = this.writes;
+    const requests = this.options.channel().log.writes('own');
+    if (!mask) return requests;
+    const unconfirmed = requests.slice(requests.length - sent.length);
+    return redact(unconfirmed, confirmed, mask, this.rebaseContext());
+  }
+
+  /** Forgets every write. Returns how many of them the log still held, or had yet to get. */
   clear(): number {
-    const count = countOf(this.writes);
-    this.resets.keepOnly(() => false);
+    const { log } = this.options.channel();
+    const count = countOf({ ...this.writes, sent: log.pending });
+    log.trim(() => undefined);
     this.sending.cancel();
-    this.known = undefined;
-    this.update(NOTHING_UNCONFIRMED);
+    this.folding.forget();
+    this.history = undefined;
+    this.writes = NOTHING_UNCONFIRMED;
+    this.options.onPending(0);
     return count;
   }
 
   /**
-   * Another window may be writing for the old user at this moment. So a write that changes the user
-   * replaces its slices whole, and also those that are at their defaults, as a logout would leave them.
+   * This window is the host from now on, and its view is the state. This begins the generations that its
+   * writes end, and returns the progress of that state.
    */
-  private asWhole(edit: Edit): Edit {
-    const { shown, draft } = this.writes;
-    const blank = this.atDefaults(Object.keys(shown), edit.after);
-    const slices = [...new Set([...edit.slices, ...draft.slices.keys(), ...blank])];
-    return { ...edit, slices, resets: slices };
+  becomeHost(): ProgressRows {
+    const { generations } = this.options;
+    const { confirmed, shown } = this.writes;
+    generations.raise(generations.withUserChange(this.pendingReset, confirmed, shown));
+    const own: ProgressRows = this.lastNumber > 0 ? [[this.name, this.lastNumber]] : [];
+    const progress = [...(this.history?.progress ?? []), ...own];
+    this.clear();
+    return progress;
   }
 
-  /**
-   * A logout may clear a slice only after an `await`. Until the host has confirmed the logout, this window
-   * has not seen the last rows of the old user, so removing only the rows that it sees would leave those.
-   */
-  private withLateResets(edit: Edit): Edit {
-    if (!this.resets.endsUser) return edit;
-    const cleared = this.atDefaults(edit.slices, edit.after);
-    return { ...edit, resets: [...new Set([...edit.resets, ...cleared])] };
+  private sendIfDue(): void {
+    const { sent, draft } = this.writes;
+    // Until the host's state is here, every slice has to go with its seed. A reset does not wait for that
+    // state, as it must not count as made after a login which that state brings.
+    const isDue = this.history ? sent.length === 0 : endsAnything(draft.reset);
+    if (isDue) this.send();
   }
 
-  private atDefaults(slices: readonly string[], state: State): string[] {
-    const defaults = this.options.defaults();
-    return slices.filter((slice) => areEqual(sliceOf(state, slice), sliceOf(defaults, slice)));
+  private seal(action?: Entry['action']): void {
+    this.splitIfTooLarge();
+    this.sealWhole(action);
   }
 
-  private dropStale(news: GenerationNews, isDone: (write: SentWrite) => boolean): void {
-    const { writes, dropped } = dropStaleWrites(this.writes, news, isDone);
-    this.writes = writes;
-    if (news.isUserGone) this.resets.keepOnly(() => false);
-    if (dropped.size > 0) this.lastReportedStale = this.lastNumber;
-    for (const slice of dropped) this.report(staleWriteTo(slice));
+  private sealWhole(action?: Entry['action']): void {
+    const { generations, channel, onPending } = this.options;
+    const { count, reset } = this.writes.draft;
+    const slices = describeDraft(this.writes, this.describe);
+    this.writes = { ...this.writes, draft: NO_DRAFT };
+    if (slices.length === 0 && !action) return onPending(countOf(this.writes));
+
+    this.lastNumber++;
+    const { by, lastNumber: number } = this;
+    const { kept, endsUser, madeAt } = reset;
+    const { user } = generations;
+    const stamp = generations.stamp();
+    const entry = { by, number, stamp, slices, kept, endsUser, madeAt, action, count, user };
+    this.writes = { ...this.writes, sent: [...this.writes.sent, entry] };
+    channel().log.add(entry, (outcome) => this.settle(number, outcome));
   }
 
-  /** A write that changed nothing, or was refused, is in no patch. */
+  /** Makes the latest writes again, each as an entry of its own. The last stays the draft. */
+  private splitIfTooLarge(): void {
+    const excess = this.folding.takeExcess(this.writes);
+    if (!excess) return;
+    this.writes = excess.before;
+    for (const edit of excess.edits) {
+      this.sealWhole();
+      this.writes = add(this.writes, edit, this.describe);
+    }
+  }
+
+  private dropStale(news: GenerationNews): void {
+    const stale = new StaleWrites(news);
+    this.options.channel().log.trim((entry, isConfirmed) => stale.restOf(entry, isConfirmed));
+    this.writes = stale.withRestOfDraft(this.writes);
+    if (stale.dropped.size > 0) this.lastReportedStale = this.lastNumber;
+    for (const slice of stale.dropped) this.report(staleWriteTo(slice));
+  }
+
   private settle(number: number, outcome: Outcome): void {
-    const isThisWrite = (write: SentWrite): boolean => write.number === number;
-    const write = this.writes.sent.find(isThisWrite);
-    if (write) this.rebase(this.writes.confirmed, isThisWrite);
-    if (write?.slices.length) this.options.onChange();
+    const { log } = this.options.channel();
+    const entry = this.writes.sent.find((sent) => sent.number === number);
+    if (entry) {
+      this.splitIfTooLarge();
+      this.rebase(this.writes.confirmed);
+    }
+    if (entry?.slices.length) this.options.onChange();
     if (this.writes.draft.count > 0) this.sending.soon();
     if (outcome.status === 'failed') {
       const { code, message } = toSyncError(outcome.error, 'malformed', 'The host cannot merge it');
-      this.options.report(new SyncError(code, `A write is undone. ${message}`));
+      log.lose(new SyncError(code, `A write is undone. ${message}`));
     } else {
       for (const fault of outcome.faults ?? []) {
         if (!isStaleWrite(fault) || number > this.lastReportedStale) this.report(fault);
@@ -221,32 +272,33 @@ export class Writer {
     }
   }
 
-  private rebase(hostState: State, isDone: (write: SentWrite) => boolean): void {
+  private rebase(hostState: State): void {
     const channel = this.options.channel();
-    const next = rebase(this.writes, hostState, isDone, {
-      describe: this.describe,
-      defaults: this.options.defaults(),
-      dropped: this.known?.dropped ?? new Set(),
-      types: channel.codec.types,
-      onConflict: (path, isLost) => this.report(conflictAt(path, isLost)),
-    });
+    const next = rebase(this.writes, hostState, channel.log.pending, this.rebaseContext());
     for (const [slice, value] of Object.entries(next.confirmed)) {
       if (!Object.is(value, hostState[slice])) channel.substitute(slice, value);
     }
-    const oldest = next.sent.at(0)?.number ?? this.lastNumber + 1;
-    this.resets.keepOnly((number) => number >= oldest);
-    if (this.known && countOf(next) === 0) this.options.generations.expectOnly(hostState);
-    this.update(next);
+    if (this.history && countOf(next) === 0) this.options.generations.expectOnly(hostState);
+    this.writes = next;
+    this.options.onPending(countOf(next));
   }
 
-  private update(writes: Unconfirmed): void {
-    this.writes = writes;
-    this.options.onPending(countOf(writes));
+  private rebaseContext(): RebaseContext {
+    return {
+      describe: this.describe,
+      defaults: this.options.defaults(),
+      dropped: this.history?.dropped ?? new Set(),
+      types: this.options.channel().codec.types,
+      onConflict: (path, isLost) => this.report(conflictAt(path, isLost)),
+    };
   }
 
   /** Later, as a listener may dispatch, which must not happen in the middle of a rebase. */
   private report({ code, path, reason }: WriteFault): void {
     const error = new SyncError(code, `The write to ${path} ${reason}.`, { path });
-    this.options.clock.defer(() => this.options.report(error));
+    // After a conflict or an omission the host has still taken the write.
+    const isTaken = code === 'conflict' || code === 'not-serializable';
+    if (isTaken) this.options.clock.defer(() => this.options.report(error));
+    else this.options.channel().log.lose(error);
   }
 }

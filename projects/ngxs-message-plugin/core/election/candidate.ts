@@ -1,21 +1,27 @@
 import type { Child } from '../child/child';
 import type { Candidacy, Successor } from '../child/follower';
 import type { Clock, Stop } from '../clock';
-import type { GenerationNews } from '../generations/tracker';
+import type { GenerationNews, GenerationTracker } from '../generations/tracker';
 import type { Host } from '../host/host';
-import {
-  BEAT_MS,
-  type Endpoint,
-  type Observer,
-  type Outcome,
-  type State,
-} from '../protocol/endpoint';
-import { type ChildRequest, decodeRequest } from '../protocol/requests';
+import { MAX_MESSAGE_SIZE } from '../limits';
+import type { Endpoint, Observer, Outcome, State } from '../protocol/endpoint';
+import { decodeEntries, encodeEntries } from '../protocol/left-entries';
+import type { BodyOf, ProtocolMessage } from '../protocol/messages';
+import { type ChildRequest, decodeRequest, type WriteRequest } from '../protocol/requests';
+import type { Address } from '../protocol/wire';
 import type { Election } from './election';
+import { OtherTabs } from './other-tabs';
 import { type Inheritance, Takeover } from './takeover';
 
 /** A request that never left, for the new host to run and settle. */
 export type Unsent = [request: ChildRequest, settle: (outcome: Outcome) => void];
+
+/** What a new host has from its time as a child, beside the state. */
+export interface Backlog {
+  readonly unsent: readonly Unsent[];
+  /** The entries of tabs that have gone. */
+  readonly carried: readonly WriteRequest[];
+}
 
 /** Makes this tab the host. Returns false if the tab has lost the election in the meantime. */
 export type TakeOver = (inheritance: Inheritance) => boolean;
@@ -27,34 +33,34 @@ export interface RoleListener {
   /** This tab has won. It may add to what it starts from, and calls `takeOver` at once or soon. */
   elected?(inheritance: Inheritance, takeOver: TakeOver): void;
   /** @param news the generations that the inherited state has ended */
-  host(inheritance: Inheritance, unsent: readonly Unsent[], news?: GenerationNews): void;
+  host(inheritance: Inheritance, backlog: Backlog, news?: GenerationNews): void;
   /**
    * This tab stops as a child, and will not learn whether its last writes arrive.
-   * @param hasHost it sends them to a host, which may have closed just now
+   * @param hasHost it has sent them to a host, which may have closed just now
    */
   leaving?(hasHost: boolean): void;
   /** This tab is still the host, and what it writes now goes out with its last patch. */
   steppingDown?(): void;
   /** @param view what its children could see of its last state */
   steppedDown(view: State): void;
-  /** Start-up is over, or has taken too long. This is called once. */
+  /** This tab is the host, or has the host's state. This is called once. */
   ready?(): void;
 }
 
 export interface CandidateOptions {
   readonly child: Child;
   readonly host: Host;
+  readonly generations: GenerationTracker;
   readonly election: Election;
   readonly roles: RoleListener;
   readonly observer: Observer;
   readonly clock: Clock;
 }
 
-/** The child's third beat ends the wait, so that it needs no timer of its own. */
-const START_UP_MS = 2.5 * BEAT_MS;
-
 /** A child that becomes the host when it wins the election, and a child again when it stops. */
 export class Candidate implements Endpoint, Candidacy {
+  readonly otherTabs: OtherTabs;
+
   /**
    * An `elected` tab has the latest state, and may be reading the storage. `alone` is a host with no
    * transport: with no election it might not be the only one.
@@ -64,9 +70,15 @@ export class Candidate implements Endpoint, Candidacy {
   private takeover?: Takeover;
   private isQueued = false;
   private isReady = false;
-  private readyBy = Infinity;
 
-  constructor(private readonly options: CandidateOptions) {}
+  constructor(private readonly options: CandidateOptions) {
+    this.otherTabs = new OtherTabs(options.child);
+  }
+
+  /** This tab has not been elected, and no host has sent it a state. */
+  get isWaitingForHost(): boolean {
+    return this.phase === 'child' && !this.options.child.follower.mirror.hasState;
+  }
 
   get successor(): Successor | undefined {
     return this.takeover?.isOver ? undefined : this.takeover;
@@ -76,7 +88,6 @@ export class Candidate implements Endpoint, Candidacy {
     if (this.phase !== 'stopped') return;
     const { child, election, roles, observer, clock } = this.options;
     const { follower } = child;
-    this.readyBy = clock.now() + START_UP_MS;
     this.phase = 'child';
     child.start(this);
     this.withdraw = election.enter(follower.wire.address, {
@@ -104,9 +115,9 @@ export class Candidate implements Endpoint, Candidacy {
     this.phase = 'stopped';
     this.takeover?.cancel();
     if (phase === 'host') roles.steppingDown?.();
-    else roles.leaving?.(!!child.follower.link.host);
     // The last patch has to be on its way before the next host can begin.
-    (phase === 'host' ? host : child).stop();
+    if (phase === 'host') host.stop();
+    else child.stop(() => this.lastWords());
     this.withdraw?.();
     if (phase === 'host') roles.steppedDown(host.viewFor());
   }
@@ -121,12 +132,25 @@ export class Candidate implements Endpoint, Candidacy {
 
   /** A flush that is still queued when this tab takes over is among the requests that it then runs. */
   flush(): Promise<void> {
-    return this.endpoint.flush();
+    const { endpoint } = this;
+    const { child } = this.options;
+    return endpoint === child ? child.flush() : child.log.vouchFor(endpoint.flush());
+  }
+
+  hear(message: ProtocolMessage, sender: Address): void {
+    const { child } = this.options;
+    if (message.type === 'leave') {
+      if (message.entries) child.log.carry(decodeEntries(message.entries, child.codec));
+    } else if (message.type === 'hello') {
+      if (message.asksTabs) this.otherTabs.answer(sender);
+    } else if (message.type === 'handover') {
+      if (message.entries) this.otherTabs.take(message);
+      else if (this.successor) this.takeover?.take(message, sender.id);
+    }
   }
 
   checkProgress(): void {
-    if (this.isReady || this.phase === 'elected') return;
-    if (this.hasJoined || this.options.clock.now() > this.readyBy) this.ready();
+    if (!this.isReady && this.phase !== 'elected' && this.hasJoined) this.ready();
   }
 
   private get endpoint(): Endpoint {
@@ -138,6 +162,16 @@ export class Candidate implements Endpoint, Candidacy {
     const { follower, outbox } = this.options.child;
     const isInStep = follower.status === 'synced' && !follower.mirror.behind && outbox.allArrived;
     return this.isQueued && (isInStep || !!follower.obstacle);
+  }
+
+  /** The host may be closing or blocked, so the other tabs are given this tab's entries too. */
+  private lastWords(): Pick<BodyOf<'leave'>, 'entries'> {
+    const { child, roles, generations } = this.options;
+    generations.completeByTime();
+    roles.leaving?.(!!child.follower.link.host);
+    child.failOvertakenActions();
+    const entries = encodeEntries(child.log.handOn(), child.codec, MAX_MESSAGE_SIZE);
+    return entries.length > 0 ? { entries } : {};
   }
 
   private prepare(phase: 'host' | 'alone', inheritance: Inheritance): void {
@@ -167,7 +201,8 @@ export class Candidate implements Endpoint, Candidacy {
     const unsent = child.outbox
       .takeQueued()
       .map(({ action, settle }): Unsent => [decodeRequest(action, child.codec), settle]);
-    roles.host(inheritance, unsent, news);
+    roles.host(inheritance, { unsent, carried: child.log.writes('carried') }, news);
+    child.log.clear();
     this.ready();
   }
 

@@ -86,8 +86,8 @@ export class Succession {
   private begin(): void {
     const { replica, saver } = this.keeper;
     const prepared = replica.working.snapshot;
-    const own = replica.schema.store.snapshot();
     this.keeper.begin();
+    const own = replica.schema.store.snapshot();
     const hasWrites = Object.keys(prepared.state).some(
       (slice) => !areEqual(prepared.state[slice], own.state[slice]),
     );

@@ -2,18 +2,22 @@
  * What one window knows of the generations, in either role. protocol/generations.ts explains them.
  *
  * A child stamps each request with `stamp`, and calls `learn` with each state from a host. A host calls
- * `raise` with each reset, and asks `isForAnotherUser` and `isStale` about the stamps that it gets.
+ * `raise` with each reset and login, and asks `standingPart` about the entries that it gets.
  *
  * Generations alone miss two cases: two guests that log in as different users at the same moment, and a
  * new host that has started afresh. So a child also keeps the users that it expects its host to have.
  */
 
+import type { SliceWrite } from '../merge/slice-write';
 import type { State } from '../protocol/endpoint';
+import type { Entry } from '../protocol/entry';
 import {
   endsAnything,
   generationOf,
   type Generations,
   hasEndedSince,
+  isBeyond,
+  isLoginUnseen,
   isNewTo,
   isUserGone,
   NO_GENERATIONS,
@@ -31,6 +35,8 @@ export interface GenerationNews {
   readonly isUserGone: boolean;
   /** The host has the user that this window last had or logged in, or nobody if it had nobody. */
   readonly isUserAgreed: boolean;
+  /** Another window has logged a user in, whom this window's resets were not meant for. */
+  readonly isLoginUnseen: boolean;
   /** Another window has reset this slice, or changed the user. */
   isEndedByOthers(slice: string): boolean;
   /** The same, but the change may also have been this window's own. */
@@ -43,6 +49,9 @@ export interface TrackerOptions {
   readonly now?: () => number;
 }
 
+/** Stands for whoever the host turns out to have, in a window that has logged out without knowing. */
+const ANY_USER = '*';
+
 export class GenerationTracker {
   readonly window = randomId().slice(0, 8);
 
@@ -50,16 +59,23 @@ export class GenerationTracker {
   private known?: Generations;
   /** The host's last user, and then each that this window's unconfirmed writes have changed to. */
   private expected: User[] = [];
+  /** The `until` of this window's stamps. */
+  private until?: number;
   private readonly userOf: UserOf;
-  private readonly now: () => number;
+  private readonly clock: () => number;
 
   constructor({ userOf = () => null, now = Date.now }: TrackerOptions = {}) {
     this.userOf = userOf;
-    this.now = now;
+    this.clock = now;
   }
 
   get current(): Generations {
     return this.known ?? NO_GENERATIONS;
+  }
+
+  /** The user that this window's writes are for, unless it has logged out a user that it never saw. */
+  get user(): User | undefined {
+    return this.expected[0] === ANY_USER ? undefined : this.expected.at(-1);
   }
 
   /** Whether a change of the state changes the user to another, or to none. */
@@ -68,10 +84,43 @@ export class GenerationTracker {
     return user !== null && user !== this.userOf(after);
   }
 
+  /** A reset, with what the change of the state does to the user. */
+  withUserChange(reset: Reset, before: State, after: State): Reset {
+    if (this.endsUser(before, after)) return { ...reset, endsUser: true };
+    const logsIn = this.userOf(before) === null && this.userOf(after) !== null;
+    return logsIn ? { ...reset, logsIn } : reset;
+  }
+
+  /** The time of day, in whole ms. */
+  now(): number {
+    return Math.floor(this.clock());
+  }
+
   stamp(): Stamp {
-    const { known, window, expected } = this;
-    const seen = known?.latest;
-    return expected.length > 1 ? { window, seen, users: [...expected] } : { window, seen };
+    const { known, window, expected, until } = this;
+    const hasUsers = expected.length > 1 && expected[0] !== ANY_USER;
+    return Object.assign(
+      { window, seen: known?.latest },
+      until !== undefined && { until },
+      hasUsers && { users: [...expected] },
+    );
+  }
+
+  /** A request from before the first state belongs to the generations that came with that state. */
+  completed(stamp: Stamp | undefined): Stamp | undefined {
+    if (!stamp || (stamp.seen ?? stamp.until) !== undefined) return stamp;
+    const { seen, until } = this.stamp();
+    return { ...stamp, seen, until };
+  }
+
+  /** No first state will come to complete this window's stamps, so the time of day has to. */
+  completeByTime(): void {
+    if (!this.known) this.until ??= this.now();
+  }
+
+  /** What this window does from now on comes after all that was made until that time. */
+  seeUntil(time: number): void {
+    this.until = time;
   }
 
   /** Takes note of a child's own write, which may be a login or a logout. */
@@ -82,11 +131,22 @@ export class GenerationTracker {
     this.expected.push(user);
   }
 
+  /** This window has logged out although it has only seen a guest. */
+  expectAnyUser(): void {
+    if (this.expected.every((user) => user === null)) this.expected = [ANY_USER, null];
+  }
+
+  /** A host lacks entries that were confirmed, so the users that those have ended may be back. */
+  expectAgain(entries: readonly Entry[]): void {
+    const users = [...entries.flatMap(({ stamp }) => stamp?.users ?? []), ...this.expected];
+    this.expected = users.filter((user, at) => user !== users[at - 1]);
+  }
+
   /** Whether this window has itself left the user that it made a request for. */
   hasLeftUserOf(stamp?: Stamp): boolean {
     const { expected } = this;
     const [user = null] = stamp?.users?.slice(-1) ?? expected;
-    return user !== null && user !== expected.at(-1);
+    return user !== null && user !== ANY_USER && user !== expected.at(-1);
   }
 
   /** The host has dealt with all of this window's writes, and has this state. */
@@ -99,31 +159,46 @@ export class GenerationTracker {
    * @param isFirst it is this host's first state
    */
   learn(state: State, generations: Generations, isFirst: boolean): GenerationNews | undefined {
-    const { expected, window } = this;
-    const seen = this.known?.latest ?? generations.latest;
-    const hasUserChanged = (generations.user?.number ?? 0) > seen;
-    // A new host that has no word of a logout has not taken this window's either.
-    const users = isFirst && !hasUserChanged && expected[0] ? [expected[0]] : expected;
-    const stamp = { window, seen, users };
+    const { window, until } = this;
     const user = this.userOf(state);
-    const isGone = isUserGone(stamp, generations, user);
+    const seen = this.known?.latest ?? (until === undefined ? generations.latest : undefined);
+    const horizon = { window, seen, until };
+    const isUnseen = isLoginUnseen({ ...horizon, users: this.expected }, generations, user);
+    const expected = this.expected.map((one) => (one === ANY_USER ? user : one));
+    // A new host that has no word of a logout has not taken this window's either.
+    const isUnaware = isFirst && !isBeyond(horizon, generations.user);
+    const users = isUnaware && expected[0] ? [expected[0]] : expected;
+    const isGone = isUserGone({ ...horizon, users }, generations, user);
 
     this.known = generations;
-    const reached = isGone ? -1 : expected.indexOf(user);
+    const reached = isGone || isUnseen ? -1 : expected.indexOf(user);
     this.expected = reached < 0 ? [user] : expected.slice(reached);
-    if (!isGone && generations.latest <= seen) return undefined;
+    if (!isGone && generations.latest <= (seen ?? 0)) return undefined;
     return {
       isUserGone: isGone,
       isUserAgreed: expected.at(-1) === user,
-      isEndedByOthers: (slice) => isGone || isNewTo(stamp, generationOf(generations, slice)),
-      isEnded: (slice) => isGone || hasEndedSince(generations, seen, slice),
+      isLoginUnseen: isUnseen,
+      isEndedByOthers: (slice) => isGone || isNewTo(horizon, generationOf(generations, slice)),
+      isEnded: (slice) => isGone || hasEndedSince(generations, horizon, slice),
     };
   }
 
-  /** This window is as one that has never had a host. */
-  forget(): void {
+  /** This window is as one that has never had a host. Returns a function that takes that back. */
+  forget(): () => void {
+    const { known, expected } = this;
     this.known = undefined;
     this.expected = [];
+    return () => {
+      this.known = known;
+      this.expected = [...expected, ...this.expected.slice(1)];
+    };
+  }
+
+  /** A host's tracker with the same idea of users, for trying entries on a copy of a state. */
+  fork(generations: Generations): GenerationTracker {
+    const copy = new GenerationTracker({ userOf: this.userOf, now: this.clock });
+    copy.lead(generations);
+    return copy;
   }
 
   /** This window is the host from now on, or has found these generations in the storage. */
@@ -132,9 +207,11 @@ export class GenerationTracker {
     this.expected = [];
   }
 
-  /** Begins a new generation of each slice that the reset ends. */
+  /** Begins a new generation of each slice that the reset ends, and notes a login. */
   raise(reset: Reset, by = this.window): void {
-    if (endsAnything(reset)) this.known = raise(this.current, reset, by, this.now());
+    if (endsAnything(reset) || reset.logsIn) {
+      this.known = raise(this.current, reset, by, this.now());
+    }
   }
 
   /** Whether the user has changed since a request was made. A peer of an older release has no stamp. */
@@ -142,8 +219,28 @@ export class GenerationTracker {
     return !!stamp && isUserGone(stamp, this.current, this.userOf(state));
   }
 
-  /** Whether a slice has been reset since a request was made. */
-  isStale(stamp: Stamp | undefined, slice: string): boolean {
-    return !!stamp && isNewTo(stamp, generationOf(this.current, slice));
+  /** Whether a reset with this stamp would end a login that its window has not seen. */
+  isLoginUnseen(stamp: Stamp | undefined, state: State): boolean {
+    return !!stamp && isLoginUnseen(stamp, this.current, this.userOf(state));
+  }
+
+  /**
+   * What is left of an entry in a host with this state.
+   *
+   *   Since the entry was made         Its edits of that slice   Its resets
+   *   another window reset a slice     go                        stand
+   *   another window logged a guest in stand                     go
+   *   another window changed the user  go                        go
+   */
+  standingPart(entry: Entry, state: State): Entry {
+    const { by, number, stamp } = entry;
+    if (!stamp) return entry;
+    if (this.isForAnotherUser(stamp, state)) return { by, number, stamp, slices: [] };
+    const mayReset = !this.isLoginUnseen(stamp, state);
+    const stands = ({ kind, slice }: SliceWrite): boolean =>
+      kind === 'edit' ? !isNewTo(stamp, generationOf(this.current, slice)) : mayReset;
+    const slices = entry.slices.filter(stands);
+    const isLogoutVoid = !mayReset && slices.length < entry.slices.length;
+    return isLogoutVoid ? { by, number, stamp, slices } : { ...entry, slices };
   }
 }

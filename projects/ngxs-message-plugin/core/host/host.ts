@@ -2,8 +2,10 @@ import type { Stop } from '../clock';
 import { answerToOtherVersion, EVERYONE } from '../older-releases/messages';
 import type { Endpoint, Outcome, PlainAction, State } from '../protocol/endpoint';
 import type { StateHistory } from '../protocol/history';
-import type { Message, ProtocolMessage } from '../protocol/messages';
+import { decodeEntries } from '../protocol/left-entries';
+import type { BodyOf, Message, ProtocolMessage } from '../protocol/messages';
 import type { Position } from '../protocol/position';
+import type { WriteRequest } from '../protocol/requests';
 import type { StorageStatus } from '../protocol/storage-status';
 import type { Peer, RoomStatus } from '../protocol/transport';
 import { type Address, Wire } from '../protocol/wire';
@@ -11,16 +13,15 @@ import type { SyncError } from '../sync-error';
 import { RequestRunner, type RequestStore } from './request-runner';
 import { ChildMessages } from './child-messages';
 import { PatchScheduler, type SchedulerOptions } from './patch-scheduler';
-import { Publisher, type PublisherOptions, type WriteLog } from './publisher';
+import { Publisher, type PublisherOptions } from './publisher';
 import { watchForRivals } from './rivals';
 import type { Session } from './session';
 import { Sessions } from './sessions';
 import { WaitingRoom } from './waiting-room';
 
 export interface HostStore extends RequestStore {
-  state(): State;
   defaults?(): State;
-  readonly writes?: WriteLog;
+  mayWrite?(peer: Peer): boolean | undefined;
   /** Resolves once the present state is in the storage, if there is one. */
   save?(): Promise<void>;
   storageStatus?(): StorageStatus | undefined;
@@ -58,7 +59,7 @@ export class Host implements Endpoint {
   private unwatch?: Stop;
 
   constructor(private readonly options: HostOptions) {
-    const { observer, clock, store, origin } = options;
+    const { observer, clock, store, origin, ledger } = options;
     const wire = new Wire(options);
     const publisher = new Publisher(wire, options);
     const sessions = new Sessions(publisher, (peers) => {
@@ -66,7 +67,7 @@ export class Host implements Endpoint {
       if (peers.length === 0) store.lastChildLeft?.();
     });
     const scheduler = new PatchScheduler(publisher, sessions, options, () => runner.sendWaiting());
-    const runner = new RequestRunner({ store, origin, wire, sessions, scheduler });
+    const runner = new RequestRunner({ store, origin, ledger, wire, sessions, scheduler });
     const term = (): number => this.term;
     this.wire = wire;
     this.publisher = publisher;
@@ -96,12 +97,13 @@ export class Host implements Endpoint {
   /** Goes on from an earlier host's state. What is not given stays as this host has it. */
   inherit(history: Partial<StateHistory>): void {
     this.publisher.inherit(history.slices ?? []);
-    if (history.progress) this.options.store.writes?.inherit(history.progress);
+    if (history.progress) this.options.ledger.inherit(history.progress);
   }
 
   start(term = 1): void {
     if (this.wire.isOpen) return;
     this.term = term;
+    this.options.ledger.begin();
     this.wire.open({
       message: (message, link) => this.receive(message, { id: message.from, link }),
       mismatch: (message, error, link) => this.answerOtherVersion(message, error, link),
@@ -144,7 +146,7 @@ export class Host implements Endpoint {
     this.waitingRoom.clear();
   }
 
-  /** The store's `storageStatus` has changed. */
+  /** The store's `storageStatus` has changed, or it has saved further entries. */
   storageChanged(): void {
     if (this.wire.isOpen) this.scheduler.stateChanged();
   }
@@ -179,6 +181,14 @@ export class Host implements Endpoint {
   /** Shows an action that has ended here to the children that `hears` picks, after its effects. */
   mirror(action: PlainAction, outcome: Outcome, hears: (peer: Peer) => boolean): void {
     this.runner.mirror(action, outcome, hears);
+  }
+
+  /** Merges the entries of a tab that has gone, and so will hear of no result. */
+  mergeLeftEntries(
+    requests: readonly WriteRequest[],
+    peer = this.wire.peerAt({ id: 'left' }),
+  ): void {
+    for (const request of requests) this.runner.runUnanswered(request, peer);
   }
 
   /** What a peer may see of a state. On a shared channel that is the same for all. */
@@ -222,9 +232,17 @@ export class Host implements Endpoint {
     this.wire.send(answerToOtherVersion(heard, error), { id: from, link });
   }
 
+  private seeOff({ entries }: BodyOf<'leave'>, sender: Address): void {
+    this.waitingRoom.leave(sender);
+    if (!entries) return;
+    // Requests of the session may be waiting for a lazy state, and these come behind those.
+    const peer = this.sessions.at(sender)?.peer ?? this.wire.peerAt(sender);
+    this.mergeLeftEntries(decodeEntries(entries, this.wire), peer);
+  }
+
   private receive(message: ProtocolMessage, sender: Address): void {
     if (!this.isTakingRequests) return;
-    if (message.type === 'leave' && message.anySession) this.waitingRoom.leave(sender);
+    if (message.type === 'leave' && message.anySession) this.seeOff(message, sender);
     switch (message.type) {
       case 'hello':
         if (message.except === this.wire.address) return;

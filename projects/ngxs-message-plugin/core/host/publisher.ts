@@ -3,7 +3,6 @@ import { droppedFrom } from '../protocol/dropped-slices';
 import type { State } from '../protocol/endpoint';
 import { type Generations, generationsField } from '../protocol/generations';
 import type { Body, BodyOf } from '../protocol/messages';
-import type { Progress } from '../protocol/progress';
 import type { StorageStatus } from '../protocol/storage-status';
 import type { Peer, Transport } from '../protocol/transport';
 import type { Address, Wire } from '../protocol/wire';
@@ -11,24 +10,18 @@ import { type SyncError, toSyncError } from '../sync-error';
 import type { Payload } from '../values/payload';
 import { sameSlices } from '../values/slices';
 import { Feed } from './feed';
+import type { Ledger } from './ledger';
 import { type Encoded, StateEncoder } from './state-encoder';
 import { viewOf, type ViewRules, wipedSlices } from './view';
-
-/** What a host with local writes says of them beside the state. */
-export interface WriteLog {
-  readonly progress: Progress;
-  inherit(progress: Progress): void;
-  forSnapshot(peer: Peer): Pick<BodyOf<'snapshot'>, 'progress' | 'mayWrite'>;
-  /** How far writers have come since the last call, if any has. */
-  forPatch(): Pick<BodyOf<'patch'>, 'progress'> | undefined;
-}
 
 export interface PublisherOptions extends ViewRules {
   readonly transport: Transport;
   readonly generations: GenerationTracker;
+  readonly ledger: Ledger;
   readonly store: NonNullable<ViewRules['store']> & {
     state(): State;
-    readonly writes?: WriteLog;
+    /** A store that takes nobody's writes gives nothing. */
+    mayWrite?(peer: Peer): boolean | undefined;
     storageStatus?(): StorageStatus | undefined;
   };
   /** Sees each state that is sent. */
@@ -37,6 +30,7 @@ export interface PublisherOptions extends ViewRules {
 
 /** What travels beside the state. A patch has it only when it has changed. */
 type Notes = Pick<BodyOf<'patch'>, 'generations' | 'storage'>;
+type NotesOf = (isSeen: (slice: string) => boolean) => Notes;
 
 /** A patch made in this round, which feeds with the same base and view can share. */
 interface Step {
@@ -121,10 +115,10 @@ export class Publisher {
   }
 
   mayWrite(peer: Peer): boolean | undefined {
-    return this.rules.store.writes?.forSnapshot(peer).mayWrite;
+    return this.rules.store.mayWrite?.(peer);
   }
 
-  /** Sends what changed since the last call, and returns whether anything had. */
+  /** Sends what changed since the last call, and returns whether that was more than the ledger. */
   publish(): boolean {
     const state = this.rules.store.state();
     const seq = this.latest + 1;
@@ -132,13 +126,14 @@ export class Publisher {
     const hasNewNotes = this.hasNewGenerations || status !== this.publishedStatus;
     this.publishedStatus = status;
     this.publishedGenerations = this.rules.generations.current;
+    const notesOf = hasNewNotes ? this.notesFor.bind(this) : this.ledgerNotes();
     const steps: Step[] = [];
     const [broken, missed]: Feed[][] = [[], []];
     for (const feed of this.followed) {
       if (!feed.base) continue;
       try {
         const view = viewOf(state, feed.viewer, this.rules);
-        const step = this.stepFor(steps, feed.base, view, hasNewNotes);
+        const step = this.stepFor(steps, feed.base, view, notesOf);
         if (step.encoded.payload && feed.readers.size === 0) missed.push(feed);
         else step.feeds.push(feed);
       } catch (cause) {
@@ -150,20 +145,21 @@ export class Publisher {
 
     const changed = broken.length > 0 || steps.some(({ encoded }) => encoded.payload);
     if (changed) this.latest = seq;
-    const writes = changed && this.rules.store.writes?.forPatch();
+    const entries = changed && this.rules.ledger.forPatch();
     for (const step of steps) {
       const { encoded, feeds } = step;
       const delta = encoded.payload;
       if (delta) {
         this.tell(feeds, (base) =>
-          Object.assign({ type: 'patch' as const, base, seq, delta }, writes, step.notes),
+          Object.assign({ type: 'patch' as const, base, seq, delta }, entries, step.notes),
         );
       }
       for (const feed of feeds) feed.advance(encoded, seq);
     }
     for (const feed of missed) this.release(feed);
     this.announce(broken);
-    return changed;
+    const hasDelta = steps.some(({ encoded }) => encoded.payload && encoded.payload !== NO_CHANGE);
+    return changed && (hasDelta || hasNewNotes || broken.length > 0);
   }
 
   /** Throws a `SyncError` when the state cannot be sent at all. */
@@ -182,7 +178,9 @@ export class Publisher {
     const slices = new Set([...feed.slices, ...wiped.filter((key) => Object.hasOwn(whole, key))]);
     const dropped = droppedFrom(feed.base ?? {}, slices);
     const notes = this.notesFor((slice) => slices.has(slice));
-    return { seq: feed.seq, state, dropped, ...store.writes?.forSnapshot(peer), ...notes };
+    const mayWrite = this.mayWrite(peer);
+    const entries = this.rules.ledger.forSnapshot();
+    return { seq: feed.seq, state, dropped, mayWrite, ...entries, ...notes };
   }
 
   announce(feeds: Iterable<Feed> = this.common ? [this.common] : this.followed): void {
@@ -244,12 +242,23 @@ export class Publisher {
     return { ...generationsField(generations.current, isSent), ...(storage && { storage }) };
   }
 
-  private stepFor(steps: Step[], base: State, view: State, hasNewNotes: boolean): Step {
+  /**
+   * A save is worth a patch of its own, as children keep their entries until they hear of it. So is any
+   * progress where a child may become the next host, which would otherwise take those entries for lost.
+   */
+  private ledgerNotes(): NotesOf | undefined {
+    const { ledger, transport } = this.rules;
+    const hasProgress = ledger.isStored && ledger.hasNewProgress && !transport.linked;
+    return hasProgress || ledger.hasNewSaves ? () => ({}) : undefined;
+  }
+
+  /** @param notesOf is given if the patch has to leave even with no change of the view */
+  private stepFor(steps: Step[], base: State, view: State, notesOf?: NotesOf): Step {
     const twin = steps.find((step) => sameSlices(step.base, base) && sameSlices(step.view, view));
     if (twin) return twin;
     const isSeen = (slice: string): boolean =>
       Object.hasOwn(base, slice) || Object.hasOwn(view, slice);
-    const notes = hasNewNotes ? this.notesFor(isSeen) : undefined;
+    const notes = notesOf?.(isSeen);
     const { state, payload } = this.encoder.patch(base, view);
     const encoded = { state, payload: payload ?? (notes && NO_CHANGE) };
     const step = { base, view, encoded, notes, feeds: [] };

@@ -1,12 +1,16 @@
 import { MAX_UNSEEN_MIRRORED } from '../limits';
 import { encodeAction } from '../protocol/action-codec';
-import type { Outcome, PlainAction } from '../protocol/endpoint';
+import type { Outcome, PlainAction, State } from '../protocol/endpoint';
+import { holds, writerOf } from '../protocol/entry';
 import type { Ending, WireAction, WireResult } from '../protocol/messages';
+import type { ProgressRow } from '../protocol/progress';
 import { type ChildRequest, decodeRequest } from '../protocol/requests';
 import { encodeEnding } from '../protocol/result-codec';
 import type { Peer } from '../protocol/transport';
 import type { Wire } from '../protocol/wire';
 import { SyncError, toSyncError } from '../sync-error';
+import { sameSlices } from '../values/slices';
+import type { Ledger } from './ledger';
 import type { PatchScheduler } from './patch-scheduler';
 import type { Session } from './session';
 import type { Sessions } from './sessions';
@@ -15,6 +19,7 @@ import type { Sessions } from './sessions';
 export type Verdict = Outcome | { status: 'refused'; error: SyncError };
 
 export interface RequestStore {
+  state(): State;
   /** Calls `settle` once. A peer's requests start in the order of these calls. */
   run(request: ChildRequest, peer: Peer, settle: (verdict: Verdict) => void): void;
   /** Takes the error of an action whose child is gone, as nobody else will see it. */
@@ -23,6 +28,7 @@ export interface RequestStore {
 
 export interface RequestRunnerOptions {
   readonly store: RequestStore;
+  readonly ledger: Ledger;
   readonly wire: Wire;
   readonly sessions: Sessions;
   readonly scheduler: PatchScheduler;
@@ -38,21 +44,25 @@ export class RequestRunner {
 
   run(session: Session, id: number, action: WireAction): void {
     const { store, sessions, wire } = this.options;
-    const settle = (verdict: Verdict): void => {
-      // A conflict is no fault of the set-up, so only its own window hears of it.
-      if (verdict.status === 'refused' && verdict.error.code !== 'conflict') {
-        wire.report(verdict.error);
-      }
+    const settle = (verdict: Verdict, receipt?: ProgressRow): void => {
+      this.reportRefusal(verdict);
       if (sessions.has(session)) {
-        this.add(session, Object.assign({ id }, this.endingFor(session, verdict)));
+        const ending = this.endingFor(session, verdict);
+        this.add(session, Object.assign({ id }, ending, receipt && { receipt }));
       } else if (verdict.status === 'failed') store.orphaned(verdict.error);
     };
     try {
-      store.run(decodeRequest(action, wire), session.peer, settle);
+      const request = decodeRequest(action, wire);
+      const receipt = this.receiptFor(request);
+      store.run(request, session.peer, (verdict) => settle(verdict, receipt()));
     } catch (cause) {
       const error = toSyncError(cause, 'malformed', 'The host cannot read an action');
       settle({ status: 'refused', error });
     }
+  }
+
+  runUnanswered(request: ChildRequest, peer: Peer): void {
+    this.options.store.run(request, peer, (verdict) => this.reportRefusal(verdict));
   }
 
   mirror(plain: PlainAction, outcome: Outcome, hears: (peer: Peer) => boolean): void {
@@ -91,6 +101,24 @@ export class RequestRunner {
       this.waiting.delete(session);
       this.acknowledge(session);
     }
+  }
+
+  /** A conflict is no fault of the set-up, so only its own window hears of it. */
+  private reportRefusal(verdict: Verdict): void {
+    const isRefusal = verdict.status === 'refused' && verdict.error.code !== 'conflict';
+    if (isRefusal) this.options.wire.report(verdict.error);
+  }
+
+  /** Is called as a request starts. The result gives the request's receipt once it has ended, if it has one. */
+  private receiptFor(request: ChildRequest): () => ProgressRow | undefined {
+    const { ledger, store } = this.options;
+    if (!ledger.isStored || request.kind === 'flush') return () => undefined;
+    if (request.kind === 'write') {
+      const { entry } = request;
+      return () => (holds(ledger.progress, entry) ? [writerOf(entry), entry.number] : undefined);
+    }
+    const before = store.state();
+    return () => (sameSlices(before, store.state()) ? undefined : ledger.recordAction());
   }
 
   private endingFor({ peer }: Session, verdict: Verdict): Ending {

@@ -1,29 +1,27 @@
 import type { GenerationTracker } from '../generations/tracker';
-import { MAX_NAME_LENGTH, MAX_REPORTED_PATHS, MAX_WRITERS } from '../limits';
+import { MAX_REPORTED_PATHS, MAX_WRITERS } from '../limits';
 import {
   ABSENT,
   applySliceWrite,
-  isResetWrite,
-  nameOfWriter,
   resetWriteTo,
   sliceOf,
   type SliceWrite,
-  type Write,
 } from '../merge/slice-write';
 import type { Outcome, State } from '../protocol/endpoint';
-import { endsAnything, type Reset, type Stamp } from '../protocol/generations';
-import { isNames } from '../protocol/guards';
+import { type Entry, holds, writerOf } from '../protocol/entry';
+import { endsAnything, type Reset } from '../protocol/generations';
 import type { WriteFault } from '../protocol/messages';
-import { advance, type Progress } from '../protocol/progress';
+import { mayHaveForgotten } from '../protocol/progress';
+import type { WriteRequest } from '../protocol/requests';
 import type { Peer } from '../protocol/transport';
-import { conflictAt, staleWriteTo } from '../protocol/write-fault';
+import { conflictAt, staleWriteTo, writerForgotten } from '../protocol/write-fault';
 import { SyncError } from '../sync-error';
 import { keepUnsendable } from '../values/keep-unsendable';
 import type { Dictionary } from '../values/kind';
 import { type Omission, prune } from '../values/prune';
 import { areEqual } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
-import type { WriteLog } from './publisher';
+import type { Ledger } from './ledger';
 
 export interface MergedWrite {
   readonly state: State;
@@ -35,6 +33,7 @@ export interface MergedWrite {
 export interface WriteMergerOptions {
   readonly types?: ValueTypes;
   readonly generations: GenerationTracker;
+  readonly ledger: Ledger;
   state(): State;
   /** The declared defaults of the slices. */
   defaults(): State;
@@ -45,77 +44,55 @@ export interface WriteMergerOptions {
   allows(slice: string, peer: Peer): boolean;
   /** Is called when the generations that the write ends have been raised. */
   commit(merged: MergedWrite): void;
-  announce(event: unknown, peer: Peer): void;
+  announce(action: object, peer: Peer): void;
 }
 
-/** Merges the writes of children into the host's state, each one once. */
-export class WriteMerger implements WriteLog {
-  readonly progress: Progress = new Map();
-
-  private readonly unpublished: Progress = new Map();
+/** Merges the entries of children into the host's state, each one once. */
+export class WriteMerger {
   /** Every peer sees each writer's name, so only its secret keeps others from using up its numbers. */
   private readonly owners = new Map<string, string>();
 
   constructor(private readonly options: WriteMergerOptions) {}
 
-  inherit(progress: Progress): void {
-    const entries = [...progress];
-    this.progress.clear();
-    advance(this.progress, entries);
+  mayWriteAny(peer: Peer): boolean {
+    const state = { ...this.options.defaults(), ...this.options.state() };
+    return [...this.options.knownSlices()].some((slice) => this.mayWrite(slice, peer, state));
   }
 
-  forSnapshot(peer: Peer): ReturnType<WriteLog['forSnapshot']> {
-    return { progress: [...this.progress], mayWrite: this.mayWriteAny(peer) };
-  }
-
-  forPatch(): ReturnType<WriteLog['forPatch']> {
-    if (this.unpublished.size === 0) return undefined;
-    const progress = [...this.unpublished];
-    this.unpublished.clear();
-    return { progress };
-  }
-
-  /** The write may be anyone's. When it is malformed this throws, and nothing has changed. */
-  merge(write: Write, peer: Peer, stamp?: Stamp): Outcome {
+  /** The entry may be anyone's. When it is malformed or refused this throws, and nothing has changed. */
+  merge({ entry: whole, sentAfter }: WriteRequest, peer: Peer): Outcome {
     const { options, owners } = this;
-    const { by, n, event } = write;
-    if (typeof by !== 'string' || by.length > MAX_NAME_LENGTH || !Number.isSafeInteger(n)) {
-      throw new TypeError('it is no write');
-    }
-    const name = nameOfWriter(by);
-    if ((owners.get(name) ?? by) !== by) {
+    const { generations, ledger } = options;
+    const writer = writerOf(whole);
+    if ((owners.get(writer) ?? whole.by) !== whole.by) {
       throw new SyncError('forbidden', "That is another writer's name.");
     }
-    if (n <= (this.progress.get(name) ?? 0)) return { status: 'done' };
+    if (holds(ledger.progress, whole)) return { status: 'done' };
+    if (mayHaveForgotten(ledger.progress, writer, sentAfter)) throw writerForgotten();
 
-    const { generations } = options;
     const before = options.state();
-    const isForAnotherUser = generations.isForAnotherUser(stamp, before);
-    const faults: WriteFault[] = [];
-    const slices = write.slices.filter((one) => {
-      const isStale =
-        isForAnotherUser || (generations.isStale(stamp, one[0]) && !isResetWrite(one));
-      if (isStale) faults.push(staleWriteTo(String(one[0])));
-      return !isStale;
-    });
-    const wiped = isForAnotherUser ? [] : this.wipedBy(write, peer, before);
-    const { state, changed, resets } = this.mergeSlices([...slices, ...wiped], peer, faults);
+    const entry = generations.standingPart(whole, before);
+    const standing = new Set(entry.slices);
+    const stale = whole.slices.filter((write) => !standing.has(write));
+    const faults = stale.map(({ slice }) => staleWriteTo(String(slice)));
+    const writes = [...entry.slices, ...this.wipedBy(entry, peer, before)];
+    const { state, changed, resets } = this.mergeSlices(writes, peer, faults);
     const isRefused = faults.some(({ code }) => code === 'forbidden');
 
-    // What reaches beyond the write's own slices is believed only of a peer that may write them all.
-    const claims = write.kept || write.endsUser ? write : undefined;
-    const believed = claims && !isForAnotherUser && this.mayWriteAll(peer) ? claims : undefined;
-    const endsUser = generations.endsUser(before, state) || believed?.endsUser === true;
-    const reset = { slices: resets, kept: believed?.kept, endsUser };
+    // What reaches beyond the entry's own slices is believed only of a peer that may write them all.
+    const isBelieved = (!!entry.kept || !!entry.endsUser) && this.mayWriteAll(peer);
+    const claims = isBelieved ? { kept: entry.kept, endsUser: entry.endsUser } : undefined;
+    const claimed = { slices: resets, madeAt: entry.madeAt, ...claims };
+    const reset = generations.withUserChange(claimed, before, state);
     if (changed.length > 0 || endsAnything(reset)) {
-      generations.raise(reset, stamp?.window ?? name);
+      generations.raise(reset, entry.stamp?.window ?? writer);
       options.commit({ state, changed, reset, peer });
     }
     if (changed.length > 0 || (!isRefused && this.mayWriteAny(peer))) {
-      for (const progress of [this.progress, this.unpublished]) advance(progress, [[name, n]]);
-      owners.set(name, by);
+      ledger.record([writer, entry.number]);
+      owners.set(writer, entry.by);
       if (owners.size > MAX_WRITERS) owners.delete(owners.keys().next().value as string);
-      if (event && !isRefused && !isForAnotherUser) options.announce(event, peer);
+      if (entry.action && !isRefused) options.announce(entry.action, peer);
     }
     return faults.length > 0
       ? { status: 'done', faults: faults.slice(0, MAX_REPORTED_PATHS) }
@@ -123,11 +100,10 @@ export class WriteMerger implements WriteLog {
   }
 
   /** Resets the slices that a wipe reaches although its writer did not know of them. */
-  private wipedBy({ kept, slices }: Write, peer: Peer, state: State): SliceWrite[] {
+  private wipedBy({ kept, slices }: Entry, peer: Peer, state: State): SliceWrite[] {
     if (!kept) return [];
-    if (!isNames(kept)) throw new TypeError('what it keeps is no list of names');
     const defaults = this.options.defaults();
-    const known = new Set<unknown>([...kept, ...slices.map(([slice]) => slice)]);
+    const known = new Set([...kept, ...slices.map(({ slice }) => slice)]);
     return Object.keys(state)
       .filter((slice) => !known.has(slice) && this.mayWrite(slice, peer, state))
       .map((slice) => resetWriteTo(slice, sliceOf(defaults, slice)));
@@ -142,7 +118,8 @@ export class WriteMerger implements WriteLog {
     const resets: string[] = [];
     let state = this.options.state();
     for (const write of writes) {
-      const [slice] = write;
+      const { slice } = write;
+      const isReset = write.kind !== 'edit';
       const next =
         typeof slice === 'string' &&
         this.mayWrite(slice, peer, state) &&
@@ -151,10 +128,10 @@ export class WriteMerger implements WriteLog {
       if (!next || !this.sees(slice, peer, next)) {
         const reason = 'is undone: the host does not allow it';
         faults.unshift({ code: 'forbidden', path: String(slice), reason });
-      } else if (next !== state || isResetWrite(write)) {
+      } else if (next !== state || isReset) {
         state = next;
         changed.push(slice);
-        if (isResetWrite(write)) resets.push(slice);
+        if (isReset) resets.push(slice);
       }
     }
     return { state, changed, resets };
@@ -162,7 +139,7 @@ export class WriteMerger implements WriteLog {
 
   private merged(state: State, write: SliceWrite, faults: WriteFault[]): State {
     const { types } = this.options;
-    const [slice] = write;
+    const { slice } = write;
     const current = sliceOf(state, slice);
     const defaults = sliceOf(this.options.defaults(), slice);
     let value = applySliceWrite(current, write, {
@@ -177,17 +154,12 @@ export class WriteMerger implements WriteLog {
         faults.push({ code, path, reason: `is left out: it ${reason}` });
       value = sliceOf(prune({ [slice]: value }, { clones: true, types, onOmit }) as State, slice);
     }
-    if (value !== ABSENT && defaults !== ABSENT && isResetWrite(write)) {
+    if (value !== ABSENT && defaults !== ABSENT && write.kind === 'reset') {
       value = keepUnsendable(value, defaults, prune(defaults, { clones: true, types }), types);
     }
     const next: Dictionary = { ...state, [slice]: value };
     if (value === ABSENT) Reflect.deleteProperty(next, slice);
     return next;
-  }
-
-  private mayWriteAny(peer: Peer): boolean {
-    const state = { ...this.options.defaults(), ...this.options.state() };
-    return [...this.options.knownSlices()].some((slice) => this.mayWrite(slice, peer, state));
   }
 
   private mayWriteAll(peer: Peer): boolean {

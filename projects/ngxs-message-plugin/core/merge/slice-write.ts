@@ -1,50 +1,52 @@
-import { areEqual } from '../values/reuse';
-import { applyChange, type MergeOptions } from './apply-change';
+import { isPlainObject } from '../values/kind';
+import { areEqual, reuse } from '../values/reuse';
+import type { ValueTypes } from '../values/value-type';
+import { applyChange, type MergeOptions, type OnConflict } from './apply-change';
 import type { Change } from './change';
+import { changeBetween } from './change-between';
 
 type Slices = Readonly<Record<string, unknown>>;
+
+/** The keys that lead to a field through plain objects. */
+export type FieldPath = readonly string[];
 
 /** In place of the value of a slice that a state does not have. */
 export const ABSENT = Symbol();
 
-/**
- * A change to one top-level slice, or `null` for its removal. `seed` holds what it was made to, if the
- * host was not known to have that slice.
- */
-export type SliceWrite = [slice: string, change: Change | null, seed?: [unknown]];
+/** What a write does to one top-level slice. */
+export type SliceWrite = SliceEdit | SliceReset | SliceRemoval;
 
-/** What a child sends when it has changed shared slices itself. */
-export interface Write {
-  /** The writer's name, which everyone sees, and then its secret. */
-  readonly by: string;
-  /** Its place among that writer's writes. */
-  readonly n: number;
-  readonly slices: readonly SliceWrite[];
-  /** Only in a wipe: the slices that the writer's state has kept. Every other is reset. */
-  readonly kept?: readonly string[];
-  /** The writer has changed the user, if only to log the same one in again. */
-  readonly endsUser?: boolean;
-  /** One of the `mirrorActions`, which ended in the writer's window with these effects. */
-  readonly event?: unknown;
+export interface SliceEdit {
+  readonly kind: 'edit';
+  readonly slice: string;
+  readonly change: Change;
+  /** What the change was made to, if the host was not known to have the slice. */
+  readonly seed?: { readonly value: unknown };
+  /** Where the host's value differs from the seed too, the host's value stands. */
+  readonly yields?: boolean;
 }
 
-export function nameOfWriter(by: string): string {
-  return by.split('.', 1)[0];
+/** The slice was put back to its defaults, and may have been written to since. */
+export interface SliceReset {
+  readonly kind: 'reset';
+  readonly slice: string;
+  readonly value: unknown;
+  /** The fields that take the value, if the others are to stay. */
+  readonly only?: readonly FieldPath[];
+}
+
+export interface SliceRemoval {
+  readonly kind: 'removal';
+  readonly slice: string;
 }
 
 export function sliceOf(state: Slices, slice: string): unknown {
   return Object.hasOwn(state, slice) ? state[slice] : ABSENT;
 }
 
-export function resetWriteTo(slice: string, value: unknown): SliceWrite {
-  return value === ABSENT ? [slice, null] : [slice, [value], [undefined]];
-}
-
-/** The slice was removed or put back to its defaults, and may have been written to since. */
-export function isResetWrite([, change, seed]: SliceWrite): boolean {
-  if (change === null) return true;
-  const isReplacement = Array.isArray(change) && change.length === 1;
-  return isReplacement && !!seed && seed[0] === undefined;
+export function resetWriteTo(slice: string, value: unknown, only?: SliceReset['only']): SliceWrite {
+  if (value === ABSENT) return { kind: 'removal', slice };
+  return only ? { kind: 'reset', slice, value, only } : { kind: 'reset', slice, value };
 }
 
 export interface SliceContext extends Omit<MergeOptions, 'isReset'> {
@@ -56,18 +58,71 @@ export interface SliceContext extends Omit<MergeOptions, 'isReset'> {
 
 export function applySliceWrite(
   current: unknown,
-  [slice, change, seed]: SliceWrite,
-  { defaults, mayBeDropped, types, onConflict }: SliceContext,
+  write: SliceWrite,
+  context: SliceContext,
 ): unknown {
-  if (change === null) return ABSENT;
-  if (current !== ABSENT) {
-    const isReset = (): boolean => areEqual(current, defaults, types);
-    return applyChange(current, change, { types, onConflict, isReset }, [slice]);
+  switch (write.kind) {
+    case 'removal':
+      return ABSENT;
+    case 'reset':
+      return applyReset(current, write, context.types);
+    case 'edit':
+      if (current === ABSENT) return applyToSeed(write, context);
+      return write.yields
+        ? applyYielding(current, write, context)
+        : applyEdit(current, write, context);
   }
-  if (seed) {
-    const isStale = mayBeDropped && defaults !== ABSENT && seed[0] !== undefined;
-    return applyChange(isStale ? defaults : seed[0], change, { types, onConflict }, [slice]);
+}
+
+function applyReset(current: unknown, { value, only }: SliceReset, types: ValueTypes): unknown {
+  if (!only) return applyChange(current === ABSENT ? undefined : current, [value], { types });
+  const next = only.reduce((target, path) => withFieldOf(value, path, target), current);
+  return reuse(current, next, types);
+}
+
+/** `target`, with the value that `source` has at the path. */
+function withFieldOf(source: unknown, path: FieldPath, target: unknown): unknown {
+  if (path.length === 0 || !isPlainObject(source) || !isPlainObject(target)) return source;
+  const [key, ...rest] = path;
+  if (!Object.hasOwn(source, key)) {
+    return Object.fromEntries(Object.entries(target).filter(([other]) => other !== key));
   }
-  onConflict?.([slice], true);
-  return ABSENT;
+  return { ...target, [key]: withFieldOf(source[key], rest, sliceOf(target, key)) };
+}
+
+function applyEdit(current: unknown, { slice, change }: SliceEdit, context: SliceContext): unknown {
+  const { defaults, types, onConflict } = context;
+  const isReset = (): boolean => areEqual(current, defaults, types);
+  return applyChange(current, change, { types, onConflict, isReset }, [slice]);
+}
+
+function applyToSeed({ slice, change, seed }: SliceEdit, context: SliceContext): unknown {
+  const { defaults, mayBeDropped, types, onConflict } = context;
+  if (!seed) {
+    onConflict?.([slice], true);
+    return ABSENT;
+  }
+  const isStale = mayBeDropped && defaults !== ABSENT && seed.value !== undefined;
+  return applyChange(isStale ? defaults : seed.value, change, { types, onConflict }, [slice]);
+}
+
+/** The merge lets the later change win. So where this edit would win, the host's change is made last. */
+function applyYielding(current: unknown, edit: SliceEdit, context: SliceContext): unknown {
+  const { types } = context;
+  const conflicts: Parameters<OnConflict>[] = [];
+  const onConflict: OnConflict = (...conflict) => conflicts.push(conflict);
+  const merged = applyEdit(current, edit, { ...context, onConflict });
+  for (const [path] of conflicts) context.onConflict?.(path, true);
+  if (conflicts.every(([, isLost]) => isLost)) return merged;
+
+  const base = edit.seed?.value;
+  const ofHost = changeBetween(base, reuse(base, current, types), types);
+  const written = applyChange(base, edit.change, { types });
+  if (!ofHost) return written;
+  let isHostWhole = true;
+  const onHostConflict: OnConflict = (_, isLost) => {
+    if (isLost) isHostWhole = false;
+  };
+  const result = applyChange(written, ofHost, { types, onConflict: onHostConflict });
+  return isHostWhole ? reuse(current, result, types) : current;
 }

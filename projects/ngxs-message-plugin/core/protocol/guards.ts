@@ -1,5 +1,5 @@
 import { advice } from '../advice';
-import { MAX_BATCH, MAX_MESSAGE_SIZE, MAX_NAME_LENGTH } from '../limits';
+import { MAX_BATCH, MAX_MESSAGE_SIZE, MAX_NAME_LENGTH, MAX_PENDING_ACTIONS } from '../limits';
 import { SyncError } from '../sync-error';
 import { type Dictionary, isObject } from '../values/kind';
 import { sizeOf } from '../values/payload';
@@ -16,7 +16,8 @@ type Check = (value: unknown) => boolean;
 type Shape = Record<string, Check>;
 
 const isText: Check = (value) => typeof value === 'string';
-const isName: Check = (value) => typeof value === 'string' && value.length <= MAX_NAME_LENGTH;
+export const isName: Check = (value) =>
+  typeof value === 'string' && value.length <= MAX_NAME_LENGTH;
 const isFlag: Check = (value) => typeof value === 'boolean';
 const isCount: Check = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
 
@@ -28,9 +29,9 @@ function shaped(shape: Shape): Check {
   return (value) => isObject(value) && firstMisfit(value, shape) === undefined;
 }
 
-function batchOf(check: Check): Check {
+function batchOf(check: Check, maxLength = MAX_BATCH): Check {
   return (value) =>
-    Array.isArray(value) && value.length <= MAX_BATCH && Array.from(value).every(check);
+    Array.isArray(value) && value.length <= maxLength && Array.from(value).every(check);
 }
 
 function firstMisfit(value: object, shape: Shape): string | undefined {
@@ -39,17 +40,23 @@ function firstMisfit(value: object, shape: Shape): string | undefined {
 }
 
 export const isNames = optional(batchOf(isText));
+export const isPaths = optional(batchOf(batchOf(isText)));
 
-const isProgress = optional(
-  batchOf((one) => Array.isArray(one) && isName(one[0]) && isCount(one[1])),
-);
-const isGeneration = shaped({ number: isCount, by: isName, began: optional(isCount) });
+const isRow: Check = (row) => Array.isArray(row) && isName(row[0]) && isCount(row[1]);
+const isProgress = optional(batchOf(isRow));
+const isGeneration = shaped({
+  number: isCount,
+  by: isName,
+  began: optional(isCount),
+  madeAt: optional(isCount),
+});
 export const isGenerations = optional(
   shaped({
     latest: isCount,
     slices: batchOf((one) => Array.isArray(one) && isText(one[0]) && isGeneration(one[1])),
     others: optional(isGeneration),
     user: optional(isGeneration),
+    login: optional(isGeneration),
   }),
 );
 const isStorageStatus = optional(
@@ -63,7 +70,9 @@ const isStorageStatus = optional(
   }),
 );
 const isUsers = optional(batchOf((user) => user === null || isText(user)));
-const isStamp = optional(shaped({ window: isName, seen: optional(isCount), users: isUsers }));
+const isStamp = optional(
+  shaped({ window: isName, seen: optional(isCount), until: optional(isCount), users: isUsers }),
+);
 const isFaults = optional(batchOf(shaped({ code: isName, path: isText, reason: isText })));
 
 const isPayload = shaped({ json: isText, attachments: optional(Array.isArray) });
@@ -75,7 +84,10 @@ const isAction = shaped({
   states: isNames,
   changed: isNames,
   stamp: isStamp,
+  sentAfter: isProgress,
 });
+export const isEntries = optional(batchOf(isAction, MAX_PENDING_ACTIONS));
+const isOwnResult = shaped({ id: isCount, receipt: optional(isRow) });
 
 const ENDINGS = new Map<unknown, Check>([
   ['done', shaped({ unhandled: optional(isFlag), skipped: isNames, faults: isFaults })],
@@ -86,7 +98,7 @@ const ENDINGS = new Map<unknown, Check>([
 
 const isResult: Check = (value) =>
   isObject(value) &&
-  ('id' in value ? isCount(value['id']) : isAction(value['action'])) &&
+  ('id' in value ? isOwnResult(value) : isAction(value['action'])) &&
   !!ENDINGS.get(value['status'])?.(value);
 
 /** Typed so that a field added to a message does not compile until it is checked here. */
@@ -94,6 +106,7 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
   hello: {
     attempt: isCount,
     except: optional(isName),
+    asksTabs: optional(isFlag),
     apart: optional(isFlag),
     compact: optional(isFlag),
   },
@@ -108,7 +121,7 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
   },
   ping: { session: isCount },
   pong: { session: isCount, seen: isCount },
-  leave: { session: isCount, anySession: optional(isFlag) },
+  leave: { session: isCount, anySession: optional(isFlag), entries: isEntries },
   snapshot: {
     attempt: isCount,
     session: isCount,
@@ -117,6 +130,7 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
     state: isPayload,
     dropped: isNames,
     progress: isProgress,
+    saved: isProgress,
     mayWrite: optional(isFlag),
     sub: optional((sub) => sub === null || isText(sub)),
     generations: isGenerations,
@@ -129,6 +143,7 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
     seq: isCount,
     delta: isPayload,
     progress: isProgress,
+    saved: isProgress,
     generations: isGenerations,
     storage: isStorageStatus,
   },
@@ -152,6 +167,7 @@ const BODIES: { [Type in Body['type']]: Record<Exclude<keyof BodyOf<Type>, 'type
     progress: isProgress,
     generations: isGenerations,
     storage: isStorageStatus,
+    entries: isEntries,
   },
   attachment: { id: isCount, value: () => true },
 };

@@ -8,7 +8,7 @@ export interface StateHistory {
   readonly slices: ReadonlySet<string>;
   /** The slices that the present host has dropped, as opposed to never having had them. */
   readonly dropped: ReadonlySet<string>;
-  /** Which writes the state holds. */
+  /** Which entries the state holds. */
   readonly progress: Progress;
   readonly generations: Generations;
   /** Only from a host with persistence. */

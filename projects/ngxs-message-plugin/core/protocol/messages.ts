@@ -1,7 +1,7 @@
 import type { SyncErrorCode } from '../sync-error';
 import type { Payload } from '../values/payload';
 import type { Generations, Stamp } from './generations';
-import type { ProgressEntries } from './progress';
+import type { ProgressRow, ProgressRows } from './progress';
 import type { StorageStatus } from './storage-status';
 
 export const PROTOCOL_VERSION = 1;
@@ -23,9 +23,17 @@ export interface Message {
 export type FromChild =
   /**
    * Asks any host but `except` for a session. `attempt` rises each time one is taken up. A peer that
-   * says `compact` reads tables in patches, and on a port several messages as one text.
+   * says `compact` reads tables in patches, and on a port several messages as one text. A tab whose host
+   * is silent says `asksTabs`, and the other elected tabs answer with a `handover` that has `entries`.
    */
-  | { type: 'hello'; attempt: number; except?: string; apart?: boolean; compact?: boolean }
+  | {
+      type: 'hello';
+      attempt: number;
+      except?: string;
+      asksTabs?: boolean;
+      apart?: boolean;
+      compact?: boolean;
+    }
   /** Asks for a fresh snapshot. */
   | { type: 'resync'; session: number }
   /**
@@ -45,8 +53,11 @@ export type FromChild =
   | { type: 'ping'; session: number }
   /** Answers a heartbeat that was sent to all, and now and then a patch. */
   | { type: 'pong'; session: number; seen: number }
-  /** A child that is closing says `anySession` to all, as a host may have opened one that it has not heard of. */
-  | { type: 'leave'; session: number; anySession?: boolean };
+  /**
+   * A child that is closing says `anySession` to all, as a host may have opened one that it has not heard of.
+   * An elected tab adds the `entries` of its log, for the host to merge and the other tabs to keep.
+   */
+  | { type: 'leave'; session: number; anySession?: boolean; entries?: readonly WireAction[] };
 
 export type FromHost =
   | {
@@ -58,8 +69,11 @@ export type FromHost =
       state: Payload;
       /** Slices that were sent before and are gone, for a child that was not there to see them go. */
       dropped?: readonly string[];
-      /** Which writes the state holds, and whether it takes this child's: from a host with local writes. */
-      progress?: ProgressEntries;
+      /** Which entries the state holds. */
+      progress?: ProgressRows;
+      /** From a host with persistence: how far it has saved each writer whose entries are not all saved. */
+      saved?: ProgressRows;
+      /** From a host with local writes: whether it takes this child's. */
       mayWrite?: boolean;
       /** Whom the host takes this child for, where the transport has claims. `null` is nobody. */
       sub?: string | null;
@@ -69,13 +83,15 @@ export type FromHost =
       apart?: boolean;
       compact?: boolean;
     }
-  /** Turns the state numbered `base` into the one numbered `seq`, which holds further writes. */
+  /** Turns the state numbered `base` into the one numbered `seq`, which holds further entries. */
   | {
       type: 'patch';
       base: number;
       seq: number;
       delta: Payload;
-      progress?: ProgressEntries;
+      progress?: ProgressRows;
+      /** The writers whose entries have been saved further. */
+      saved?: ProgressRows;
       generations?: Generations;
       storage?: StorageStatus;
     }
@@ -108,9 +124,10 @@ export type AmongChildren =
       seq: number;
       state?: Payload;
       dropped?: readonly string[];
-      progress?: ProgressEntries;
+      progress?: ProgressRows;
       generations?: Generations;
       storage?: StorageStatus;
+      entries?: readonly WireAction[];
     };
 
 /** A platform object of the next message. Only for peers whose `hello` or `snapshot` says `apart`. */
@@ -140,6 +157,7 @@ export interface WireAction extends ActionHints {
   readonly type: string;
   readonly fields: Payload;
   readonly stamp?: Stamp;
+  readonly sentAfter?: ProgressRows;
 }
 
 /** A place where a write did not count as it was made. */
@@ -165,8 +183,12 @@ export type Ending =
   /** The host did not run the action. */
   | { status: 'refused'; code: SyncErrorCode; reason: string; path?: string };
 
-/** The end of the child's own action numbered `id`, or of a mirrored one from elsewhere. */
-export type WireResult = Ending & ({ readonly id: number } | { readonly action: WireAction });
+/**
+ * The end of the child's own request numbered `id`, or of a mirrored action from elsewhere. A `receipt` is
+ * the writer and the number under which a host with persistence will save the request's effects.
+ */
+export type WireResult = Ending &
+  ({ readonly id: number; readonly receipt?: ProgressRow } | { readonly action: WireAction });
 
 export type Body = FromChild | FromHost | AmongChildren | Attachment;
 export type BodyOf<Type extends Body['type']> = Extract<Body, { type: Type }>;

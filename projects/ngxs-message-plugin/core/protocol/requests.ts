@@ -4,27 +4,32 @@
  * and this is the only file that knows that.
  */
 
-import type { Write } from '../merge/slice-write';
 import type { Codec } from '../values/codec';
 import { decodeAction, decodeFields, encodeAction } from './action-codec';
 import type { PlainAction } from './endpoint';
+import type { Entry } from './entry';
+import { entryOfFields, fieldsOfEntry } from './entry-codec';
 import type { Stamp } from './generations';
 import type { WireAction } from './messages';
+import type { ProgressRows } from './progress';
 
 export type ChildRequest =
   | { readonly kind: 'action'; readonly action: PlainAction; readonly stamp?: Stamp }
-  /** Only for a host whose snapshot says `mayWrite`. Its fields have not been checked. */
-  | { readonly kind: 'write'; readonly write: Write; readonly stamp?: Stamp }
+  | WriteRequest
   | { readonly kind: 'flush' };
+
+/** Only for a host whose snapshot says `mayWrite`. */
+export interface WriteRequest {
+  readonly kind: 'write';
+  readonly entry: Entry;
+  /** There if a host may have had the entry before. `mayHaveForgotten` explains it. */
+  readonly sentAfter?: ProgressRows;
+}
 
 const WRITE_TYPE = '@@write';
 const FLUSH_TYPE = '@@flush';
 
-export function isAppAction({ type }: WireAction): boolean {
-  return type !== WRITE_TYPE && type !== FLUSH_TYPE;
-}
-
-export function withStamp(encoded: WireAction, stamp: Stamp): WireAction {
+export function withStamp(encoded: WireAction, stamp: Stamp | undefined): WireAction {
   return Object.assign({}, encoded, { stamp });
 }
 
@@ -32,9 +37,12 @@ export function withStamp(encoded: WireAction, stamp: Stamp): WireAction {
 export function encodeRequest(request: ChildRequest, codec: Codec): WireAction {
   switch (request.kind) {
     case 'action':
-      return encodeAction(request.action, codec);
-    case 'write':
-      return encodeAction({ type: WRITE_TYPE, fields: { ...request.write } }, codec);
+      return withStamp(encodeAction(request.action, codec), request.stamp);
+    case 'write': {
+      const { entry, sentAfter } = request;
+      const encoded = encodeAction({ type: WRITE_TYPE, fields: fieldsOfEntry(entry) }, codec);
+      return Object.assign(withStamp(encoded, entry.stamp), sentAfter && { sentAfter });
+    }
     case 'flush':
       return encodeAction({ type: FLUSH_TYPE, fields: {} }, codec);
   }
@@ -42,12 +50,12 @@ export function encodeRequest(request: ChildRequest, codec: Codec): WireAction {
 
 /** Throws when the request is malformed. */
 export function decodeRequest(encoded: WireAction, codec: Codec): ChildRequest {
-  const { stamp } = encoded;
+  const { stamp, sentAfter } = encoded;
   switch (encoded.type) {
     case WRITE_TYPE: {
       // The merge leaves out, and reports, a part of a write that cannot be read here.
-      const write = decodeFields(encoded, codec).fields as unknown as Write;
-      return { kind: 'write', write, stamp };
+      const { fields } = decodeFields(encoded, codec);
+      return { kind: 'write', entry: entryOfFields(fields, stamp), sentAfter };
     }
     case FLUSH_TYPE:
       return { kind: 'flush' };

@@ -1,3 +1,5 @@
+import { MAX_WRITERS } from '../limits';
+import { SyncError } from '../sync-error';
 import { formatPath } from '../values/path';
 import type { WriteFault } from './messages';
 
@@ -16,4 +18,16 @@ export function staleWriteTo(slice: string): WriteFault {
 
 export function isStaleWrite({ reason }: WriteFault): boolean {
   return reason === STALE;
+}
+
+/** Why an entry that has been sent before is not applied. */
+export function writerForgotten(): SyncError {
+  const cause = `The host remembers only the last ${MAX_WRITERS} writers`;
+  const message = `${cause}, so it cannot tell whether it has had this write. The write is not made again.`;
+  return new SyncError('host-lost', message, { mayHaveRun: true });
+}
+
+export function sessionEnded(): SyncError {
+  const message = 'The session has ended, so writes that its host had not confirmed may be lost.';
+  return new SyncError('closed', message);
 }

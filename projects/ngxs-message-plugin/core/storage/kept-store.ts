@@ -1,13 +1,13 @@
 import type { State } from '../protocol/endpoint';
 import type { Generations, Reset } from '../protocol/generations';
 import type { Position } from '../protocol/position';
-import type { ProgressEntries } from '../protocol/progress';
+import type { ProgressRows } from '../protocol/progress';
 
 /** A host's shared slices at one moment, and what is known of them. */
 export interface Snapshot {
   readonly state: State;
   readonly generations: Generations;
-  readonly progress: ProgressEntries;
+  readonly progress: ProgressRows;
   readonly position: Position;
 }
 

@@ -1,15 +1,16 @@
 import type { State } from '../protocol/endpoint';
 import { type Reset, resetsSlice } from '../protocol/generations';
-import type { ProgressEntries } from '../protocol/progress';
-import { reuse } from '../values/reuse';
+import { advance, type ProgressRows } from '../protocol/progress';
+import { areEqual, reuse } from '../values/reuse';
 import { withSlicesOf } from '../values/slices';
 import type { Snapshot } from './kept-store';
-import { hasNewProgress } from './next-record';
 import { reconcile, type Reconciliation } from './reconcile';
 import type { Schema } from './schema';
 
 export interface Incoming extends Omit<Reconciliation, 'mine'> {
-  readonly progress?: ProgressEntries;
+  readonly progress?: ProgressRows;
+  /** The stored state takes the place of the host's, and so the entries that only the host's held are lost. */
+  readonly replacesOwn?: boolean;
 }
 
 export interface Merged {
@@ -42,10 +43,16 @@ export function mergeRecord(
   const endedSlices = Object.keys(own.state).filter((slice) => resetsSlice(ended, slice));
   const omittedFrom = withSlicesOf(store.defaults(), endedSlices, own.state);
   const state = reuse<State>(own.state, schema.withOmitted(result.state, omittedFrom), types);
-  const newer = (incoming.progress ?? []).filter((entry) => hasNewProgress([entry], own.progress));
-  const isSame = state === own.state && generations === own.generations && newer.length === 0;
-  if (isSame) return { snapshot: own, ended };
+  const stored = incoming.progress ?? [];
+  const progress = incoming.replacesOwn ? stored : joinProgress(own.progress, stored);
+  const isSame =
+    state === own.state && generations === own.generations && areEqual(progress, own.progress);
+  return { snapshot: isSame ? own : { ...own, state, generations, progress }, ended };
+}
 
-  const progress = [...new Map([...own.progress, ...newer])];
-  return { snapshot: { ...own, state, generations, progress }, ended };
+function joinProgress(own: ProgressRows, stored: ProgressRows): ProgressRows {
+  const progress = new Map(own);
+  const newer = stored.filter(([writer, number]) => number > (progress.get(writer) ?? 0));
+  advance(progress, newer);
+  return [...progress];
 }

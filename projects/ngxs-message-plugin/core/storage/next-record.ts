@@ -1,6 +1,6 @@
 import type { Generations } from '../protocol/generations';
 import type { Position } from '../protocol/position';
-import type { ProgressEntries } from '../protocol/progress';
+import type { ProgressRows } from '../protocol/progress';
 import { isSameSlice } from './archive';
 import { lastSavesAfter } from './last-saves';
 import {
@@ -24,7 +24,7 @@ export interface Draft {
   /** Slices that only another build shares. They stay until a logout. */
   readonly carried: readonly StoredSlice[];
   readonly generations: Generations;
-  readonly progress: ProgressEntries;
+  readonly progress: ProgressRows;
   readonly position: Position;
   readonly origin: () => Pick<OlderCopy, 'base' | 'isFromDefaults'>;
 }
@@ -73,7 +73,7 @@ export function nextRecord(before: StoredState | undefined, draft: Draft): Updat
   return { record, change: { replaces: before?.revision, changed, removed } };
 }
 
-export function hasNewProgress(progress: ProgressEntries, known: ProgressEntries = []): boolean {
+function hasNewProgress(progress: ProgressRows, known: ProgressRows = []): boolean {
   const counts = new Map(known);
   return progress.some(([writer, count]) => count > (counts.get(writer) ?? 0));
 }

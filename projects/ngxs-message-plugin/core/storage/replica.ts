@@ -9,6 +9,7 @@
 
 import type { State } from '../protocol/endpoint';
 import { type Generations, NO_GENERATIONS, raise, type Reset } from '../protocol/generations';
+import type { ProgressRows } from '../protocol/progress';
 import type { StorageStatus } from '../protocol/storage-status';
 import { SyncError } from '../sync-error';
 import { areEqual } from '../values/reuse';
@@ -57,6 +58,7 @@ interface Reading {
 
 const NOTHING_NEW: Findings = { isForeign: false, needsSave: false };
 const NOT_TAKEN_IN: Findings = { isForeign: true, needsSave: false };
+const NOTHING_SAVED: ProgressRows = [];
 const CLEARED: Reset = { slices: [], kept: [], endsUser: true };
 
 export class Replica {
@@ -108,6 +110,11 @@ export class Replica {
     if (!base && this.running.inherited) return undefined;
     const { state, generations } = this.working.snapshot;
     return unsavedResetOf({ state: schema.withoutOmitted(state), generations }, base, schema.types);
+  }
+
+  /** Which entries the storage is known to hold. */
+  get savedProgress(): ProgressRows {
+    return this.base?.record?.progress ?? NOTHING_SAVED;
   }
 
   get status(): Omit<StorageStatus, 'problems'> {
@@ -241,6 +248,7 @@ export class Replica {
       base: ancestor,
       theirs: { state: stored, generations, notesRemovals: !!notesOf(record) },
       progress: record?.progress,
+      replacesOwn: !!stored && working.isDetached && ancestor === running.inherited?.state,
       isFirstLoad,
       wasAway: running.wasAway && !isFirstLoad,
     };

@@ -1,3 +1,4 @@
+import type { Stop } from '../clock';
 import type { Generations } from '../protocol/generations';
 
 /** The layout of a `StoredState`, and of the JSON in it. Every later release must open this one. */
@@ -87,12 +88,29 @@ export interface StateStorage {
   write(name: string, state: StoredState, change: StoredChange): Promise<boolean>;
 }
 
+/** A small value that a page can write as it closes. */
+export interface Note {
+  read(): unknown;
+  write(value: unknown): void;
+  remove(): void;
+}
+
+/** A note for each of several pages, so that pages which close together do not overwrite each other. */
+export interface Notes {
+  of(name: string): Note;
+  all(): Note[];
+  /** Calls the listener when another page has written one. */
+  watch(listener: () => void): Stop;
+}
+
 /** What the built-in storage of a browser can do besides. */
 export interface BuiltInStorage extends StateStorage {
   /** It keeps attachments. */
   readonly clones?: boolean;
   /** Writes take effect in the order of their calls, so one need not wait for another. */
   readonly isOrdered?: boolean;
+  /** Where a tab that closes may leave the entries of its log. */
+  readonly logNotes?: Notes;
   /** The page is going, and may not live to see its writes end. */
   part?(): void;
   close?(): void;

@@ -6,12 +6,16 @@
  *   an elected tab  `Succession` → begin → stepDown → `Succession` → … → close
  */
 
+import { boundedWait } from '../bounded-wait';
 import type { Clock } from '../clock';
+import { NO_GENERATIONS } from '../protocol/generations';
 import type { RoomStatus } from '../protocol/transport';
 import { SyncError } from '../sync-error';
-import { boundedWait } from './bounded-wait';
+import { checkRecord } from './check-record';
+import type { Snapshot } from './kept-store';
 import type { Replica } from './replica';
 import { Saver, type SaverListener, type SaverOptions } from './saver';
+import { notesOf } from './state-storage';
 
 export interface StorageKeeperOptions extends SaverOptions {
   /** For the waits that hold up a window. `clock` may put its timers off until the page is idle. */
@@ -62,6 +66,25 @@ export class StorageKeeper {
   async load(longestMs = FIRST_WAIT_MS): Promise<void> {
     this.options.untracked(() => this.saver.enter('reading'));
     await this.catchUp(longestMs);
+  }
+
+  /** The stored state, for a tab that is not the host. A failure gives nothing, and is the host's to report. */
+  async peek(): Promise<Omit<Snapshot, 'position'> | undefined> {
+    const { storage, name, replica } = this.options;
+    const { schema } = replica;
+    try {
+      const record = checkRecord(await storage.read(name));
+      const stored = record && (await schema.stateIn(record, true));
+      if (!stored) return undefined;
+      const generations = notesOf(record)?.generations ?? NO_GENERATIONS;
+      return {
+        state: schema.withOmitted(stored, {}),
+        generations,
+        progress: record.progress ?? [],
+      };
+    } catch {
+      return undefined;
+    }
   }
 
   /** Resolves when this host may serve, or is closing. */

@@ -39,14 +39,19 @@ export function isEndedSince(before: Generations, after: Generations, slice: str
 
 /** The same generations, with the numbers that they began with. */
 export function toStored(generations: Generations): Generations | undefined {
-  const original = (one: Generation): Generation => ({ number: ageOf(one), by: one.by });
-  const { latest, slices, others, user } = generations;
+  const original = (one: Generation): Generation => ({
+    number: ageOf(one),
+    by: one.by,
+    madeAt: one.madeAt,
+  });
+  const { latest, slices, others, user, login } = generations;
   if (latest === 0) return undefined;
   return {
     latest,
     slices: slices.map(([slice, generation]) => [slice, original(generation)]),
     others: others && original(others),
     user: user && original(user),
+    login: login && original(login),
   };
 }
 
@@ -60,11 +65,11 @@ export function joinGenerations(
   theirs: Generations,
   isNews: boolean,
 ): Generations {
-  if (!hasNewReset(theirs, mine)) return mine;
+  if (!hasNewReset(theirs, mine) && ageOf(theirs.login) <= ageOf(mine.login)) return mine;
   const later = (own: Generation, other: Generation): Generation => {
     if (ageOf(other) <= ageOf(own)) return own;
     const number = isNews ? Math.max(other.number, mine.latest + 1) : 0;
-    return { number, by: other.by, began: ageOf(other) };
+    return { ...other, number, began: ageOf(other) };
   };
   const laterOptional = (own?: Generation, other?: Generation): Generation | undefined =>
     other ? later(own ?? { number: 0, by: '' }, other) : own;
@@ -78,5 +83,6 @@ export function joinGenerations(
     ]),
     others: laterOptional(mine.others, theirs.others),
     user: laterOptional(mine.user, theirs.user),
+    login: laterOptional(mine.login, theirs.login),
   };
 }

@@ -8,7 +8,7 @@ import {
   type State,
   withSlicesOf,
 } from '../../core';
-import { KnownActions } from '../context';
+import { ConnectionState, KnownActions } from '../context';
 import { ActionFeed, Ngxs } from '../ngxs';
 import { DRAFTS, OWN_WRITES } from './features';
 import { HostSlices } from './host-slices';
@@ -17,6 +17,7 @@ import { injectResetWarning } from './reset-warning';
 /** The NGXS store, as a child sees it: the host's slices laid over the child's own. */
 export class NgxsChildStore implements ChildStore {
   private readonly state = inject(Ngxs).state;
+  private readonly connection = inject(ConnectionState);
   private readonly hostSlices = inject(HostSlices);
   private readonly ownWrites = inject(OWN_WRITES, { optional: true });
   private readonly drafts = inject(DRAFTS, { optional: true });
@@ -28,6 +29,9 @@ export class NgxsChildStore implements ChildStore {
     const { hostSlices } = this;
     const earlier = hostSlices.received;
     const state = hostSlices.receive(update);
+    if (update.host && update.history.storage?.isLoaded !== false) {
+      this.connection.lacksState = false;
+    }
     try {
       const resets = this.ownWrites?.receive({ ...update, state });
       this.refresh(resets);

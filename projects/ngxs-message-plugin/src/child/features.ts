@@ -2,17 +2,15 @@
 
 import { InjectionToken } from '@angular/core';
 import type { Observable } from 'rxjs';
-import type { HostUpdate, PendingReset, State, SyncError, WriteChannel } from '../../core';
+import type { HostUpdate, ProgressRows, State, SyncError, WriteChannel } from '../../core';
 import type { Dispatch, Handler, Write } from '../ngxs';
 
 /** A feature that lets a child change shared slices itself. */
 export interface OwnWrites {
   /** Whether the host takes this window's writes, as far as is known. */
   readonly isOn: boolean;
-  /** Why the host last turned a write down. Each refusal is another object. */
-  readonly lastRefusal?: SyncError;
-  /** A logout or another reset that the host has not confirmed. */
-  readonly pendingReset?: PendingReset;
+  /** The child exists from now on. Nothing can be looked up later, while the app is being destroyed. */
+  attach(): void;
   /** Whether an action runs here in whole. */
   runs(type: string): boolean;
   /** Takes note of a write, and returns whether it stands as it is. */
@@ -27,8 +25,8 @@ export interface OwnWrites {
   forget(): void;
   /** The child is about to stop. */
   stopping(): void;
-  /** The state is this tab's own from now on. */
-  release(): void;
+  /** The state is this tab's own from now on. Returns which entries that state holds. */
+  becomeHost(): ProgressRows;
 }
 
 /** A feature that shows a child's own value within a shared slice while actions are forwarded. */

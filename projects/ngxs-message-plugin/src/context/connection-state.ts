@@ -31,6 +31,8 @@ export class ConnectionState {
   readonly isInert = this.isLoneTest || isServer();
   /** The page or the app is going for good. */
   isClosing = false;
+  /** Neither a host nor the storage has given this window the shared state, so a user may be logged in unseen. */
+  lacksState = true;
 
   readonly role = signal<SyncRole>(
     this.settings.role === 'host' || this.isLoneTest ? 'host' : 'child',

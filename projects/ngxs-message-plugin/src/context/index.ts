@@ -1,5 +1,6 @@
 export { advice } from './advice';
 export { beforeStates } from './before-states';
+export { watchForBlindLogouts } from './blind-logouts';
 export { ConnectionState } from './connection-state';
 export { CopyingPlugins } from './copying-plugins';
 export { endpointOptions, outsideAngularClock } from './endpoint-options';
@@ -22,7 +23,8 @@ export {
 } from './tokens';
 export { noHandler, whyUnforwardable } from './unforwardable';
 export { injectLazily } from './inject-lazily';
-export { type KeptHost, STATE_KEEPER, type StateKeeper } from './state-keeper';
+export { type KeptHost, type LogStorage, STATE_KEEPER, type StateKeeper } from './state-keeper';
+export { StartUp } from './start-up';
 export { waitAtBootstrap } from './wait-at-bootstrap';
 export { provideGenerations } from './generations';
 export { injectResetOf } from './resets';

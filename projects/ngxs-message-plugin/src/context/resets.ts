@@ -89,6 +89,7 @@ export function injectResetOf(): (write: Write) => Reset {
 
   return (write) => {
     const { current, next, cause, isOfRoot, isInit } = write;
+    if (write.reset) return write.reset;
     const action = cause?.type ?? '';
     if (!isOfRoot || isInit || FORM_ACTION.test(action)) return NO_RESET;
     const reset = resetOf(write, action);

@@ -1,6 +1,6 @@
 import { type EnvironmentProviders, inject, type Provider } from '@angular/core';
 import { webLocksElection } from '../../browser';
-import { Candidate, Child, Host, SyncError } from '../../core';
+import { Candidate, Child, GenerationTracker, Host, SyncError } from '../../core';
 import { provideChildParts } from '../child';
 import {
   advice,
@@ -8,6 +8,7 @@ import {
   ENDPOINT,
   endpointOptions,
   SETTINGS,
+  StartUp,
   waitAtBootstrap,
 } from '../context';
 import { provideHostParts } from '../host';
@@ -16,9 +17,10 @@ import { RoleChanges } from './role-changes';
 /** For tabs that elect a host. */
 export function provideElection(): (Provider | EnvironmentProviders)[] {
   return [
+    StartUp,
     provideElectionParts(),
     beforeStates(() => inject(RoleChanges)),
-    waitAtBootstrap(() => inject(RoleChanges).started),
+    waitAtBootstrap(() => inject(StartUp).ended),
   ];
 }
 
@@ -27,7 +29,8 @@ export function provideElectionParts(): Provider[] {
     provideHostParts(),
     provideChildParts(),
     RoleChanges,
-    { provide: ENDPOINT, useFactory: createCandidate },
+    { provide: Candidate, useFactory: createCandidate },
+    { provide: ENDPOINT, useExisting: Candidate },
   ];
 }
 
@@ -41,6 +44,7 @@ function createCandidate(): Candidate {
   return new Candidate({
     host: inject(Host),
     child: inject(Child),
+    generations: inject(GenerationTracker),
     election,
     roles,
     observer,

@@ -1,28 +1,29 @@
 import { inject, untracked } from '@angular/core';
 import {
-  deferred,
+  type Backlog,
   type GenerationNews,
   GenerationTracker,
   type Inheritance,
+  Ledger,
   type RoleListener,
   type State,
   SyncError,
   type TakeOver,
-  type Unsent,
 } from '../../core';
 import { ChildRules, HostSlices, NgxsChildStore, OWN_WRITES } from '../child';
-import { ConnectionState, injectLazily, Locality, STATE_KEEPER } from '../context';
+import { ConnectionState, injectLazily, Locality, StartUp, STATE_KEEPER } from '../context';
 import { HOST_SIDE, HostRules, LazyLoader, NgxsHostStore } from '../host';
 import { DispatchGate, Ngxs } from '../ngxs';
+import { Fallback } from './fallback';
 import { ROLE_WATCHER } from './features';
-import { LogoutNote } from './logout-note';
+import { GenerationsNote } from './generations-note';
 
 /** Dispatched by a tab that has taken over, so that plugins that act on actions see its state. */
 const TOOK_OVER = '[Message plugin] Took over';
 
 /** What the store has to do when an election changes this tab's role. */
 export class RoleChanges implements RoleListener {
-  private readonly readiness = deferred();
+  private readonly startUp = inject(StartUp);
   private readonly ngxs = inject(Ngxs);
   private readonly connection = inject(ConnectionState);
   private readonly locality = inject(Locality);
@@ -32,7 +33,9 @@ export class RoleChanges implements RoleListener {
   private readonly ownWrites = inject(OWN_WRITES, { optional: true });
   private readonly generations = inject(GenerationTracker);
   private readonly keeper = inject(STATE_KEEPER);
-  private readonly logoutNote = new LogoutNote();
+  private readonly ledger = inject(Ledger);
+  private readonly generationsNote = new GenerationsNote();
+  private readonly fallback = new Fallback();
   private readonly watcher = inject(ROLE_WATCHER, { optional: true });
   private readonly hostStore = inject(NgxsHostStore);
   private readonly hostSide = injectLazily(HOST_SIDE);
@@ -49,37 +52,34 @@ export class RoleChanges implements RoleListener {
     this.become('child');
   }
 
-  /** The app may go on with its bootstrap. */
-  get started(): Promise<void> {
-    return this.readiness.promise;
-  }
-
   ready(): void {
-    this.readiness.resolve();
+    this.fallback.end();
+    this.startUp.finish();
   }
 
   queued(): void {
+    this.watcher?.queued();
     this.keeper?.skipRestore();
     this.gate.open();
   }
 
   elected(inheritance: Inheritance, takeOver: TakeOver): void {
     const { keeper } = this;
-    if (keeper) keeper.takeOver(inheritance, takeOver, this.hostSide());
-    else takeOver(this.logoutNote.applyTo(inheritance));
+    if (!keeper) return void takeOver(this.generationsNote.applyTo(inheritance));
+    if (this.ownWrites ?? this.hostSlices.received) keeper.disownStore();
+    keeper.takeOver(inheritance, takeOver, this.hostSide());
   }
 
-  host({ state, history }: Inheritance, unsent: readonly Unsent[], news?: GenerationNews): void {
-    const { generations } = this;
+  host({ state, history }: Inheritance, { unsent, carried }: Backlog, news?: GenerationNews): void {
     if (state) this.childStore.write({ state, history, news });
     const inherited = this.hostSlices.release();
     this.hostRules.hold(inherited);
-    generations.lead();
-    const pending = this.ownWrites?.pendingReset;
-    if (pending) generations.raise(pending.reset);
-    this.ownWrites?.release();
+    this.generations.lead();
+    if (this.ownWrites) this.ledger.inherit(this.ownWrites.becomeHost());
+    if (!this.keeper) this.connection.lacksState = false;
     this.become('host');
-    this.watcher?.becameHost();
+    this.hostSide().host.mergeLeftEntries(carried);
+    this.watcher?.becameHost(!state);
     if (state) this.ngxs.announce({ type: TOOK_OVER });
 
     const resume = (): void => {
@@ -113,7 +113,7 @@ export class RoleChanges implements RoleListener {
     if (!this.connection.isClosing) this.failSharedHandlers();
     this.watcher?.leavingAsHost();
     if (this.keeper) this.keeper.stepDown();
-    else this.logoutNote.leave();
+    else this.generationsNote.leave();
   }
 
   /** Keeps what any child has, and nothing that only a host may. */
@@ -123,7 +123,7 @@ export class RoleChanges implements RoleListener {
     this.become('child');
     const slices = new Set(Object.keys({ ...defaults, ...current, ...view }));
     const dropped = new Set(Object.keys(defaults).filter((key) => !Object.hasOwn(current, key)));
-    const progress = this.hostStore.writes?.progress ?? new Map<string, number>();
+    const { progress } = this.ledger;
     const generations = this.generations.current;
     this.generations.expectOnly(view);
     this.childStore.write({ state: view, history: { slices, dropped, progress, generations } });

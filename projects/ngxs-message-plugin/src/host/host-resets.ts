@@ -44,9 +44,7 @@ export class HostResets {
   private watch(write: Write): void {
     const { current, next, cause, isInit, isSynced } = write;
     if (isInit || isSynced || !this.connection.isHost) return;
-    const ofSlices = this.resetOf(write);
-    const endsUser = this.generations.endsUser(current, next ?? {});
-    const reset = endsUser ? { ...ofSlices, endsUser } : ofSlices;
+    const reset = this.generations.withUserChange(this.resetOf(write), current, next ?? {});
     const author = cause?.sender ?? SELF;
     this.generations.raise(reset, this.windows.get(author) ?? '');
     this.afterReset(reset, author);

@@ -18,7 +18,6 @@ import {
   userHasChanged,
   type Verdict,
   withSlicesOf,
-  type WriteLog,
 } from '../../core';
 import { ConnectionState, LOCAL_FIELDS, Locality, noHandler, STATE_KEEPER } from '../context';
 import { ActionFeed, Ngxs, typeOf } from '../ngxs';
@@ -46,8 +45,8 @@ export class NgxsHostStore implements HostStore {
   /** The end of the queue of each peer whose requests wait for a feature to load. */
   private readonly queues = new Map<Peer, Promise<void>>();
 
-  get writes(): WriteLog | undefined {
-    return this.receiver?.log;
+  mayWrite(peer: Peer): boolean | undefined {
+    return this.receiver?.mayWrite(peer);
   }
 
   state(): State {
@@ -132,11 +131,11 @@ export class NgxsHostStore implements HostStore {
       this.save().then(() => settle({ status: 'done' }), refuse);
       return;
     }
-    this.resets.identify(peer, request.stamp);
+    this.resets.identify(peer, request.kind === 'write' ? request.entry.stamp : request.stamp);
     if (!this.connection.isHost) {
       refuse(new SyncError('host-lost', 'The host went away.', { mayHaveRun: false }));
     } else if (request.kind === 'write') {
-      if (this.receiver) settle(this.receiver.merge(request.write, peer, request.stamp));
+      if (this.receiver) settle(this.receiver.merge(request, peer));
       else refuse(new SyncError('unsupported', 'The host has no withLocalWrites().'));
     } else if (this.generations.isForAnotherUser(request.stamp, this.ngxs.state.current)) {
       refuse(userHasChanged());

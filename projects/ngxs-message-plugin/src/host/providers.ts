@@ -1,6 +1,6 @@
 import { type EnvironmentProviders, inject, type Provider } from '@angular/core';
 import { ownOrigin } from '../../browser';
-import { GenerationTracker, Host } from '../../core';
+import { GenerationTracker, Host, Ledger } from '../../core';
 import {
   beforeStates,
   ENDPOINT,
@@ -9,6 +9,7 @@ import {
   Locality,
   provideGenerations,
   SETTINGS,
+  STATE_KEEPER,
 } from '../context';
 import { Ngxs } from '../ngxs';
 import { Admission } from './admission';
@@ -37,6 +38,7 @@ export function provideHostParts(): Provider[] {
     provideGenerations(),
     LazyLoader,
     NgxsHostStore,
+    { provide: Ledger, useFactory: () => new Ledger(inject(STATE_KEEPER) ?? undefined) },
     { provide: Host, useFactory: createHost },
     { provide: HOST_SIDE, useFactory: createHostSide },
   ];
@@ -49,6 +51,7 @@ function createHost(): Host {
     ...endpointOptions(),
     store: inject(NgxsHostStore),
     generations: inject(GenerationTracker),
+    ledger: inject(Ledger),
     debounce,
     filter,
     isLocal: (key) => locality.isLocalSlice(key),
@@ -67,7 +70,7 @@ function createHostSide(): HostSide {
     admission: inject(Admission),
     hold: (slices) => rules.hold(slices),
     generations: inject(GenerationTracker),
-    progress: inject(NgxsHostStore).writes?.progress,
+    progress: inject(Ledger).progress,
     afterReset: (reset, author) => resets.afterReset(reset, author),
   };
 }

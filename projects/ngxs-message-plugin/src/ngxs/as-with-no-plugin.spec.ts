@@ -1,5 +1,5 @@
 import { locks } from 'node:worker_threads';
-import { inject, Injectable } from '@angular/core';
+import { inject, Injectable, provideAppInitializer } from '@angular/core';
 import { createApplication } from '@angular/platform-browser';
 import {
   Action,
@@ -139,16 +139,19 @@ describe('an action from ngxsOnInit', () => {
     await eventually(() => [host.state().count, child.state().count]).toEqual([12, 12]);
   });
 
-  it('waits beyond bootstrap for a host that hangs, but no longer than dispatchTimeout', async () => {
+  it('waits for a host that hangs, but for less than three seconds', async () => {
     const lock = JSON.stringify(['ngxs-message-plugin', channel()]);
     void locks.request(lock, () => new Promise(() => undefined));
     vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
-    const booting = bootTab(config, starting());
-    await vi.advanceTimersByTimeAsync(9000);
-    const tab = await booting;
-    expect(tab.state().count).toBe(0);
-    await vi.advanceTimersByTimeAsync(1000);
-    expect(tab.state().count).toBe(1);
+    localStorage.setItem(`ngxs-message-plugin:tabs:${channel()}::host`, 'true');
+    let store!: Store;
+    const options = starting();
+    const providers = [provideAppInitializer(() => void (store = inject(Store)))];
+    const booting = bootTab(config, { ...options, providers });
+    await vi.advanceTimersByTimeAsync(2500);
+    expect(store.snapshot().count).toBe(0);
+    await vi.advanceTimersByTimeAsync(400);
+    expect((await booting).state().count).toBe(1);
   });
 
   it('runs at once in a lazy state of a tab that is in step', async () => {

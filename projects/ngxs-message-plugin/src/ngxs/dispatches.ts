@@ -133,5 +133,5 @@ export class Dispatches {
 /** @param cause the dispatch whose plugin, handler or subscriber is running */
 function dispatchOf(action: object, cause?: Dispatch): Dispatch {
   const isFromInit = !!cause && (cause.isFromInit === true || isLifecycleAction(cause.type));
-  return { action, type: typeOf(action), sender: cause?.sender, isFromInit };
+  return { action, type: typeOf(action), sender: cause?.sender, isFromInit, at: Date.now() };
 }

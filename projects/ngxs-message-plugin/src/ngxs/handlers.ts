@@ -5,7 +5,10 @@ import type { Cause } from './cause';
 import type { Dispatches } from './dispatches';
 import { type Extra, type Internals, override } from './internals';
 import type { RunningHandlers } from './running-handlers';
-import type { Handler, OwnedHandler, StoreRules } from './store-rules';
+import type { Dispatch, Handler, OwnedHandler, StoreRules } from './store-rules';
+
+/** May replace the functions of a context. `path` leads to the handler's state, as in `['app', 'session']`. */
+type ContextListener = (context: StateContext<unknown>, path: string[], dispatch: Dispatch) => void;
 
 /**
  * NGXS's table of action handlers, with the rules deciding which of them run.
@@ -17,6 +20,8 @@ import type { Handler, OwnedHandler, StoreRules } from './store-rules';
 export class Handlers {
   /** Types that NGXS's development mode is not to call unhandled. */
   readonly optional = new Set<string>();
+  /** While there is one, it hears of each handler that is about to run for an action of the app's. */
+  onContext?: ContextListener;
 
   private readonly listeners: ((type: string, path: string) => void)[] = [];
   private readonly paths = new WeakMap<Handler, string>();
@@ -31,8 +36,12 @@ export class Handlers {
   ) {
     // Only the factory that makes a handler knows which state it is for.
     const create = override(handlerFactory, 'createActionHandler', (path, body, ...options) => {
+      const prepared = (context: StateContext<unknown>): StateContext<unknown> => {
+        if (cause.current) this.onContext?.(context, path.split('.'), cause.current);
+        return withCause(context, cause);
+      };
       const handler = running.track(sliceOf(path), body, (own) =>
-        create(path, (context, ...rest) => own(withCause(context, cause), ...rest), ...options),
+        create(path, (context, ...rest) => own(prepared(context), ...rest), ...options),
       );
       this.paths.set(handler, path);
       return handler;

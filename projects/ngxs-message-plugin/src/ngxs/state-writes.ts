@@ -1,5 +1,5 @@
 import { type Store, UpdateState } from '@ngxs/store';
-import { areEqual, type State } from '../../core';
+import { areEqual, type Reset, type State } from '../../core';
 import { isLifecycleAction } from './action-types';
 import type { Cause } from './cause';
 import { type Extra, type Internals, override } from './internals';
@@ -16,6 +16,7 @@ export class StateWrites {
   private decided?: State;
   private ofRoot?: State;
   private ofReset?: State;
+  private declaredReset?: Reset;
   private readonly writeListeners: ((write: Write) => void)[] = [];
   private readonly defaultsListeners: ((added: State) => void)[] = [];
   private readonly resetListeners: ((before: State, wanted: State) => void)[] = [];
@@ -41,7 +42,18 @@ export class StateWrites {
       const isInit = isInLifecycle && !(isByReset && this.isBlank(next));
       const isOfRoot = next === this.ofRoot;
       const isSynced = !!next && next === this.decided;
-      const write = { next, current, cause: cause.current, isOfRoot, isByReset, isInit, isSynced };
+      const write = {
+        next,
+        current,
+        cause: cause.current,
+        isOfRoot,
+        isByReset,
+        isInit,
+        isSynced,
+        reset: this.declaredReset,
+        at: cause.current?.at,
+      };
+      this.declaredReset = undefined;
       const state = isSynced ? next : rules().write(write);
       this.decided = undefined;
       this.ofRoot = undefined;
@@ -78,6 +90,16 @@ export class StateWrites {
   /** Writes as a state's own handler would. */
   set(state: State): void {
     this.internals.stream.next(state);
+  }
+
+  /** Declares what the write that `work` makes resets. */
+  resetting(reset: Reset | undefined, work: () => void): void {
+    this.declaredReset = reset;
+    try {
+      work();
+    } finally {
+      this.declaredReset = undefined;
+    }
   }
 
   /** Hears of the defaults of states that have been loaded, before their `ngxsOnInit`. */

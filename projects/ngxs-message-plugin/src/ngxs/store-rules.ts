@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { Peer, State } from '../../core';
+import type { Peer, Reset, State } from '../../core';
 
 /** One action's way through the plugins to its handlers. A plugin may hand on a copy of it. */
 export interface Dispatch {
@@ -10,6 +10,8 @@ export interface Dispatch {
   readonly sender?: Peer;
   /** It was dispatched by an `ngxsOnInit`, or at once by a handler of such an action, and so on. */
   readonly isFromInit?: boolean;
+  /** The time of day at which it was dispatched. */
+  readonly at?: number;
 }
 
 /** A new state on its way into the store. */
@@ -26,6 +28,10 @@ export interface Write {
   readonly isInit: boolean;
   /** It is the plugin's own, and brings in what another window or the storage has. */
   readonly isSynced: boolean;
+  /** What it resets, where that is known from the handler's call and cannot be seen in the state. */
+  readonly reset?: Reset;
+  /** The time of day at which its action was dispatched, or it was made, if that is known. */
+  readonly at?: number;
 }
 
 export type Handler = (action: object, ...extra: unknown[]) => Observable<unknown>;

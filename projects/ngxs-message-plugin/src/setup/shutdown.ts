@@ -1,11 +1,12 @@
 import { EnvironmentInjector, inject } from '@angular/core';
-import { ConnectionState, STATE_KEEPER } from '../context';
+import { ConnectionState, StartUp, STATE_KEEPER } from '../context';
 import { Ngxs } from '../ngxs';
 
 /** The first step of closing a window for good, while NGXS still takes writes. */
 export class Shutdown {
   private readonly connection = inject(ConnectionState);
   private readonly keeper = inject(STATE_KEEPER);
+  private readonly startUp = inject(StartUp, { optional: true });
   private readonly running = inject(Ngxs).running;
 
   constructor() {
@@ -22,6 +23,7 @@ export class Shutdown {
   begin(): void {
     const { connection } = this;
     if (connection.isClosing) return;
+    this.startUp?.leave();
     connection.isClosing = true;
     if (connection.hasPeers || this.keeper?.isSaving) this.running.end(() => true);
   }

@@ -48,8 +48,9 @@ export class SyncConnection {
 
   /**
    * Connects to the relay afresh, with the token and the room that their functions give now, as after a
-   * login or to open another document. A child keeps nothing of its old session: its shared states go back
-   * to their defaults, and its pending dispatches fail. Settles as `whenSynced` then does.
+   * login or to open another document. A child's shared states go back to their defaults, and its pending
+   * dispatches fail. Its unconfirmed writes go on only in the same room as the same user. Settles as
+   * `whenSynced` then does.
    */
   async reconnect(): Promise<void> {
     const { state } = this;

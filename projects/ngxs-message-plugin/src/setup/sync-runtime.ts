@@ -1,6 +1,6 @@
 import { inject, Injectable, NgZone, type OnDestroy } from '@angular/core';
 import { watchPage } from '../../browser';
-import type { Stop, SyncError } from '../../core';
+import type { Stop } from '../../core';
 import { OWN_WRITES } from '../child';
 import { ConnectionState, ENDPOINT, SETTINGS, TRANSPORT } from '../context';
 import type { Engine } from './engine';
@@ -17,8 +17,10 @@ export class SyncRuntime implements Engine, OnDestroy {
   private readonly ownWrites = inject(OWN_WRITES, { optional: true });
   private readonly shutdown = inject(Shutdown);
   private unwatchPage?: Stop;
-  /** A refusal may come before the flush that follows its write. It fails that flush, and no later one. */
-  private reportedRefusal?: SyncError;
+
+  constructor() {
+    this.ownWrites?.attach();
+  }
 
   /** Starts once the other initializers have had their turn, as they may add ports. */
   boot(): void {
@@ -51,13 +53,9 @@ export class SyncRuntime implements Engine, OnDestroy {
   }
 
   async flush(): Promise<void> {
-    const { ownWrites, reportedRefusal } = this;
-    const obstacle = ownWrites?.send();
+    const obstacle = this.ownWrites?.send();
     if (obstacle) throw obstacle;
     await this.endpoint.flush();
-    const refusal = ownWrites?.lastRefusal;
-    this.reportedRefusal = refusal;
-    if (refusal && refusal !== reportedRefusal) throw refusal;
   }
 
   ngOnDestroy(): void {

@@ -13,8 +13,6 @@ import { SyncRuntime } from './sync-runtime';
 
 export interface TabsEngine {
   readonly runtime: Engine;
-  /** The role is known and the host's state is in, or that has taken too long. */
-  readonly started: Promise<void>;
   destroy(): void;
 }
 
@@ -35,10 +33,11 @@ export function startEngine(
     ],
     app,
   );
-  const { started } = injector.get(RoleChanges);
+  // From here on the store follows the rules of a child.
+  injector.get(RoleChanges);
   const ownWrites = injector.get(OWN_WRITES);
   for (const write of earlyWrites) ownWrites.take(write);
   const runtime = injector.get(SyncRuntime);
   runtime.init();
-  return { runtime, started, destroy: () => injector.destroy() };
+  return { runtime, destroy: () => injector.destroy() };
 }

@@ -99,16 +99,17 @@ describe('while the engine is on its way', () => {
     });
   });
 
-  it('bootstrap ends after three seconds, and the tab works alone after dispatchTimeout', async () => {
+  it('bootstrap and the first actions wait three seconds at most, and the tab works alone after dispatchTimeout', async () => {
     vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
     const providers = [
       importing(() => new Promise(() => undefined)),
       atStart((store) => store.dispatch(new Add())),
     ];
-    const booting = openSharingTab(['count'], {}, { providers });
+    const features = [withPersistence({ storage: new MemoryStorage() })];
+    const booting = openSharingTab(['count'], {}, { providers, features });
     await vi.advanceTimersByTimeAsync(3000);
     const tab = await booting;
-    expect([tab.connection.status(), tab.state().count]).toEqual(['connecting', 0]);
+    expect([tab.connection.status(), tab.state().count]).toEqual(['connecting', 1]);
     await vi.advanceTimersByTimeAsync(7000);
     expect([tab.connection.role(), tab.state().count]).toEqual(['host', 1]);
     expect(tab.errors).toMatchObject([{ code: 'timeout' }]);

@@ -2,7 +2,7 @@
  * Loads the engine of `withNgxsTabs` after the page, and stands in for it until then.
  *
  * 1. The import starts as the app's injector is set up. Bootstrap waits for the engine and its election,
- *    for three seconds at most. Actions of shared states wait at the start-up gate.
+ *    as long as `StartUp` allows. Actions of shared states wait at the start-up gate.
  * 2. If the import fails, or hangs for `dispatchTimeout`, the tab becomes a host with no peers and no
  *    storage. It reports that, and tries again.
  * 3. Whenever the engine comes, it takes what the tab has written so far as the tab's own writes.
@@ -18,7 +18,7 @@ import {
   untracked,
 } from '@angular/core';
 import { backoff, BEAT_MS, deferred, Job, SyncError, toSyncError } from '../../core';
-import { ConnectionState, outsideAngularClock, SETTINGS, STATE_KEEPER } from '../context';
+import { ConnectionState, outsideAngularClock, SETTINGS, StartUp, STATE_KEEPER } from '../context';
 import type { LocalWritesOptions } from '../features/local-writes';
 import { EarlyRules } from './early-rules';
 import type { Engine } from './engine';
@@ -31,7 +31,6 @@ export const IMPORT_ENGINE = new InjectionToken<() => Promise<{ startEngine: typ
 
 export const TABS_WRITES = new InjectionToken<LocalWritesOptions>('TABS_WRITES');
 
-const LONGEST_BOOTSTRAP_MS = 3 * BEAT_MS;
 const LONGEST_RETRY_MS = 30_000;
 const RUNS_ALONE = 'This tab works alone for now, as it cannot load the code that syncs it';
 
@@ -41,17 +40,16 @@ export class TabsLoader implements Engine, OnDestroy {
   private readonly zone = inject(NgZone);
   private readonly connection = inject(ConnectionState);
   private readonly keeper = inject(STATE_KEEPER);
+  private readonly startUp = inject(StartUp);
   private readonly rules = inject(EarlyRules);
   private readonly importEngine = inject(IMPORT_ENGINE);
   private readonly options = inject(TABS_WRITES);
   private readonly timeout = inject(SETTINGS).dispatchTimeout;
 
   private readonly clock = outsideAngularClock();
-  private readonly bootstrap = deferred();
   /** The engine has come, or the tab has begun to work alone. */
   private readonly firstOutcome = deferred();
   private readonly loading = new Job(this.clock, () => this.load());
-  private readonly releasing = new Job(this.clock, this.bootstrap.resolve);
   private readonly givingUp = new Job(this.clock, () =>
     this.runAlone(new SyncError('timeout', `${RUNS_ALONE} in ${this.timeout} ms.`)),
   );
@@ -60,12 +58,7 @@ export class TabsLoader implements Engine, OnDestroy {
   private failure?: SyncError;
   private tries = 0;
 
-  get started(): Promise<void> {
-    return this.bootstrap.promise;
-  }
-
   boot(): void {
-    this.releasing.within(LONGEST_BOOTSTRAP_MS);
     this.givingUp.within(this.timeout);
     this.load();
   }
@@ -86,7 +79,8 @@ export class TabsLoader implements Engine, OnDestroy {
   }
 
   ngOnDestroy(): void {
-    for (const job of [this.loading, this.releasing, this.givingUp]) job.cancel();
+    this.loading.cancel();
+    this.givingUp.cancel();
     this.engine?.destroy();
   }
 
@@ -104,7 +98,7 @@ export class TabsLoader implements Engine, OnDestroy {
     this.givingUp.cancel();
     this.engine = start(this.app, this.options, this.rules.takeWrites());
     this.firstOutcome.resolve();
-    void this.engine.started.then(() => this.releasing.now());
+    this.rules.hostActions.open();
   }
 
   private retryLater(cause: unknown): void {
@@ -124,6 +118,7 @@ export class TabsLoader implements Engine, OnDestroy {
     connection.observer.error(failure);
     this.keeper?.skipRestore();
     this.firstOutcome.resolve();
-    this.releasing.now();
+    this.rules.hostActions.open();
+    this.startUp.finish();
   }
 }

@@ -1,12 +1,18 @@
 import { type EnvironmentProviders, inject, type Type } from '@angular/core';
 import type { StateToken } from '@ngxs/store';
 import { checkOptions, invalid, isObject, type Rule, SyncError } from '../../core';
-import { beforeStates, type Config, type MessagePluginFeature, waitAtBootstrap } from '../context';
 import {
-  holdUntilSynced,
+  beforeStates,
+  type Config,
+  type MessagePluginFeature,
+  StartUp,
+  waitAtBootstrap,
+} from '../context';
+import {
   type LocalWritesOptions,
   localWritesRules,
   provideLocalFields,
+  provideStartUpGate,
 } from '../features/local-writes';
 import { matcherOf, Ngxs } from '../ngxs';
 import { provideCommon } from './common-providers';
@@ -53,14 +59,15 @@ export function withNgxsTabs(
   const settings = resolveSettings('auto', { ...config, sharedStates: [...sharedStates] });
   const needsEngine = matcherOf([...(hostActions ?? []), ...(config.mirrorActions ?? [])]);
   const role = [
-    EarlyRules,
+    { provide: EarlyRules, useFactory: () => new EarlyRules(matcherOf(hostActions)) },
+    StartUp,
     TabsLoader,
     { provide: TABS_WRITES, useValue: localWrites },
     { provide: ENGINE, useExisting: TabsLoader },
     beforeStates(() => inject(Ngxs).follow(inject(EarlyRules))),
     provideLocalFields(localWrites),
-    beforeStates(() => holdUntilSynced(({ type }, isShared) => isShared || needsEngine(type))),
-    waitAtBootstrap(() => inject(TabsLoader).started),
+    provideStartUpGate(({ type }, isShared) => isShared || needsEngine(type)),
+    waitAtBootstrap(() => inject(StartUp).ended),
   ];
   return provideCommon(settings, role, features);
 }

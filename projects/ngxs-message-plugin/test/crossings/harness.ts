@@ -13,8 +13,8 @@ import { inspect, isDeepStrictEqual } from 'node:util';
 import {
   add,
   type Describe,
+  describeDraft,
   NOTHING_UNCONFIRMED,
-  seal,
   type Unconfirmed,
   writeBetween,
 } from '../../core/child/unconfirmed';
@@ -110,10 +110,10 @@ function writesOf(initial: unknown, handler: Handler<unknown>): readonly SliceWr
   let writes: Unconfirmed = { ...NOTHING_UNCONFIRMED, confirmed: before, shown: before };
   for (const step of stepsOf(handler)) {
     const after = deepFreeze({ [SLICE]: step(before[SLICE]) });
-    writes = add(writes, { before, after, slices: [SLICE], resets: [] }, describe);
+    writes = add(writes, { before, after, slices: [SLICE], reset: { slices: [] } }, describe);
     before = after;
   }
-  return seal(writes, 1, describe).sent.flatMap(({ slices }) => slices);
+  return describeDraft(writes, describe);
 }
 
 function stepsOf<State>(handler: Handler<State>): readonly Step<State>[] {

@@ -8,10 +8,14 @@
 
 import { inject, untracked } from '@angular/core';
 import {
+  endsAnything,
   type GenerationNews,
   GenerationTracker,
   type HostUpdate,
-  type PendingReset,
+  type ProgressRows,
+  type Reset,
+  resetsSlice,
+  sessionEnded,
   type State,
   SyncError,
   Writer,
@@ -26,6 +30,7 @@ import {
   LOCAL_FIELDS,
   Locality,
   outsideAngularClock,
+  StartUp,
 } from '../../context';
 import { type ActionMatcher, matcherOf, Ngxs, type Write } from '../../ngxs';
 import { mirrorOwnActions } from './mirror-own-actions';
@@ -33,12 +38,13 @@ import type { MirroredEvent } from './options';
 
 export class LocalWriter implements OwnWrites {
   isOn = true;
-  lastRefusal?: SyncError;
 
   private readonly child = injectLazily(CHILD_SIDE);
   private readonly hostSlices = inject(HostSlices);
   private readonly state = inject(Ngxs).state;
   private readonly connection = inject(ConnectionState);
+  private readonly generations = inject(GenerationTracker);
+  private readonly startUp = inject(StartUp, { optional: true });
   private readonly locality = inject(Locality);
   private readonly localFields = inject(LOCAL_FIELDS);
   private readonly resetOf = injectResetOf();
@@ -47,12 +53,12 @@ export class LocalWriter implements OwnWrites {
   /** Slices whose class was loaded after the host had dropped them, which start from their defaults. */
   private readonly reloaded = new Set<string>();
 
-  private readonly writer = new Writer({
+  readonly writer = new Writer({
     clock: outsideAngularClock(),
-    generations: inject(GenerationTracker),
+    generations: this.generations,
     channel: () => this.child().channel,
     defaults: () => this.localFields.omitFrom(this.state.defaults),
-    report: (error) => this.report(error),
+    report: (error) => this.connection.observer.error(error),
     onChange: () => this.child().refresh(),
     onPending: (count) => untracked(() => this.connection.pendingWrites.set(count)),
   });
@@ -62,8 +68,8 @@ export class LocalWriter implements OwnWrites {
     mirrorOwnActions(this);
   }
 
-  get pendingReset(): PendingReset | undefined {
-    return this.writer.pendingReset;
+  attach(): void {
+    void this.child().channel;
   }
 
   runs(type: string): boolean {
@@ -82,13 +88,16 @@ export class LocalWriter implements OwnWrites {
     }
     if (cause ? !this.runs(cause.type) : !this.isOn) return false;
 
-    const { slices: resets, kept } = this.resetOf(write);
+    const reset = this.placedInTime(this.resetOf(write), write);
     const before = this.localFields.omitFrom(current);
     const after = this.localFields.omitFrom(next);
-    const slices = changedSlices(before, after, resets).filter((slice) => this.isShared(slice));
+    const slices = changedSlices(before, after, reset.slices).filter((slice) =>
+      this.isShared(slice),
+    );
     // A slice that has been written is the host's to decide, should it refuse the write.
     for (const slice of slices) this.hostSlices.claim(slice);
-    this.writer.write({ before, after, slices, resets }, kept);
+    const yields = this.startUp?.hasSkippedWait && !this.hostSlices.received;
+    this.writer.write({ before, after, slices, reset, yields });
     for (const slice of this.reloaded) if (!Object.hasOwn(next, slice)) this.reloaded.delete(slice);
     return true;
   }
@@ -131,14 +140,21 @@ export class LocalWriter implements OwnWrites {
     this.cancelHandlers(() => true);
     for (const slice of Object.keys(this.state.current)) this.hostSlices.claim(slice);
     this.hostSlices.received ??= {};
-    if (count === 0) return;
-    const message = 'The session has ended, so writes that its host had not confirmed may be lost.';
-    this.connection.observer.error(new SyncError('closed', message));
+    if (count > 0) this.connection.observer.error(sessionEnded());
   }
 
-  release(): void {
+  becomeHost(): ProgressRows {
     this.reloaded.clear();
-    this.writer.clear();
+    return this.writer.becomeHost();
+  }
+
+  /** A window that has not seen the state cannot say whom it logs out. It means whoever is logged in by then. */
+  private placedInTime(reset: Reset, { at = Date.now() }: Write): Reset {
+    if (!endsAnything(reset) || !this.connection.lacksState) return reset;
+    const madeAt = reset.madeAt ?? at;
+    this.generations.seeUntil(madeAt);
+    if (reset.kept ?? reset.only) this.generations.expectAnyUser();
+    return { ...reset, madeAt };
   }
 
   private isShared(slice: string): boolean {
@@ -154,13 +170,8 @@ export class LocalWriter implements OwnWrites {
     this.connection.reportOnce(new SyncError(code, message));
     const count = this.writer.clear();
     if (count === 0) return;
-    this.report(new SyncError(code, 'What this window wrote before it met that host is undone.'));
-  }
-
-  /** After a conflict or an omission the host has still taken the write. */
-  private report(error: SyncError): void {
-    if (error.code !== 'conflict' && error.code !== 'not-serializable') this.lastRefusal = error;
-    this.connection.observer.error(error);
+    const loss = new SyncError(code, 'What this window wrote before it met that host is undone.');
+    this.child().channel.log.lose(loss);
   }
 
   /** A slice that is gone is absent, as it is in the window that removed it. */
@@ -189,8 +200,9 @@ export class LocalWriter implements OwnWrites {
    */
   private endGenerations(news: GenerationNews): string[] {
     const { current, defaults } = this.state;
+    const { pendingReset } = this.writer;
     const isOwnReset = (slice: string): boolean =>
-      this.writer.isResetting(slice) && (!news.isUserGone || news.isUserAgreed);
+      resetsSlice(pendingReset, slice) && (!news.isUserGone || news.isUserAgreed);
     const ended = Object.keys({ ...defaults, ...current }).filter(
       (slice) => this.isShared(slice) && news.isEnded(slice) && !isOwnReset(slice),
     );

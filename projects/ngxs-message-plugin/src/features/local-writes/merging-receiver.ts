@@ -1,16 +1,16 @@
 import { inject } from '@angular/core';
 import {
   GenerationTracker,
+  Ledger,
   type MergedWrite,
   type Outcome,
   type Peer,
   resetsSlice,
-  type Stamp,
   toSyncError,
   type Verdict,
   withSlicesOf,
-  type Write,
   WriteMerger,
+  type WriteRequest,
 } from '../../../core';
 import {
   injectLazily,
@@ -42,9 +42,10 @@ export class MergingReceiver implements WriteReceiver {
   private readonly knownActions = inject(KnownActions);
   private readonly isMirrored = matcherOf(inject(SETTINGS).mirrorActions);
 
-  readonly log = new WriteMerger({
+  private readonly merger = new WriteMerger({
     types: inject(TYPES),
     generations: inject(GenerationTracker),
+    ledger: inject(Ledger),
     state: () => this.localFields.omitFrom(this.ngxs.state.current),
     defaults: () => this.localFields.omitFrom(this.ngxs.state.defaults),
     viewFor: (peer, state) => this.side().host.viewFor(peer, state),
@@ -59,9 +60,13 @@ export class MergingReceiver implements WriteReceiver {
     this.locality.addActions(MERGED);
   }
 
-  merge(write: Write, peer: Peer, stamp?: Stamp): Verdict {
+  mayWrite(peer: Peer): boolean {
+    return this.merger.mayWriteAny(peer);
+  }
+
+  merge(request: WriteRequest, peer: Peer): Verdict {
     try {
-      return this.log.merge(write, peer, stamp);
+      return this.merger.merge(request, peer);
     } catch (cause) {
       const error = toSyncError(cause, 'malformed', 'The host cannot merge a write');
       return { status: 'refused', error };

@@ -1,8 +1,8 @@
 import { checkOptions } from '../../../core';
-import { beforeStates, type FeatureMaker, type MessagePluginFeature } from '../../context';
+import type { FeatureMaker, MessagePluginFeature } from '../../context';
 import { provideLocalFields } from './local-fields';
 import { type LocalWritesOptions, localWritesRules } from './options';
-import { holdUntilSynced } from './start-up-gate';
+import { provideStartUpGate } from './start-up-gate';
 import { provideWriters } from './writers';
 
 /**
@@ -12,9 +12,7 @@ import { provideWriters } from './writers';
 export function withLocalWrites(options: LocalWritesOptions = {}): MessagePluginFeature {
   const checked = checkOptions<LocalWritesOptions>(options, localWritesRules());
   const localFields = provideLocalFields(checked);
-  const gate = beforeStates(() =>
-    holdUntilSynced(({ isFromInit }, isShared) => !!isFromInit && isShared),
-  );
+  const gate = provideStartUpGate(({ isFromInit }, isShared) => !!isFromInit && isShared);
   const feature: FeatureMaker = {
     ɵname: 'withLocalWrites',
     ɵprovide: ({ role }) => [

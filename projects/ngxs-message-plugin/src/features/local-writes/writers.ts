@@ -3,10 +3,10 @@ import { OWN_WRITES } from '../../child';
 import type { Settings } from '../../context';
 import { ROLE_WATCHER } from '../../election';
 import { WRITE_RECEIVER } from '../../host';
+import { LeftWork } from './left-work';
 import { LocalWriter } from './local-writer';
 import { MergingReceiver } from './merging-receiver';
 import type { LocalWritesOptions } from './options';
-import { UnsentLogout } from './unsent-logout';
 
 /** The part of local writes that belongs to the engine, for whichever roles a window can have. */
 export function provideWriters(
@@ -14,10 +14,15 @@ export function provideWriters(
   role: Settings['role'],
 ): Provider[] {
   return [
-    role === 'host' ? [] : { provide: OWN_WRITES, useFactory: () => new LocalWriter(hostActions) },
+    role === 'host'
+      ? []
+      : [
+          { provide: LocalWriter, useFactory: () => new LocalWriter(hostActions) },
+          { provide: OWN_WRITES, useExisting: LocalWriter },
+        ],
     role === 'child'
       ? []
       : { provide: WRITE_RECEIVER, useFactory: () => new MergingReceiver(allowWrite) },
-    role === 'auto' ? { provide: ROLE_WATCHER, useFactory: () => new UnsentLogout() } : [],
+    role === 'auto' ? { provide: ROLE_WATCHER, useFactory: () => new LeftWork() } : [],
   ];
 }

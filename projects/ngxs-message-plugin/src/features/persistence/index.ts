@@ -9,6 +9,7 @@ import {
   RECORD_OPTIONS,
   STATE_KEEPER,
   STORE_NAME,
+  watchForBlindLogouts,
 } from '../../context';
 import { provideRestoringHost } from './fixed-host';
 import { checkPersistenceOptions, type PersistenceOptions } from './options';
@@ -40,6 +41,7 @@ export function withPersistence(given: PersistenceOptions = {}): MessagePluginFe
               useValue: options.name === broadcastChannelName ? '' : (options.name ?? ''),
             },
             { provide: STATE_KEEPER, useExisting: PERSISTENCE },
+            beforeStates(() => inject(PERSISTENCE) && watchForBlindLogouts()),
             ...(role === 'host'
               ? provideRestoringHost()
               : [beforeStates(() => inject(PERSISTENCE))]),

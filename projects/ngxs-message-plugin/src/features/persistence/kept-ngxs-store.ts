@@ -3,6 +3,7 @@ import {
   combineResets,
   endsAnything,
   type KeptStore,
+  NO_GENERATIONS,
   NO_RESET,
   type Peer,
   raise,
@@ -36,7 +37,7 @@ export class KeptNgxsStore implements KeptStore {
   private readonly resetOf = injectResetOf();
   /** What plugins and `ngxsOnInit` have set. It gives way to a stored slice. */
   private initialised: State = {};
-  /** What a tab has reset before it knew its role. Only a host raises generations. */
+  /** What a tab has reset before it knew its role. There is none once the tab serves, or has disowned its store. */
   private earlyReset: Reset | undefined = NO_RESET;
   private isServing = false;
 
@@ -46,7 +47,11 @@ export class KeptNgxsStore implements KeptStore {
   }
 
   snapshot(): Snapshot {
-    const { host, generations, progress = [] } = this.side;
+    const { host, generations, progress } = this.side;
+    const { position } = host;
+    if (!this.earlyReset && !this.isServing) {
+      return { state: this.startingState(), generations: NO_GENERATIONS, progress: [], position };
+    }
     const { earlyReset = NO_RESET } = this;
     const { current, window } = generations;
     return {
@@ -55,7 +60,7 @@ export class KeptNgxsStore implements KeptStore {
         ? raise(current, earlyReset, window, Date.now())
         : current,
       progress: [...progress],
-      position: host.position,
+      position,
     };
   }
 
@@ -104,8 +109,8 @@ export class KeptNgxsStore implements KeptStore {
     return this.side.generations.endsUser(before, after);
   }
 
-  /** The tab has a state from another host, so what it did as it started is no longer its own affair. */
-  forgetEarlyReset(): void {
+  /** Until this tab serves, it counts as having done nothing. */
+  disown(): void {
     this.earlyReset = undefined;
   }
 

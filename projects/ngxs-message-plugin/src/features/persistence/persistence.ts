@@ -10,7 +10,9 @@ import {
   areEqual,
   type BuiltInStorage,
   type Inheritance,
+  type KnownState,
   notesOf,
+  type ProgressRows,
   type RoomStatus,
   type StateStorage,
   StorageKeeper,
@@ -26,6 +28,7 @@ import {
   isHeadless,
   type KeptHost,
   Locality,
+  type LogStorage,
   outsideAngularClock,
   SETTINGS,
   type StateKeeper,
@@ -43,6 +46,7 @@ export class Persistence implements StateKeeper {
   status: StorageStatus | undefined;
   readonly closed: Promise<SyncError | undefined>;
   readonly keeper: StorageKeeper;
+  readonly logStorage: LogStorage | undefined;
 
   private readonly zone = inject(NgZone);
   private readonly connection = inject(ConnectionState);
@@ -52,6 +56,7 @@ export class Persistence implements StateKeeper {
   private readonly channel: StorageChannel;
   /** An action, above all a logout, must act on the stored state and not on the defaults. */
   private readonly gate: DispatchGate;
+  private shownProgress?: ProgressRows;
 
   constructor(options: CheckedOptions) {
     const { messageHandler, broadcastChannelName, appVersion } = inject(SETTINGS);
@@ -59,8 +64,15 @@ export class Persistence implements StateKeeper {
     const locality = inject(Locality);
     const { storeName = broadcastChannelName } = messageHandler as Partial<TransportMaker>;
     const name = options.name ?? storeName;
-    const keeper = this.createKeeper(name, options);
+    const storage = storageFor(name, options.storage);
+    const keeper = this.createKeeper(name, storage, options);
+    const { schema } = keeper.replica;
     this.keeper = keeper;
+    this.logStorage = storage.logNotes && {
+      notes: storage.logNotes,
+      version: schema.version,
+      mask: options.omitted && ((whole) => schema.withOmitted(schema.withoutOmitted(whole), {})),
+    };
     this.succession = new Succession(keeper, (error, status) => this.showObstacle(error, status));
     this.gate = new DispatchGate(dispatches, ({ type }) => locality.isLocalAction(type));
     this.channel = new StorageChannel(name, appVersion, (otherVersion) => {
@@ -82,13 +94,39 @@ export class Persistence implements StateKeeper {
     return this.isSaving ? this.keeper.replica.unsavedReset : undefined;
   }
 
+  get isLoaded(): boolean {
+    return this.keeper.replica.status.isLoaded;
+  }
+
+  get savedProgress(): ProgressRows {
+    return this.keeper.replica.savedProgress;
+  }
+
+  progressed(): void {
+    if (this.isSaving) this.keeper.saver.changed();
+  }
+
+  async peek(host: KeptHost): Promise<KnownState | undefined> {
+    this.store.side = host;
+    const stored = await this.keeper.peek();
+    if (!stored) return undefined;
+    const { state, generations } = stored;
+    const slices = new Set(Object.keys(state));
+    const progress = new Map(stored.progress);
+    return { state, history: { slices, dropped: new Set(), progress, generations } };
+  }
+
+  disownStore(): void {
+    this.store.disown();
+  }
+
   skipRestore(): void {
     this.gate.open();
   }
 
   takeOver(inheritance: Inheritance, takeOver: TakeOver, host: KeptHost): void {
     this.store.side = host;
-    if (inheritance.last) this.store.forgetEarlyReset();
+    if (inheritance.last) this.disownStore();
     void this.succession.prepare(inheritance, takeOver);
   }
 
@@ -129,8 +167,11 @@ export class Persistence implements StateKeeper {
     await this.keeper.saveLastChanges();
   }
 
-  private createKeeper(name: string, options: CheckedOptions): StorageKeeper {
-    const storage = storageFor(name, options.storage);
+  private createKeeper(
+    name: string,
+    storage: BuiltInStorage,
+    options: CheckedOptions,
+  ): StorageKeeper {
     const clock = outsideAngularClock();
     return new StorageKeeper({
       replica: createReplica(options, this.store, !!storage.clones),
@@ -185,8 +226,11 @@ export class Persistence implements StateKeeper {
     if (obstacle || this.connection.isClosing) return;
     this.problems.update(failure);
     const status = { ...replica.status, problems: this.problems.all };
-    if (areEqual(status, this.status)) return;
-    this.status = status;
+    if (status.isLoaded) this.connection.lacksState = false;
+    const isSameStatus = areEqual(status, this.status);
+    if (isSameStatus && this.savedProgress === this.shownProgress) return;
+    if (!isSameStatus) this.status = status;
+    this.shownProgress = this.savedProgress;
     this.store.side.host.storageChanged();
   }
 }

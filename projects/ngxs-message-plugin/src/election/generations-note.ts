@@ -17,7 +17,7 @@ import { HostSlices } from '../child';
 import { SETTINGS } from '../context';
 
 /** For tabs with no persistence. A stored record has the generations already. */
-export class LogoutNote {
+export class GenerationsNote {
   private readonly note = new LocalNote(
     `ngxs-message-plugin:generations:${inject(SETTINGS).broadcastChannelName}`,
   );
@@ -40,7 +40,7 @@ export class LogoutNote {
       return inheritance;
     }
     const kept = Object.entries(received).filter(
-      ([slice]) => !hasEndedSince(generations, seen, slice),
+      ([slice]) => !hasEndedSince(generations, { seen }, slice),
     );
     const history = { ...inheritance.history, dropped: new Set<string>(), generations };
     return { ...inheritance, state: Object.fromEntries(kept), history };

@@ -1,0 +1,72 @@
+/*
+ * A host that shows `confirm()`, or that is paused in a debugger, keeps its role and answers nothing. A new
+ * tab then asks the other tabs. Each answers with the host's last state, if it has that, and with the
+ * entries of its log, since a logout may be among those.
+ */
+
+import type { Child } from '../child/child';
+import { stateFieldsOf } from '../child/handover';
+import { Mirror } from '../child/mirror';
+import { MAX_MESSAGE_SIZE } from '../limits';
+import type { State } from '../protocol/endpoint';
+import type { StateHistory } from '../protocol/history';
+import { decodeEntries, encodeEntries } from '../protocol/left-entries';
+import type { BodyOf } from '../protocol/messages';
+import { isAhead } from '../protocol/position';
+import type { WriteRequest } from '../protocol/requests';
+import type { Address } from '../protocol/wire';
+import { toSyncError } from '../sync-error';
+
+/** A state that some host has had. */
+export interface KnownState {
+  readonly state: State;
+  readonly history: StateHistory;
+}
+
+/** What the other tabs have answered so far. */
+export interface Answers {
+  readonly latest?: KnownState;
+  readonly entries: readonly WriteRequest[];
+}
+
+export class OtherTabs {
+  private inquiry?: {
+    readonly mirror: Mirror;
+    entries: WriteRequest[];
+    onAnswer(answers: Answers): void;
+  };
+
+  constructor(private readonly child: Child) {}
+
+  /** Returns a function that ends the inquiry, and lets go of its answers. */
+  ask(onAnswer: (answers: Answers) => void): () => void {
+    const { codec, follower } = this.child;
+    this.inquiry = { mirror: new Mirror(codec), entries: [], onAnswer };
+    follower.link.sayHello({ asksTabs: true });
+    return () => {
+      this.inquiry = undefined;
+    };
+  }
+
+  answer(asker: Address): void {
+    const { mirror, wire } = this.child.follower;
+    try {
+      const state = mirror.hasState && stateFieldsOf(mirror, wire);
+      const entries = encodeEntries(this.child.log.writes(), wire, MAX_MESSAGE_SIZE);
+      wire.send({ type: 'handover', ...mirror.position, ...state, entries }, asker);
+    } catch (cause) {
+      wire.report(toSyncError(cause, 'limit', 'A new tab cannot be given the state'));
+    }
+  }
+
+  take(answer: BodyOf<'handover'>): void {
+    const { inquiry } = this;
+    if (!inquiry) return;
+    const { mirror, entries } = inquiry;
+    const { state } = answer;
+    if (state && isAhead(answer, mirror.position)) mirror.restart({ ...answer, state });
+    entries.push(...decodeEntries(answer.entries ?? [], this.child.codec));
+    const latest = mirror.hasState ? { state: mirror.state, history: mirror.history } : undefined;
+    inquiry.onAnswer({ latest, entries });
+  }
+}
