@@ -1,7 +1,7 @@
 // During a deploy, windows and relays of each release meet those of this build.
 import { type BrowserContext, expect, type Page } from '@playwright/test';
 import { RELAY_COMMAND, startRedis, startRelay } from '../scripts/processes.js';
-import { released, RELEASES } from '../scripts/released.js';
+import { released, RELEASES, releasesSince } from '../scripts/released.js';
 import { test } from './support/servers';
 import {
   add,
@@ -9,6 +9,7 @@ import {
   booted,
   commit,
   dispatch,
+  keepDatabaseBusy,
   leave,
   LOG_OUT,
   recordIn,
@@ -36,10 +37,12 @@ const APPS = Object.fromEntries(
   VERSIONS.map((one) => [one, one === 'new' ? OWN : `${OWN}/${one}`]),
 );
 
-const PAIRS = RELEASES.flatMap((release: Version) => [
-  [release, 'new'],
-  ['new', release],
-]);
+/** Each release from that one on, with this build, in both orders. */
+const pairsSince = (first: Version): Version[][] =>
+  releasesSince(first).flatMap((release: Version) => [
+    [release, 'new'],
+    ['new', release],
+  ]);
 
 function relayOf(version: Version, ...flags: string[]) {
   const command =
@@ -79,7 +82,7 @@ async function openTabsOf(context: BrowserContext, ...versions: Version[]) {
   return tabs;
 }
 
-for (const [first, second] of PAIRS) {
+for (const [first, second] of pairsSince('1.0')) {
   test.describe(`${first} host and ${second} child`, () => {
     for (const messageHandler of ['port', 'broadcast']) {
       test(`work together on '${messageHandler}'`, async ({ context }) => {
@@ -147,7 +150,7 @@ test('old and new children of a new host get a large state, on old and new relay
   open,
 }) => {
   test.skip(!process.env['REDIS_SERVER_PATH'], 'There is no redis-server.');
-  // It opens ten browsers.
+  // It opens a browser for each version of a child on each version of the relay.
   test.slow();
   const redis = await run(startRedis());
   const relays = [];
@@ -243,10 +246,7 @@ for (const release of RELEASES) {
   });
 }
 
-for (const [first, second] of [
-  ['1.1', 'new'],
-  ['new', '1.1'],
-]) {
+for (const [first, second] of pairsSince('1.1')) {
   test(`a ${first} host and a ${second} child merge their writes, and take over`, async ({
     context,
   }) => {
@@ -263,10 +263,7 @@ for (const [first, second] of [
   });
 }
 
-for (const [first, second] of [
-  ['1.1', 'new'],
-  ['new', '1.1'],
-]) {
+for (const [first, second] of pairsSince('1.1')) {
   test(`what ${first} stored in IndexedDB, and as it closed, opens whole in ${second}`, async ({
     context,
   }) => {
@@ -374,10 +371,7 @@ test.describe('release 1.1, with a record that this build has stored', () => {
   });
 });
 
-for (const [first, second] of [
-  ['1.1', 'new'],
-  ['new', '1.1'],
-]) {
+for (const [first, second] of pairsSince('1.1')) {
   for (const localWrites of [false, true]) {
     test(`${first} and ${second} tabs with persistence take over and go on saving (local writes: ${localWrites})`, async ({
       context,
@@ -469,3 +463,35 @@ test.describe('beside a 1.1 tab with the same explicit name', () => {
     expect(await view(fresh)).toMatchObject({ user: null, data: null });
   });
 });
+
+for (const [first, second] of pairsSince('1.2')) {
+  test(`a ${second} child's flush() waits until a ${first} host has saved its writes`, async ({
+    context,
+  }) => {
+    const setup = { localWrites: true, preset: 'userId', persist: {} };
+    const [host] = await openTabs(context, 1, setup, APPS[first]);
+    const [child] = await openTabs(context, 1, setup, APPS[second]);
+    await commit(host, put(rows('first')));
+    await shows(child, { data: rows('first') });
+
+    const freeDatabase = await keepDatabaseBusy(host);
+    await addRow(child, 'second');
+    await child.evaluate(() => {
+      app.flushing = app.connection.flush().then(() => (app.isFlushed = true));
+    });
+    await shows(host, { data: rows('first', 'second') });
+    await dispatch(host, add());
+    await shows(child, { count: 1, handled: 0 });
+    expect(await child.evaluate(() => app.isFlushed)).toBeUndefined();
+    await freeDatabase();
+    await child.evaluate(() => app.flushing);
+    expect(await storedIn(child)).toMatchObject({ data: JSON.stringify(rows('first', 'second')) });
+
+    await host.close();
+    await shows(child, { role: 'host', count: 1, pendingWrites: 0, errors: [] });
+    await commit(child, add(2));
+    await leave(child);
+    const [next] = await openTabs(context, 1, setup, APPS[first]);
+    await shows(next, { count: 3, data: rows('first', 'second'), errors: [] });
+  });
+}

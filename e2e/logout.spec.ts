@@ -3,7 +3,7 @@ import { createServer, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { test as base, expect } from '@playwright/test';
 import type { Page } from 'puppeteer-core';
-import { RELEASES } from '../scripts/released.js';
+import { RELEASES, releasesSince } from '../scripts/released.js';
 import { ABSENCES, dispatch, launchChromium, openTab, shows } from './support/puppeteer';
 import * as windows from './support/windows';
 
@@ -176,8 +176,10 @@ for (const release of RELEASES) {
     }) => {
       const tabs: Page[] = [];
       for (const place of [0, 1, 2]) {
-        // Release 1.0 has no local writes.
-        const old = { account: true, localWrites: release !== '1.0' };
+        const old = {
+          account: releasesSince('1.2').includes(release) ? 'userId' : true,
+          localWrites: releasesSince('1.1').includes(release),
+        };
         tabs.push(
           await (place === index ? open(old, `${OWN}/${release}`) : open({ account: 'userId' })),
         );

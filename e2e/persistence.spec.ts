@@ -8,6 +8,7 @@ import {
   addRow,
   booted,
   commit,
+  keepDatabaseBusy,
   leave,
   LOG_OUT,
   recordIn,
@@ -197,32 +198,17 @@ for (const localWrites of [false, true]) {
   });
 }
 
-/** Lasts until the page's `busyUntil`. */
-async function keepDatabaseBusy(page: Page) {
-  // A transaction that always has a request under way keeps every other waiting.
-  await page.evaluate(async (name) => {
-    const request = indexedDB.open(name);
-    await new Promise((done) => (request.onsuccess = done));
-    const heads = request.result.transaction(['head', 'slices'], 'readwrite').objectStore('head');
-    const keepBusy = () => {
-      if (Date.now() > ((window as any).busyUntil ?? Infinity)) request.result.close();
-      else heads.count().onsuccess = keepBusy;
-    };
-    keepBusy();
-  }, DATABASE);
-}
-
 test('a last change that waits for a busy database outlives its tab', async ({ context }) => {
   const other = await openTab(context, HOST);
   await commit(other, put('token'));
   await leave(other);
   const tab = await openTab(context, HOST);
   await commit(tab, add(1));
-  await keepDatabaseBusy(other);
+  const freeDatabase = await keepDatabaseBusy(other);
   await dispatch(tab, put(null));
   await leave(tab);
   await tab.close();
-  await other.evaluate(() => void Object.assign(window, { busyUntil: 0 }));
+  await freeDatabase();
   await shows(await openTab(context, HOST), { count: 1, data: null });
 });
 

@@ -85,5 +85,5 @@ writeFileSync(`${FOLDER}/tsconfig.json`, JSON.stringify(config));
 execSync(`tsc --noEmit --pretty -p ${FOLDER}`, { stdio: 'inherit' });
 
 console.log(
-  `The build fits releases ${RELEASES.join(' and ')} in ${count} type checks, and has their flags.`,
+  `The build fits releases ${new Intl.ListFormat('en').format(RELEASES)} in ${count} type checks, and has their flags.`,
 );

@@ -7,9 +7,16 @@ import { join, resolve } from 'node:path';
 const COMMITS = new Map([
   ['1.0', '6f44875'],
   ['1.1', '3c3c33d'],
+  ['1.2', '29e0f20'],
 ]);
 
 export const RELEASES = [...COMMITS.keys()];
+
+/** That release and every later one, so that a test of a feature takes in each new release by itself. */
+export function releasesSince(first) {
+  if (!COMMITS.has(first)) throw new Error(`There is no release ${first}.`);
+  return RELEASES.slice(RELEASES.indexOf(first));
+}
 
 /** Returns a folder with that release's `api` reports and its two built packages. */
 export function released(release) {

@@ -3,22 +3,28 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { shopApi } from '../../projects/testapp/shop-api.js';
-import { released, RELEASES } from '../../scripts/released.js';
+import { released, RELEASES, releasesSince } from '../../scripts/released.js';
 import { serve } from '../../scripts/serve.js';
+
+function aliasesTo(packages: string) {
+  const built = resolve(packages, 'ngxs-message-plugin/fesm2022/ngxs-message-plugin');
+  return {
+    'ngxs-message-plugin': `${built}.mjs`,
+    'ngxs-message-plugin/client': `${built}-client.mjs`,
+    'ngxs-message-plugin/headless': `${built}-headless.mjs`,
+    'ngxs-message-plugin/websocket': `${built}-websocket.mjs`,
+  };
+}
 
 /** Bundles a fixture app with a built library. Angular compiles it in the browser. */
 async function buildFixture(name: string, packages = 'dist', subfolder = '') {
-  const built = resolve(packages, 'ngxs-message-plugin/fesm2022/ngxs-message-plugin');
   const outdir = resolve('dist/e2e', name, subfolder);
   await build({
     absWorkingDir: resolve('e2e', name),
     // Release 1.0 has no headless entry.
     entryPoints: [subfolder ? 'page.entry.ts' : '*.entry.ts', '*.html'],
     alias: {
-      'ngxs-message-plugin': `${built}.mjs`,
-      'ngxs-message-plugin/client': `${built}-client.mjs`,
-      'ngxs-message-plugin/headless': `${built}-headless.mjs`,
-      'ngxs-message-plugin/websocket': `${built}-websocket.mjs`,
+      ...aliasesTo(packages),
       // An alias resolves from the fixture's folder, so the library gets the fixture's versions.
       ...Object.fromEntries(
         ['@angular/common', '@angular/core', '@ngxs/store', 'rxjs'].map((peer) => [peer, peer]),
@@ -50,6 +56,17 @@ async function buildScripts() {
     platform: 'node',
     format: 'esm',
   });
+  for (const version of [...releasesSince('1.2'), 'new']) {
+    await build({
+      ...options,
+      entryPoints: ['e2e/fixture/node-visit.ts'],
+      outfile: `dist/e2e/node-visit-${version}.mjs`,
+      alias: aliasesTo(version === 'new' ? 'dist' : released(version)),
+      external: ['pg'],
+      platform: 'node',
+      format: 'esm',
+    });
+  }
 }
 
 /** A `file:` page may load no module, so this one has its script inside. */

@@ -123,3 +123,19 @@ export async function storedIn(context: Context, store?: string) {
   const record = await recordIn(context, store);
   return record && Object.fromEntries(record.slices.map((slice: any) => [slice.name, slice.json]));
 }
+
+/** Makes every read and save of the default database wait, until the page's `busyUntil` or a call of the result. */
+export async function keepDatabaseBusy(page: Page) {
+  // A transaction that always has a request under way keeps every other waiting.
+  await page.evaluate(async () => {
+    const request = indexedDB.open('ngxs-message-plugin:NGXS Messages');
+    await new Promise((done) => (request.onsuccess = done));
+    const heads = request.result.transaction(['head', 'slices'], 'readwrite').objectStore('head');
+    const keepBusy = () => {
+      if (Date.now() > ((window as any).busyUntil ?? Infinity)) request.result.close();
+      else heads.count().onsuccess = keepBusy;
+    };
+    keepBusy();
+  });
+  return () => page.evaluate(() => void Object.assign(window, { busyUntil: 0 }));
+}
