@@ -29,6 +29,18 @@ function line(rate, count) {
   });
 }
 
+/** Passes each chunk on that long after it came, in order. A chunk does not hold up those behind it. */
+function delay(ms) {
+  let passed = Promise.resolve();
+  return new Transform({
+    transform(chunk, _, done) {
+      passed = Promise.all([passed, sleep(ms)]).then(() => this.push(chunk));
+      done();
+    },
+    flush: (done) => void passed.then(() => done()),
+  });
+}
+
 export async function startTcpProxy(port) {
   const sockets = new Set();
   const server = createServer((near) => {
@@ -39,7 +51,9 @@ export async function startTcpProxy(port) {
         (bytes) => (proxy[field] += bytes),
       );
     proxy.connections++;
-    near.pipe(through('uploaded')).pipe(far).pipe(through('downloaded')).pipe(near);
+    const late = (socket) => (proxy.lag > 0 ? socket.pipe(delay(proxy.lag)) : socket);
+    late(near).pipe(through('uploaded')).pipe(far);
+    late(far).pipe(through('downloaded')).pipe(near);
     for (const socket of [near, far]) sockets.add(socket.setNoDelay().on('error', () => undefined));
     far.once('error', () => near.destroy());
   });
@@ -51,6 +65,8 @@ export async function startTcpProxy(port) {
     target: Number(port),
     /** Bytes a second, each way. */
     rate: Infinity,
+    /** How many ms the bytes of new sockets take, each way. */
+    lag: 0,
     connections: 0,
     uploaded: 0,
     downloaded: 0,

@@ -9,16 +9,24 @@ import type { RedisLink } from './redis-link';
  * - A key outlives its host's socket, or its relay, by the grace. The same host may take it over.
  * - A relay that cannot renew a key cuts its host off before another could be let in.
  * - A Redis that restarts has forgotten its keys. Each relay puts its own back, those of the hosts
- *   that it had to cut off too, and for a moment serves no new host.
+ *   that it had to cut off too.
+ * - So a missing key shows that a room is free only once Redis has kept its keys for a whole lease. By
+ *   then every relay, however slow, has either put a key back or cut its host off.
  */
 
 const MIN_LEASE_MS = 6000;
 const RENEW_MS = 1000;
-const RESTORE_MS = 1500;
 
-/** Sets the key unless its value starts with anything but ARGV[2]. A full Redis can still extend it. */
+/** What a missing key means: that the room may be taken, or that Redis may have forgotten its host. */
+type IfMissing = 'take' | 'wait';
+
+/**
+ * Sets the key unless its value starts with anything but ARGV[2]. A full Redis can still extend it.
+ * ARGV[4] is an `IfMissing`.
+ */
 const SET_KEY = `
   local holder = redis.call('GET', KEYS[1])
+  if not holder and ARGV[4] == 'wait' then return nil end
   if holder == ARGV[1] and redis.pcall('PEXPIRE', KEYS[1], ARGV[3]) == 1 then return 1 end
   if holder and string.sub(holder, 1, #ARGV[2]) ~= ARGV[2] then return 0 end
   redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[3])
@@ -45,7 +53,6 @@ export class HostLeases {
   private readonly ofAbsentHosts = new Set<HostLease>();
   private readonly timer = setInterval(() => this.renewAll(), RENEW_MS).unref();
   private readonly leaseMs: number;
-  private restoringUntil = 0;
 
   constructor(
     private readonly link: RedisLink,
@@ -57,8 +64,8 @@ export class HostLeases {
   /** Throws a `Refusal` unless the key is free, or that host's. */
   async acquire(key: string, id: string, onLost: HostLease['onLost']): Promise<ReleaseLease> {
     const lease = { key, value: `${id} ${randomUUID()}`, onLost, renewedAt: performance.now() };
-    const isRestoring = lease.renewedAt < this.restoringUntil;
-    const acquired = isRestoring ? undefined : await this.setKey(lease, id, this.leaseMs);
+    const ifMissing = this.link.keysKeptFor < MIN_LEASE_MS ? 'wait' : 'take';
+    const acquired = await this.setKey(lease, id, this.leaseMs, ifMissing);
     if (acquired === undefined) throw new Refusal(CLOSE.unavailable, 'It is waiting for Redis.');
     if (!acquired) throw ROOM_HAS_HOST;
     this.held.add(lease);
@@ -72,16 +79,12 @@ export class HostLeases {
     };
   }
 
-  restore(): void {
-    this.restoringUntil = performance.now() + RESTORE_MS;
-    this.renewAll();
-  }
-
   stop(): void {
     clearInterval(this.timer);
   }
 
-  private renewAll(): void {
+  /** Also puts back the keys that Redis has forgotten. */
+  renewAll(): void {
     for (const lease of this.held) void this.renew(lease);
     for (const lease of this.ofAbsentHosts) void this.keepForAbsentHost(lease);
   }
@@ -100,14 +103,15 @@ export class HostLeases {
     if (acquired === undefined) this.ofAbsentHosts.add(lease);
   }
 
-  /** Returns whether the key is now the lease's, or nothing when Redis gives no answer. */
+  /** Returns whether the key is now the lease's, or nothing when Redis cannot tell. */
   private async setKey(
     { key, value }: HostLease,
     holder: string,
     ms: number,
+    ifMissing: IfMissing = 'take',
   ): Promise<boolean | undefined> {
-    const input = { keys: [key], arguments: [value, holder, String(ms)] };
+    const input = { keys: [key], arguments: [value, holder, String(ms), ifMissing] };
     const reply = await this.link.run((redis) => redis.eval(SET_KEY, input));
-    return reply === undefined ? undefined : reply === 1;
+    return typeof reply === 'number' ? reply === 1 : undefined;
   }
 }

@@ -53,8 +53,8 @@ export class RedisCluster implements Cluster {
     // Keys belong to one database and channels to none, so the number keeps deployments apart.
     this.prefix = `ngxs-message-relay:${address.database}`;
     this.link = new RedisLink(address, this.prefix, log, {
-      ready: (isReconnect) => {
-        if (isReconnect) this.leases.restore();
+      ready: () => {
+        this.leases.renewAll();
         void this.storedBans.compare();
       },
       message: (channel, frame) => this.receive(channel, frame),

@@ -22,8 +22,7 @@ const JITTER_MS = 50;
 const WRITE = `redis.call('SET', KEYS[1], '', 'PX', ${MAX_SILENT_BEATS * BEAT_MS})`;
 
 export interface LinkListener {
-  /** @param isReconnect the server may be another than before, or may have forgotten its keys */
-  ready(isReconnect: boolean): void;
+  ready(): void;
   message(channel: string, message: Buffer): void;
   failed(): void;
 }
@@ -68,6 +67,14 @@ export class RedisLink {
   get problem(): string | undefined {
     const text = this.outage ?? this.refusal;
     return text && `Redis: ${text}`;
+  }
+
+  /**
+   * For how many ms the server is known to have kept its keys. After a failure it may be another server,
+   * or may have forgotten them, so the count starts with the connection that carries the next command.
+   */
+  get keysKeptFor(): number {
+    return this.attempts > 1 ? performance.now() - this.connectedAt : Infinity;
   }
 
   /** Gives the reply, or `undefined` when Redis is away or refuses. */
@@ -118,7 +125,7 @@ export class RedisLink {
     this.outage = undefined;
     this.failures = 0;
     this.log.info({}, 'redis connected');
-    this.listener.ready(this.attempts > 1);
+    this.listener.ready();
   }
 
   private async listen(channel: string): Promise<void> {
