@@ -39,6 +39,7 @@ export default defineConfig({
         extends: true,
         test: { name: 'relay', include: ['projects/ngxs-message-relay/**/*.spec.ts'] },
       },
+      { extends: true, test: { name: 'scripts', include: ['scripts/**/*.spec.js'] } },
     ],
   },
 });

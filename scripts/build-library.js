@@ -8,6 +8,7 @@ import { cp, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { build } from 'rolldown';
 import { dts } from 'rolldown-plugin-dts';
+import { shortNames } from './short-names/index.js';
 
 const SOURCE = 'projects/ngxs-message-plugin';
 const COMPILED = 'dist/compiled-library';
@@ -106,13 +107,17 @@ async function writeManifests() {
 for (const folder of [COMPILED, PACKAGE]) await rm(folder, { recursive: true, force: true });
 execSync(`ngc -p ${SOURCE}/tsconfig.lib.json`, { stdio: 'inherit' });
 
+const withShortNames = shortNames({
+  tsconfig: `${SOURCE}/tsconfig.lib.json`,
+  entries: Object.values(manifest.exports).map((source) => join(SOURCE, source)),
+});
 await bundle('.js', {
   input: Object.fromEntries(
     PARTS.map((path) => [`parts/${path.replace(/\W/g, '-')}`, resolve(COMPILED, `${path}.js`)]),
   ),
   preserveEntrySignatures: 'allow-extension',
   external: /^(?!jsondiffpatch$)[^./]/,
-  plugins: [compilerMaps, withoutStockFilters],
+  plugins: [compilerMaps, withShortNames, withoutStockFilters],
   treeshake: { moduleSideEffects: false },
   // A second pass drops the imports that inlining leaves empty, which a bundler would warn of.
   optimization: { inlineConst: { mode: 'all', pass: 2 } },

@@ -9,13 +9,21 @@ import { build } from 'esbuild';
 
 const PRODUCTION = { ngDevMode: 'false', ngJitMode: 'false' };
 
+/** Many bundles share each file, and linking is most of their cost. */
+const linkedFiles = new Map();
+
+async function linkFile(path) {
+  const options = { filename: path, plugins: [linker], configFile: false, babelrc: false };
+  return { contents: (await transformAsync(await readFile(path, 'utf8'), options)).code };
+}
+
 /** Turns partial declarations into what the Angular CLI ships. */
 const link = {
   name: 'angular-linker',
   setup(bundler) {
-    bundler.onLoad({ filter: /fesm2022.*\.mjs$/ }, async ({ path }) => {
-      const options = { filename: path, plugins: [linker], configFile: false, babelrc: false };
-      return { contents: (await transformAsync(await readFile(path, 'utf8'), options)).code };
+    bundler.onLoad({ filter: /fesm2022.*\.mjs$/ }, ({ path }) => {
+      if (!linkedFiles.has(path)) linkedFiles.set(path, linkFile(path));
+      return linkedFiles.get(path);
     });
   },
 };

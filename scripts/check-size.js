@@ -1,26 +1,33 @@
 // Fails when an import outgrows its budget, or a production build has a warning of development mode.
 import { bundle, bundleSize, gzippedSize, importOf } from './bundle-size.js';
 
-/** In bytes, minified and gzipped. */
+/** In bytes, minified and gzipped. Each budget is what that import added in release 1.2. */
 const BUDGETS = [
-  { name: 'withNgxsTabs', budget: 70_000 },
-  { name: 'withNgxsMessagePlugin', budget: 48_500 },
-  { name: 'withNgxsHost', budget: 35_500 },
-  { name: 'withNgxsChild', budget: 31_500 },
-  { name: 'createClient', entry: '/client', budget: 20_800 },
+  { names: 'withNgxsTabs', budget: 69_578 },
+  { names: 'withNgxsMessagePlugin', budget: 48_275 },
+  { names: 'withNgxsHost', budget: 35_480 },
+  { names: 'withNgxsChild', budget: 31_388 },
+  { names: 'withNgxsChild, withLocalWrites', budget: 54_887 },
+  { names: 'createClient', entry: '/client', budget: 20_558 },
+  { names: 'webSocketTransport', entry: '/websocket', budget: 8_597 },
 ];
-const FIRST_LOAD_BUDGET = 20_000;
+const FIRST_LOAD_BUDGETS = [
+  { names: 'withNgxsTabs', budget: 18_373 },
+  { names: 'withNgxsTabs, withPersistence', budget: 49_583 },
+];
 
 function check(name, size, budget) {
   console.log(`${name} adds ${size} bytes, of at most ${budget}.`);
   if (size > budget) process.exitCode = 1;
 }
 
-for (const { name, entry, budget } of BUDGETS) {
-  check(name, await bundleSize(importOf(name, entry)), budget);
+for (const { names, entry, budget } of BUDGETS) {
+  check(names, await bundleSize(importOf(names, entry)), budget);
 }
-const tabs = await bundle(importOf('withNgxsTabs'));
-check('The first load of withNgxsTabs', gzippedSize(tabs.first), FIRST_LOAD_BUDGET);
+for (const { names, budget } of FIRST_LOAD_BUDGETS) {
+  const { first } = await bundle(importOf(names));
+  check(`The first load of ${names}`, gzippedSize(first), budget);
+}
 
 // A bundler that splits chunks takes along all that a file imports, used or not.
 const MARKS = { host: 'The host sends no state', child: 'No host has answered yet' };
