@@ -1,17 +1,25 @@
 import { CurrencyPipe } from '@angular/common';
 import { Component, inject } from '@angular/core';
+import { rxResource } from '@angular/core/rxjs-interop';
 import { RouterLink } from '@angular/router';
 import { dispatch, select, Store } from '@ngxs/store';
-import { AddToCart, CartState, SetNote } from './cart.state';
-import { LoadProducts, type Product, ProductsState } from './products.state';
-import { Toasts } from './toasts';
+import { CartPanel } from './cart-panel';
+import { AddToCart } from './cart.state';
+import { Failure } from './failure';
+import { LoadProducts, ProductsState } from './products.state';
+import { SessionState } from './session.state';
 
 @Component({
   selector: 'app-catalog-page',
-  imports: [CurrencyPipe, RouterLink],
+  imports: [CartPanel, CurrencyPipe, Failure, RouterLink],
   template: `
     <section aria-label="Catalog">
       <h1>Catalog</h1>
+      @if (request.status() === 'error') {
+        <app-failure (retry)="request.reload()">The catalog could not be loaded.</app-failure>
+      } @else if (products().list.length === 0) {
+        <p class="muted">Loading…</p>
+      }
       <ul>
         @for (product of products().list; track product.sku) {
           <li>
@@ -27,38 +35,19 @@ import { Toasts } from './toasts';
         }
       </ul>
     </section>
-    <section aria-label="Cart">
-      <h2>Cart</h2>
-      <ul>
-        @for (line of cart().lines; track line.sku) {
-          <li>
-            <span>{{ line.name }}</span> × {{ line.quantity }}
-          </li>
-        }
-      </ul>
-      <label
-        >Note for the courier <input #note [value]="cart().note" (input)="setNote(note.value)"
-      /></label>
-    </section>
+    <app-cart-panel />
   `,
   host: { class: 'columns' },
 })
 export class CatalogPage {
   private readonly store = inject(Store);
-  private readonly toasts = inject(Toasts);
+  private readonly user = select(SessionState.user);
   protected readonly products = select(ProductsState.products);
-  protected readonly cart = select(CartState.cart);
-  protected readonly setNote = dispatch(SetNote);
+  protected readonly add = dispatch(AddToCart);
 
-  constructor() {
-    this.store.dispatch(new LoadProducts());
-  }
-
-  protected add(product: Product): void {
-    this.store.dispatch(new AddToCart(product));
-    const { lines } = this.store.selectSnapshot(CartState.cart);
-    this.toasts.show(
-      `Items in your cart: ${lines.reduce((sum, { quantity }) => sum + quantity, 0)}.`,
-    );
-  }
+  /** A change of user empties the list, so the page loads it for each user. */
+  protected readonly request = rxResource({
+    params: () => this.user() ?? undefined,
+    stream: () => this.store.dispatch(new LoadProducts()),
+  });
 }

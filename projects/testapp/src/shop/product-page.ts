@@ -1,18 +1,21 @@
 import { CurrencyPipe } from '@angular/common';
-import { Component, inject } from '@angular/core';
-import { takeUntilDestroyed } from '@angular/core/rxjs-interop';
-import { ActivatedRoute } from '@angular/router';
+import { Component, inject, input } from '@angular/core';
+import { rxResource } from '@angular/core/rxjs-interop';
 import { dispatch, select, Store } from '@ngxs/store';
-import { catchError, EMPTY, switchMap } from 'rxjs';
 import { AddToCart } from './cart.state';
+import { Failure } from './failure';
 import { OpenProduct, ProductsState, ToggleFavourite } from './products.state';
 
 @Component({
   selector: 'app-product-page',
-  imports: [CurrencyPipe],
+  imports: [CurrencyPipe, Failure],
   template: `
     @let state = products();
-    @if (state.current; as product) {
+    @if (request.isLoading()) {
+      <h1>Loading…</h1>
+    } @else if (request.error()) {
+      <app-failure (retry)="request.reload()">The product could not be loaded.</app-failure>
+    } @else if (state.current; as product) {
       <h1>{{ product.name }}</h1>
       <p>{{ product.description }}</p>
       <p class="actions">
@@ -29,24 +32,19 @@ import { OpenProduct, ProductsState, ToggleFavourite } from './products.state';
       </p>
       <p class="muted">Favourites in all tabs: {{ state.favourites.length }}</p>
     } @else {
-      <h1>{{ state.isLoading ? 'Loading…' : 'There is no such product.' }}</h1>
+      <h1>There is no such product.</h1>
     }
   `,
 })
 export class ProductPage {
+  private readonly store = inject(Store);
+  readonly sku = input.required<string>();
   protected readonly products = select(ProductsState.products);
   protected readonly add = dispatch(AddToCart);
   protected readonly toggleFavourite = dispatch(ToggleFavourite);
 
-  constructor() {
-    const store = inject(Store);
-    inject(ActivatedRoute)
-      .params.pipe(
-        switchMap(({ sku }) =>
-          store.dispatch(new OpenProduct(String(sku))).pipe(catchError(() => EMPTY)),
-        ),
-        takeUntilDestroyed(),
-      )
-      .subscribe();
-  }
+  protected readonly request = rxResource({
+    params: this.sku,
+    stream: ({ params: sku }) => this.store.dispatch(new OpenProduct(sku)),
+  });
 }

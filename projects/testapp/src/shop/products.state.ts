@@ -1,7 +1,7 @@
-import { HttpClient } from '@angular/common/http';
+import { HttpClient, HttpErrorResponse } from '@angular/common/http';
 import { inject, Injectable } from '@angular/core';
 import { Action, Selector, State, type StateContext } from '@ngxs/store';
-import { finalize, type Observable, tap } from 'rxjs';
+import { catchError, EMPTY, type Observable, tap } from 'rxjs';
 
 export interface Product {
   readonly sku: string;
@@ -13,12 +13,11 @@ export interface ProductDetails extends Product {
   readonly description: string;
 }
 
-/** All tabs share `list` and `favourites`. `current` and `isLoading` belong to one tab's page. */
+/** All tabs share `list` and `favourites`. `current` belongs to one tab's page. */
 export interface Products {
   readonly list: readonly Product[];
   readonly favourites: readonly string[];
   readonly current: ProductDetails | null;
-  readonly isLoading: boolean;
 }
 
 export class LoadProducts {
@@ -35,17 +34,16 @@ export class ToggleFavourite {
   static readonly type = '[Products] Toggle favourite';
 }
 
-const NO_PRODUCTS: Products = { list: [], favourites: [], current: null, isLoading: false };
+export const NO_PRODUCTS: Products = { list: [], favourites: [], current: null };
 
 @State<Products>({ name: 'products', defaults: NO_PRODUCTS })
 @Injectable()
 export class ProductsState {
   private readonly http = inject(HttpClient);
 
-  /** A logout leaves no state at all. */
   @Selector()
-  static products(products?: Products): Products {
-    return { ...NO_PRODUCTS, ...products };
+  static products(products: Products): Products {
+    return products;
   }
 
   @Action(LoadProducts)
@@ -55,18 +53,22 @@ export class ProductsState {
       .pipe(tap((list) => context.patchState({ list })));
   }
 
+  /** `current` stays `null` if the shop has no such product. */
   @Action(OpenProduct, { cancelUncompleted: true })
   open(context: StateContext<Products>, { sku }: OpenProduct): Observable<unknown> {
-    context.patchState({ current: null, isLoading: true });
+    context.patchState({ current: null });
     return this.http.get<ProductDetails>(`/api/products/${encodeURIComponent(sku)}`).pipe(
       tap((current) => context.patchState({ current })),
-      finalize(() => context.patchState({ isLoading: false })),
+      catchError((error: unknown) => {
+        if (error instanceof HttpErrorResponse && error.status === 404) return EMPTY;
+        throw error;
+      }),
     );
   }
 
   @Action(ToggleFavourite)
   toggleFavourite(context: StateContext<Products>): void {
-    const { current, favourites } = ProductsState.products(context.getState());
+    const { current, favourites } = context.getState();
     if (!current) return;
     context.patchState({
       favourites: favourites.includes(current.sku)

@@ -3,15 +3,22 @@ import { Router, type Routes, type UrlTree } from '@angular/router';
 import { Store } from '@ngxs/store';
 import { CatalogPage } from './catalog-page';
 import { LoginPage } from './login-page';
+import { NotFoundPage } from './not-found-page';
 import { ProductPage } from './product-page';
 import { SessionState } from './session.state';
 
 function isLoggedIn(): true | UrlTree {
-  return !!inject(Store).selectSnapshot(SessionState.user) || inject(Router).parseUrl('/login');
+  const user = inject(Store).selectSnapshot(SessionState.user);
+  return user ? true : inject(Router).parseUrl('/login');
+}
+
+function isLoggedOut(): true | UrlTree {
+  const user = inject(Store).selectSnapshot(SessionState.user);
+  return user ? inject(Router).parseUrl('/') : true;
 }
 
 export const routes: Routes = [
-  { path: 'login', component: LoginPage },
+  { path: 'login', component: LoginPage, canActivate: [isLoggedOut] },
   { path: '', component: CatalogPage, canActivate: [isLoggedIn] },
   { path: 'products/:sku', component: ProductPage, canActivate: [isLoggedIn] },
   {
@@ -19,4 +26,5 @@ export const routes: Routes = [
     canActivate: [isLoggedIn],
     loadChildren: async () => (await import('./orders/routes')).routes,
   },
+  { path: '**', component: NotFoundPage },
 ];

@@ -1,20 +1,40 @@
 import { CurrencyPipe } from '@angular/common';
-import { HttpErrorResponse } from '@angular/common/http';
-import { Component, inject, signal } from '@angular/core';
+import { Component, inject } from '@angular/core';
 import { select, Store } from '@ngxs/store';
-import { OrdersState, PlaceOrder } from './orders.state';
+import { CartState, PlaceOrder } from '../cart.state';
+import { Failure } from '../failure';
+import { Toasts } from '../toasts';
+import { OrdersState } from './orders.state';
 
 @Component({
   selector: 'app-orders-page',
-  imports: [CurrencyPipe],
+  imports: [CurrencyPipe, Failure],
   template: `
+    @let isEmpty = cart().items.length === 0;
+    @let isPending = cart().checkout === 'pending';
     <h1>Orders</h1>
-    <button type="button" (click)="place()">Order the cart</button>
-    <p role="alert" class="down">{{ problem() }}</p>
+    <p class="actions">
+      <button type="button" [disabled]="isEmpty || isPending" (click)="place()">
+        Order the cart
+      </button>
+      @if (isPending) {
+        Placing your order…
+      } @else if (isEmpty) {
+        Your cart is empty.
+      } @else {
+        Your cart comes to {{ total() | currency }}.
+      }
+    </p>
+    @if (cart().checkout === 'failed' && !isEmpty) {
+      <app-failure (retry)="place()">The server has not confirmed your order.</app-failure>
+    }
     <ul>
       @for (order of orders(); track order.id) {
         <li>
-          <span>Order {{ order.id }}</span> {{ order.total | currency }}
+          <span>
+            Order {{ order.id }} <span class="muted">{{ order.note }}</span>
+          </span>
+          {{ order.total | currency }}
         </li>
       }
     </ul>
@@ -22,16 +42,15 @@ import { OrdersState, PlaceOrder } from './orders.state';
 })
 export class OrdersPage {
   private readonly store = inject(Store);
+  private readonly toasts = inject(Toasts);
+  protected readonly cart = select(CartState.cart);
+  protected readonly total = select(CartState.total);
   protected readonly orders = select(OrdersState.all);
-  protected readonly problem = signal('');
 
   protected place(): void {
-    this.problem.set('');
     this.store.dispatch(new PlaceOrder()).subscribe({
-      error: (error) => {
-        const isRefused = error instanceof HttpErrorResponse && error.status === 422;
-        this.problem.set(isRefused ? 'Your cart is empty.' : 'The server is down.');
-      },
+      // The user may be on another page by now.
+      error: () => this.toasts.show('Your order has failed. Try again under Orders.'),
     });
   }
 }
