@@ -11,6 +11,16 @@ async function detach(desk: Page, name: string) {
   return popup;
 }
 
+const fillsOf = (desk: Page) =>
+  desk.frameLocator('iframe[title=Account]').getByLabel('Fills').getByRole('listitem');
+
+/** A double click must place one order. */
+async function buy(desk: Page, quantity: number) {
+  await desk.getByLabel('Quantity').fill(String(quantity));
+  await desk.getByRole('button', { name: 'Buy' }).dblclick();
+  await expect(fillsOf(desk).first()).toContainText(`buy ${quantity} `);
+}
+
 test.beforeEach(({ page }) => page.goto(DEMO));
 
 test('the counter is the same on the desk and in the iframe', async ({ page }) => {
@@ -144,4 +154,43 @@ test('a worker runs the prices for every tab, and its state outlives them all', 
   const next = await context.newPage();
   await next.goto(address);
   await expect(next.getByLabel('Count', { exact: true })).toHaveText('1');
+});
+
+for (const mode of ['Popups', 'Tabs', 'Worker', 'Browsers']) {
+  test(`the orders survive a reload in the mode ${mode}`, async ({ page }) => {
+    await page.getByRole('link', { name: mode }).click();
+    await expect(page.getByRole('link', { name: mode })).toHaveAttribute('aria-current', 'page');
+    await buy(page, 7);
+    await buy(page, 8);
+    await page.reload();
+    await expect(fillsOf(page)).toHaveText([/buy 8 /, /buy 7 /]);
+    await expect(page.getByText('you hold 15')).toBeVisible();
+  });
+}
+
+test('a second host of a room is told so, and trades on the account of the first', async ({
+  page,
+  browser,
+}) => {
+  await page.goto(`${DEMO}/?room=${crypto.randomUUID()}`);
+  await buy(page, 7);
+  const second = await browser.newPage();
+  await second.goto(page.url());
+  await expect(second.getByRole('alert')).toHaveText(/This room has a host already/);
+  await buy(second, 8);
+  await expect(fillsOf(page)).toHaveText([/buy 8 /, /buy 7 /]);
+
+  await page.goto('about:blank');
+  await expect(second.getByRole('alert')).toHaveText("This room's host is out of reach.");
+  await second.getByRole('link', { name: 'Host this room' }).click();
+  await buy(second, 9);
+  await expect(second.getByRole('status').last()).toHaveText('host · synced');
+  await second.close();
+});
+
+test('a host takes no order before the relay has given it the room', async ({ page }) => {
+  await page.routeWebSocket('**/relay', () => undefined);
+  await page.goto(`${DEMO}/?room=${crypto.randomUUID()}`);
+  await expect(page.getByText('Waiting for the account to connect.')).toBeVisible();
+  await expect(page.getByRole('button', { name: 'Buy' })).toBeDisabled();
 });

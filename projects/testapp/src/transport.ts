@@ -4,7 +4,7 @@ import { entry } from './entry';
 
 export const query = new URLSearchParams(location.search);
 
-const room = query.get('room');
+export const room = query.get('room');
 const url = new URL('/relay', location.href.replace(/^http/, 'ws'));
 /** With `extendedLifetime` the worker lasts through a reload of its only tab. */
 const workerOptions = { type: 'module', extendedLifetime: true } as const;

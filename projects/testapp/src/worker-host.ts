@@ -4,9 +4,11 @@ import { provideStore } from '@ngxs/store';
 import { withNgxsHost, withPersistence } from 'ngxs-message-plugin';
 import { startHost } from 'ngxs-message-plugin/headless';
 import { runPriceFeed } from './state/price-feed';
-import { KNOWN, STATES } from './state/states';
+import { KNOWN, NOT_STORED, STATES } from './state/states';
+
+const persistence = withPersistence({ name: 'Desk', omit: NOT_STORED });
 
 void startHost([
-  provideStore(STATES, withNgxsHost({ knownActions: KNOWN }, withPersistence({ name: 'Desk' }))),
+  provideStore(STATES, withNgxsHost({ knownActions: KNOWN }, persistence)),
   provideAppInitializer(runPriceFeed),
 ]);

@@ -1,11 +1,15 @@
 import { Component, effect, inject } from '@angular/core';
 import { SyncConnection } from 'ngxs-message-plugin';
-import { mode } from '../transport';
+import { mode, room } from '../transport';
 import { addressOf } from './address';
+import { RoomNotice } from './room-notice';
+
+const newRoom = (): string => Math.random().toString(36).slice(2);
 
 /** Switches between the transports, and offers what there is to try with each. */
 @Component({
   selector: 'app-mode-bar',
+  imports: [RoomNotice],
   template: `
     <nav aria-label="Share across">
       @for (link of links; track link.mode) {
@@ -29,7 +33,7 @@ import { addressOf } from './address';
       }
       @case ('browsers') {
         <a class="button" target="_blank" [href]="guestAddress">Join from another browser ↗</a>
-        <span class="muted">Paste that link into any browser on this machine.</span>
+        <app-room-notice />
       }
       @default {
         <span class="muted">10,000 simulated instruments, one store. Detach any panel.</span>
@@ -70,7 +74,7 @@ export class ModeBar {
     { mode: 'popups', label: 'Popups', href: '?' },
     { mode: 'tabs', label: 'Tabs', href: '?tabs' },
     { mode: 'worker', label: 'Worker', href: '?worker' },
-    { mode: 'browsers', label: 'Browsers', href: `?room=${Math.random().toString(36).slice(2)}` },
+    { mode: 'browsers', label: 'Browsers', href: `?room=${encodeURIComponent(room || newRoom())}` },
     { mode: 'shop', label: 'An ordinary app', href: '?shop' },
   ];
 

@@ -5,3 +5,6 @@ import { OrdersState } from './orders.state';
 
 export const STATES = [MarketState, OrdersState, CounterState, NoteState];
 export const KNOWN = [Increment, Decrement];
+
+/** The prices are made up, and saving them would write 10,000 rows every second. */
+export const NOT_STORED = ['market.*'];
