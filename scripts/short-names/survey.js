@@ -42,6 +42,7 @@ export function survey(program, isOwn, entries) {
 const OWN_RULES = [
   keepStrings,
   keepUnknownMembers,
+  keepImportedNames,
   keepComputedMembers,
   keepMembersOfOpenClasses,
   followConversions,
@@ -77,6 +78,13 @@ function keepUnknownMembers(node, { checker, kept, isOwn }) {
   const isHidden = (one) =>
     isPrivate(one) && !(isReadFromThis(node) && isOf(classOfThis(node), one));
   if (declarations.some(isHidden)) kept.keep(member);
+}
+
+/** The members of what `import()` gives are a module's exports, which are not renamed. */
+function keepImportedNames(node, { checker, kept }) {
+  if (!ts.isCallExpression(node) || node.expression.kind !== ts.SyntaxKind.ImportKeyword) return;
+  const module = checker.getAwaitedType(checker.getTypeAtLocation(node));
+  for (const { name } of module.getProperties()) kept.names.add(name);
 }
 
 /** The key in `table[key]` or in `for (key in table)` may name any member. */

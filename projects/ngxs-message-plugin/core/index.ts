@@ -15,7 +15,7 @@ export { deferred } from './deferred';
 export { Job } from './job';
 export { firstTime } from './first-time';
 export { Host, type HostStore } from './host/host';
-export type { Verdict } from './host/request-runner';
+export type { SettleRequest, Verdict } from './host/request-runner';
 export { fieldsOf } from './protocol/action-codec';
 export type {
   Endpoint,
@@ -72,8 +72,8 @@ export {
   resetWriteTo,
   sliceOf,
 } from './merge/slice-write';
-export { type Entry, holds } from './protocol/entry';
-export { decodeEntries, encodeEntries } from './protocol/left-entries';
+export type { SentEntry } from './protocol/entry';
+export { encodeEntries } from './protocol/entry-codec';
 export { sessionEnded } from './protocol/write-fault';
 export { boundedWait } from './bounded-wait';
 export { withEntries } from './election/with-entries';
@@ -85,7 +85,7 @@ export { type MergedWrite, WriteMerger } from './host/write-merger';
 export { Ledger, type LedgerStorage } from './host/ledger';
 export { encodeAction } from './protocol/action-codec';
 export type { StateHistory } from './protocol/history';
-export type { ChildRequest, WriteRequest } from './protocol/requests';
+export type { ChildRequest } from './protocol/requests';
 export { readsCompactForms } from './older-releases/messages';
 export { statusFromNames, withStatusNames } from './older-releases/lineage';
 export { type Progress, type ProgressRows } from './protocol/progress';

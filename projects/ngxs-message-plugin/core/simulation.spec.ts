@@ -1,8 +1,8 @@
 import { describe, expect, it, vi } from 'vitest';
 import { Simulation } from '../test/simulation';
 import { TakeoverSimulation } from '../test/takeover-simulation';
-import { Log } from './child/log';
 import { Mirror } from './child/mirror';
+import { WriteLog } from './child/write-log';
 import { Takeover } from './election/takeover';
 import { GenerationTracker } from './generations/tracker';
 import { Session } from './host/session';
@@ -88,7 +88,7 @@ describe.skipIf(SEED)('the simulation itself', () => {
   it.each([Simulation, TakeoverSimulation])(
     'goes red when a write is not sent again (%#)',
     (Kind) => {
-      vi.spyOn(Log.prototype, 'resend').mockReturnValue();
+      vi.spyOn(WriteLog.prototype, 'resend').mockReturnValue();
       expectRed(Kind, /drifted|own undone/);
     },
   );

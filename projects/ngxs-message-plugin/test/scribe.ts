@@ -8,6 +8,7 @@ import {
   WriteMerger,
   Writer,
 } from '../core';
+import { decodeEntry } from '../core/protocol/entry-codec';
 import { checkAccount, GUEST, nextAccount } from './accounts';
 import type { Random } from './random';
 import type { TestChild, TestHost, World } from './world';
@@ -47,9 +48,10 @@ export function takeWrites(
   });
   host.merger = {
     mayWriteAny: (peer) => merger.mayWriteAny(peer),
-    merge(request, peer) {
-      write = `${request.entry.number} of ${request.entry.by}`;
-      return merger.merge(request, peer);
+    merge(encoded, peer) {
+      const { entry } = decodeEntry(encoded, undefined);
+      write = `${entry.number} of ${entry.by}`;
+      return merger.merge(encoded, peer);
     },
   };
 }
@@ -97,6 +99,7 @@ export class Scribe {
         this.check(code === 'conflict' && (mayConflict || isOfLostState || isStale), message);
       },
     });
+    this.writer.attach();
     child.onStop = () => this.writer.send();
   }
 

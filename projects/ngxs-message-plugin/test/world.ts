@@ -7,6 +7,7 @@ import {
   Ledger,
   type Outcome,
   type Peer,
+  type SettleRequest,
   type Stamp,
   type StorageStatus,
   type SyncError,
@@ -45,6 +46,7 @@ export class TestHost extends Observed {
   readonly ledger: Ledger;
   merger?: Pick<WriteMerger, 'merge' | 'mayWriteAny'>;
   storageStatus?: StorageStatus;
+  save?: () => Promise<void>;
   readonly generations: GenerationTracker;
   private onChange?: () => void;
 
@@ -76,14 +78,22 @@ export class TestHost extends Observed {
     });
   }
 
-  run(request: ChildRequest, peer: Peer, settle: (outcome: Outcome) => void) {
-    if (request.kind === 'write') return settle(this.merger!.merge(request, peer));
-    if (request.kind === 'flush') return settle({ status: 'done' });
+  run(request: ChildRequest, peer: Peer, settle: SettleRequest) {
+    if (request.kind === 'write') return settle(...this.merger!.merge(request.encoded, peer));
+    if (request.kind === 'flush') return this.flush(settle);
     if (this.generations.isForAnotherUser(request.stamp, this.state)) {
       return settle({ status: 'refused', error: userHasChanged() } as any);
     }
     this.ran.push(request.action.fields);
     this.handle(request.action.fields, settle, request.stamp);
+  }
+
+  private flush(settle: SettleRequest) {
+    if (!this.save) return settle({ status: 'done' });
+    this.save().then(
+      () => settle({ status: 'done' }),
+      (error: SyncError) => settle({ status: 'failed', error }),
+    );
   }
 
   set(slices: object) {

@@ -4,7 +4,6 @@ import {
   GenerationTracker,
   Host,
   isTransportFactory,
-  Ledger,
   logError,
   type Peer,
   type State,
@@ -41,7 +40,6 @@ export class StandInHost<S extends object = Record<string, unknown>> {
       clock: zoneAwareClock,
       debounce: 0,
       generations: new GenerationTracker(),
-      ledger: new Ledger(),
       observer: { status: () => undefined, peers: () => undefined, error: logError },
       store: {
         state: () => this.current as State,

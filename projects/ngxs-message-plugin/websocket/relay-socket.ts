@@ -125,7 +125,7 @@ export class RelaySocket implements RoomSocket {
       if (code === CLOSE.roomHasHost) this.isStandby = true;
       const hasFreshTokens = typeof this.options.token === 'function';
       if (hasFreshTokens && isTokenExpired(code, reason))
-        this.replaceToken(closeError(code, reason));
+        {this.replaceToken(closeError(code, reason));}
       else this.dropSocket(closeError(code, reason));
     };
   }
@@ -274,7 +274,7 @@ export class RelaySocket implements RoomSocket {
     this.dropSocket();
     this.expiredTokens++;
     if (refusal && this.expiredTokens >= EXPIRED_TOKENS_UNTIL_REPORT)
-      this.listener.refused(refusal);
+      {this.listener.refused(refusal);}
   }
 
   private dropSocket(error?: SyncError): void {

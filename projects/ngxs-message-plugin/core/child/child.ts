@@ -1,15 +1,16 @@
-import { MAX_MESSAGE_SIZE } from '../limits';
 import { decodeAction } from '../protocol/action-codec';
 import type { Endpoint, Outcome, PlainAction } from '../protocol/endpoint';
 import type { BodyOf, WireAction } from '../protocol/messages';
+import type { Progress } from '../protocol/progress';
 import { type ChildRequest, encodeRequest } from '../protocol/requests';
+import type { Transport } from '../protocol/transport';
 import { Wire } from '../protocol/wire';
 import { toSyncError } from '../sync-error';
 import type { Codec } from '../values/codec';
 import { Flushes } from './flushes';
 import { type Candidacy, Follower, type FollowerOptions, type FollowingStore } from './follower';
-import { Log, type OutgoingWrite } from './log';
-import { type NewRequest, Outbox } from './outbox';
+import { Log } from './log';
+import { Outbox } from './outbox';
 import type { Settle } from './sent-requests';
 
 export interface ChildStore extends FollowingStore {
@@ -24,15 +25,14 @@ export interface ChildOptions extends FollowerOptions {
   readonly dispatchTimeout: number;
 }
 
-/** A relay tells its limit only once it has been reached. None is likely to take less than this. */
-const ASSUMED_RELAY_LIMIT = 2 ** 16;
-
 /** What a window's own writes need of its child. */
 export interface WriteChannel {
   readonly codec: Codec;
   readonly log: Log;
-  /** The bytes that an entry may have and still be sure to reach a host. */
-  readonly maxEntrySize: number;
+  readonly outbox: Pick<Outbox, 'add' | 'addFirst'>;
+  readonly transport: Pick<Transport, 'maxSize' | 'hasRooms'>;
+  /** That of the host's last state. */
+  readonly progress: Progress;
   /** Sends what is queued even if the host is silent. A host that is only busy gets it later. */
   sendDespiteSilence(): void;
   /** Has later patches apply to these objects, which are equal to the host's slice. */
@@ -44,26 +44,23 @@ export class Child implements Endpoint, WriteChannel {
   readonly follower: Follower;
   readonly outbox: Outbox;
   readonly log: Log;
+  readonly transport: Transport;
   private readonly wire: Wire;
   private readonly flushes = new Flushes((settle) => this.request({ kind: 'flush' }, settle));
 
   constructor(private readonly options: ChildOptions) {
     const { transport, clock, dispatchTimeout, generations, observer } = options;
     this.wire = new Wire(options);
-    this.log = new Log({
-      generations,
-      send: (writes, isRepeat) => this.sendWrites(writes, isRepeat),
-      progress: () => this.follower.mirror.history.progress,
-      // Later, as a listener may dispatch, which must not happen while a state is being taken in.
-      report: (error) => clock.defer(() => observer.error(error)),
-    });
+    this.transport = transport;
+    // Later, as a listener may dispatch, which must not happen while a state is being taken in.
+    this.log = new Log((error) => clock.defer(() => observer.error(error)));
     this.outbox = new Outbox(clock, dispatchTimeout, {
       codec: this.wire,
       generations,
       send: (message) => this.follower.link.tell(() => message),
       isUp: () => this.follower.link.isUp,
       maxSize: () => transport.maxSize ?? Infinity,
-      resendWrites: () => this.log.resend(),
+      resendWrites: () => this.log.unconfirmed?.resend(),
       obstacle: () => this.follower.obstacle,
       mirrored: (action, outcome) => this.showMirrored(action, outcome),
     });
@@ -76,10 +73,8 @@ export class Child implements Endpoint, WriteChannel {
     return this.wire;
   }
 
-  get maxEntrySize(): number {
-    const { maxSize = Infinity, hasRooms } = this.options.transport;
-    if (maxSize !== Infinity) return maxSize;
-    return hasRooms ? ASSUMED_RELAY_LIMIT : MAX_MESSAGE_SIZE;
+  get progress(): Progress {
+    return this.follower.mirror.history.progress;
   }
 
   /** @param candidacy is given by a tab that may be elected */
@@ -129,8 +124,9 @@ export class Child implements Endpoint, WriteChannel {
       this.outbox.flush();
       this.retire();
     }
-    if (transport.hasMoved?.()) this.follower.endSuspension();
-    else this.follower.suspendWork();
+    const { subject } = this.follower;
+    if (transport.hasMoved?.()) this.log.unconfirmed?.endSuspension();
+    else if (subject !== undefined) this.log.unconfirmed?.suspend(subject);
     transport.forgetRoom?.();
     // A listener of the store may dispatch, and that is for the next session.
     this.follower.endSession('the window has connected afresh');
@@ -160,29 +156,13 @@ export class Child implements Endpoint, WriteChannel {
   }
 
   private request(request: ChildRequest, settle: Settle): void {
-    const encoded = this.encode({ request, settle });
-    if (encoded) this.outbox.add(encoded);
-  }
-
-  private sendWrites(writes: readonly OutgoingWrite[], isRepeat: boolean): void {
-    const encoded = writes.flatMap((write) => this.encode(write) ?? []);
-    if (isRepeat) this.outbox.addFirst(encoded);
-    else for (const write of encoded) this.outbox.add(write);
-  }
-
-  /** Settles a request that cannot be encoded, and then gives nothing. */
-  private encode(outgoing: {
-    request: ChildRequest;
-    settle: Settle;
-    willSend?: () => boolean;
-  }): NewRequest | undefined {
-    const { request, settle, willSend } = outgoing;
+    let action: WireAction;
     try {
-      return { kind: request.kind, action: encodeRequest(request, this.wire), settle, willSend };
+      action = encodeRequest(request, this.wire);
     } catch (error) {
-      settle({ status: 'failed', error });
-      return undefined;
+      return settle({ status: 'failed', error });
     }
+    this.outbox.add({ kind: request.kind, action, settle });
   }
 
   private showMirrored(action: WireAction, outcome: Outcome): void {

@@ -9,6 +9,7 @@
  *   those 12 MB                a row of 6 MB      18 MB          the 12 MB are sealed, and the row is the draft
  */
 
+import { MAX_MESSAGE_SIZE } from '../limits';
 import { fieldsOfEntry } from '../protocol/entry-codec';
 import { encode } from '../values/encode';
 import { exceeds, sizeOf } from '../values/payload';
@@ -29,6 +30,9 @@ export interface Excess {
 
 /** Bytes of an entry and its message besides the slices. */
 const ENVELOPE = 1000;
+
+/** A relay tells its limit only once it has been reached. None is likely to take less than this. */
+const ASSUMED_RELAY_LIMIT = 2 ** 16;
 
 export class Folding {
   private unmeasured?: Excess;
@@ -61,8 +65,8 @@ export class Folding {
   }
 
   private fits(writes: Unconfirmed): boolean {
-    const { codec, maxEntrySize } = this.channel();
-    const limit = maxEntrySize - ENVELOPE;
+    const { codec, transport } = this.channel();
+    const limit = maxMessageSizeOf(transport) - ENVELOPE;
     try {
       const slices = describeDraft(writes, this.describe);
       const fields = fieldsOfEntry({ by: '', number: 0, slices, kept: writes.draft.reset.kept });
@@ -73,4 +77,9 @@ export class Folding {
       return false;
     }
   }
+}
+
+function maxMessageSizeOf({ maxSize = Infinity, hasRooms }: WriteChannel['transport']): number {
+  if (maxSize !== Infinity) return maxSize;
+  return hasRooms ? ASSUMED_RELAY_LIMIT : MAX_MESSAGE_SIZE;
 }

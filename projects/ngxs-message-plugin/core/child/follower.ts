@@ -11,7 +11,6 @@ import {
 import type { StateHistory } from '../protocol/history';
 import type { Peer } from '../protocol/transport';
 import type { Address, Wire, WireListener } from '../protocol/wire';
-import { sessionEnded } from '../protocol/write-fault';
 import { SyncError, toSyncError } from '../sync-error';
 import type { Flushes } from './flushes';
 import { answerRecalls } from './handover';
@@ -57,27 +56,19 @@ export interface Successor {
   hostLost(): void;
 }
 
-/** The work of a session that has ended, which goes on if the next session is for the same user. */
-interface SuspendedWork {
-  readonly subject: string | null;
-  readonly hasPendingWrites: boolean;
-  resume(): void;
-}
-
 /** Acts on what a child hears: joins a host, keeps the store in step with it, and tells the status. */
 export class Follower implements WireListener {
   readonly link: HostLink;
   readonly mirror: Mirror;
   /** Why waiting alone will not help, when that is known. */
   obstacle?: SyncError;
+  /** Whom the last host took this child for. */
+  subject?: string | null;
 
   private readonly answerRecall: ReturnType<typeof answerRecalls>;
   private written?: State;
   private readonly isNewProblem = firstTime();
   private candidacy?: Candidacy;
-  /** Whom the last host took this child for. */
-  private subject?: string | null;
-  private suspended?: SuspendedWork;
 
   constructor(
     readonly wire: Wire,
@@ -188,23 +179,6 @@ export class Follower implements WireListener {
     this.forgetState();
   }
 
-  /** Sets the log aside, ahead of `endSession`, until it is known whom the next host takes this child for. */
-  suspendWork(): void {
-    const { log, subject } = this;
-    if (subject === undefined) return;
-    const hasPendingWrites = log.pending.length > 0;
-    const steps = [log.clear(), this.options.generations.forget()];
-    this.suspended = { subject, hasPendingWrites, resume: () => steps.forEach((step) => step()) };
-  }
-
-  /** @param subject whom the host takes this child for, or nothing if the child has moved to another room */
-  endSuspension(subject?: string | null): void {
-    const { suspended } = this;
-    this.suspended = undefined;
-    if (suspended && suspended.subject === subject) suspended.resume();
-    else if (suspended?.hasPendingWrites) this.options.observer.error(sessionEnded());
-  }
-
   moved(): void {
     this.onMoved();
   }
@@ -214,7 +188,7 @@ export class Follower implements WireListener {
    * @param isFirst it is the first state of its host
    */
   learn(state: State, history: StateHistory, isFirst: boolean): GenerationNews | undefined {
-    this.log.confirm(history.progress);
+    this.log.unconfirmed?.confirm(history.progress);
     if (isFirst) this.log.meet(history.progress);
     const news = this.options.generations.learn(state, history.generations, isFirst);
     if (news?.isUserGone) this.outbox.failQueuedActions();
@@ -270,7 +244,8 @@ export class Follower implements WireListener {
     }
     if (!this.mirror.restart(snapshot)) return;
     this.subject = subject;
-    this.endSuspension(subject);
+    this.log.unconfirmed?.endSuspension(subject);
+    // A host that does not say what its state holds is taken to hold all that was confirmed.
     if (!snapshot.progress) this.log.forgetUnsaved();
     this.link.open({ ...sender, session });
     this.outbox.openSession(session);

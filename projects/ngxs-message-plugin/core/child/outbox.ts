@@ -15,27 +15,27 @@ import type { Clock } from '../clock';
 import type { GenerationTracker } from '../generations/tracker';
 import { Job } from '../job';
 import { MAX_PENDING_ACTIONS } from '../limits';
-import type { Outcome } from '../protocol/endpoint';
 import type { Stamp } from '../protocol/generations';
-import type { BodyOf, WireAction } from '../protocol/messages';
+import type { BodyOf } from '../protocol/messages';
 import { withStamp } from '../protocol/requests';
 import { SyncError, type SyncErrorCode } from '../sync-error';
-import type { Codec } from '../values/codec';
 import { exceeds } from '../values/payload';
-import { type Moment, type PendingRequest, SentRequests } from './sent-requests';
+import {
+  type Moment,
+  type PendingRequest,
+  SentRequests,
+  type SessionConnection,
+} from './sent-requests';
 
-export interface OutboxConnection {
-  readonly codec: Codec;
+export interface OutboxConnection extends SessionConnection {
   readonly generations: GenerationTracker;
   send(message: BodyOf<'actions'>): void;
   /** While false, new actions stay queued, so that they can still go to another host. */
   isUp(): boolean;
-  maxSize(): number;
   /** Writes have been given up in a session that goes on. */
   resendWrites(): void;
   /** Why there is no host, when that is known. */
   obstacle(): SyncError | undefined;
-  readonly mirrored: (action: WireAction, outcome: Outcome) => void;
 }
 
 export type NewRequest = Omit<PendingRequest, 'since'>;
@@ -140,7 +140,7 @@ export class Outbox {
 
   openSession(session: number): void {
     this.closeSession();
-    this.sent = new SentRequests(session, this.connection.codec, this.connection.mirrored);
+    this.sent = new SentRequests(session, this.connection);
   }
 
   /** An action that was sent cannot go to another host, as it might run twice. */

@@ -1,6 +1,6 @@
 import { ABSENT, applySliceWrite, sliceOf, type SliceWrite } from '../merge/slice-write';
 import type { State } from '../protocol/endpoint';
-import type { WriteRequest } from '../protocol/requests';
+import type { SentEntry } from '../protocol/entry';
 import { type RebaseContext, sliceContextOf, writeBetween } from './unconfirmed';
 
 /**
@@ -8,11 +8,11 @@ import { type RebaseContext, sliceContextOf, writeBetween } from './unconfirmed'
  * those. So each is made again, and described anew between the masked values before and after it.
  */
 export function redact(
-  requests: readonly WriteRequest[],
+  requests: readonly SentEntry[],
   confirmed: State,
   mask: (state: State) => State,
   context: RebaseContext,
-): WriteRequest[] {
+): SentEntry[] {
   const values = new Map(Object.entries(confirmed));
 
   function redactSlice(write: SliceWrite): SliceWrite | undefined {

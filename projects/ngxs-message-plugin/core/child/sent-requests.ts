@@ -33,6 +33,12 @@ interface Answered extends PendingRequest {
   readonly seq: number;
 }
 
+export interface SessionConnection {
+  readonly codec: Codec;
+  maxSize(): number;
+  mirrored(action: WireAction, outcome: Outcome): void;
+}
+
 /** The requests that a child has sent in one session, until each has settled. */
 export class SentRequests {
   private readonly unanswered = new Map<number, PendingRequest>();
@@ -46,8 +52,7 @@ export class SentRequests {
 
   constructor(
     private readonly session: number,
-    private readonly codec: Codec,
-    private readonly mirrored: (action: WireAction, outcome: Outcome) => void,
+    private readonly connection: SessionConnection,
   ) {}
 
   get size(): number {
@@ -99,7 +104,7 @@ export class SentRequests {
         receipt: 'id' in result ? result.receipt : undefined,
         since: now,
         seq,
-        outcome: decodeEnding(result, action.type, this.codec),
+        outcome: decodeEnding(result, action.type, this.connection.codec),
       });
     }
   }
@@ -145,7 +150,7 @@ export class SentRequests {
   private mirroredAsRequest(action: WireAction, since: Moment): PendingRequest {
     const settle = (outcome: Outcome): void => {
       const error = outcome.status === 'failed' && outcome.error;
-      if (!(error instanceof SyncError)) this.mirrored(action, outcome);
+      if (!(error instanceof SyncError)) this.connection.mirrored(action, outcome);
     };
     return { kind: 'action', action, settle, since };
   }
@@ -157,7 +162,7 @@ export class SentRequests {
     }
     const { session, floor, seen } = this;
     return Array.from(
-      batches(all, (action) => sizeOf(action.fields)),
+      batches(all, (action) => sizeOf(action.fields), this.connection.maxSize()),
       ([offset, actions]) => ({
         type: 'actions',
         session,

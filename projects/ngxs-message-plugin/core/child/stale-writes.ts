@@ -1,6 +1,6 @@
 /*
  * Takes out of a window's own writes what another window's logout or login has ended, as the host will.
- * `GenerationTracker.standingPart` has the host's table. A window also has to allow for its own earlier
+ * host/standing-part.ts has the host's table. A window also has to allow for its own earlier
  * resets: an edit that follows one of those belongs to the generation which that reset will begin.
  */
 

@@ -11,12 +11,11 @@ import { Job } from '../job';
 import { MAX_NUMBERED_WRITES } from '../limits';
 import { sliceOf } from '../merge/slice-write';
 import type { Outcome, State } from '../protocol/endpoint';
-import { type Entry, resetOfEntry, writerOf } from '../protocol/entry';
+import { type Entry, resetOfEntry, type SentEntry, writerOf } from '../protocol/entry';
 import { combineResets, endsAnything, NO_RESET, type Reset } from '../protocol/generations';
 import type { StateHistory } from '../protocol/history';
 import type { WriteFault } from '../protocol/messages';
 import type { ProgressRows } from '../protocol/progress';
-import type { WriteRequest } from '../protocol/requests';
 import { conflictAt, isStaleWrite, staleWriteTo } from '../protocol/write-fault';
 import { randomId } from '../random-id';
 import { SyncError, toSyncError } from '../sync-error';
@@ -43,6 +42,7 @@ import {
   type RebaseContext,
 } from './unconfirmed';
 import { UnsendableValues } from './unsendable-values';
+import { WriteLog } from './write-log';
 
 export interface WriterOptions {
   readonly clock: Clock;
@@ -65,6 +65,7 @@ export class Writer {
   private readonly sending: Job;
   private readonly unsendable: UnsendableValues;
   private readonly folding: Folding;
+  private writeLog?: WriteLog;
   private writes = NOTHING_UNCONFIRMED;
   private lastNumber = 0;
   /** Up to this number, this window has reported its stale writes itself. */
@@ -82,6 +83,13 @@ export class Writer {
     );
     this.unsendable = new UnsendableValues(() => options.channel().codec, onOmit);
     this.folding = new Folding(options.channel, this.describe);
+  }
+
+  /** Joins the child's log. That has to happen before the child starts, and does as soon as there is an entry. */
+  attach(): WriteLog {
+    const { channel, generations, report } = this.options;
+    this.writeLog ??= new WriteLog(channel(), generations, report);
+    return this.writeLog;
   }
 
   /** What this window's unconfirmed writes put an end to, as one. */
@@ -119,7 +127,7 @@ export class Writer {
     this.folding.note(this.writes, edit);
     this.writes = add(this.writes, edit, this.describe);
     if (this.folding.isCheckDue) this.splitIfTooLarge();
-    this.options.onPending(countOf(this.writes));
+    this.showCount();
     this.sending.soon();
   }
 
@@ -169,9 +177,9 @@ export class Writer {
    * This window's writes, as they may be stored.
    * @param mask hides the fields that must not be, if there are any
    */
-  storable(mask?: (state: State) => State): WriteRequest[] {
+  storable(mask?: (state: State) => State): SentEntry[] {
     const { sent, confirmed } = this.writes;
-    const requests = this.options.channel().log.writes('own');
+    const requests = this.attach().writes('own');
     if (!mask) return requests;
     const unconfirmed = requests.slice(requests.length - sent.length);
     return redact(unconfirmed, confirmed, mask, this.rebaseContext());
@@ -179,14 +187,14 @@ export class Writer {
 
   /** Forgets every write. Returns how many of them the log still held, or had yet to get. */
   clear(): number {
-    const { log } = this.options.channel();
+    const log = this.attach();
     const count = countOf({ ...this.writes, sent: log.pending });
     log.trim(() => undefined);
     this.sending.cancel();
     this.folding.forget();
     this.history = undefined;
     this.writes = NOTHING_UNCONFIRMED;
-    this.options.onPending(0);
+    this.showCount();
     return count;
   }
 
@@ -218,20 +226,20 @@ export class Writer {
   }
 
   private sealWhole(action?: Entry['action']): void {
-    const { generations, channel, onPending } = this.options;
+    const { generations } = this.options;
     const { count, reset } = this.writes.draft;
     const slices = describeDraft(this.writes, this.describe);
     this.writes = { ...this.writes, draft: NO_DRAFT };
-    if (slices.length === 0 && !action) return onPending(countOf(this.writes));
+    if (slices.length === 0 && !action) return this.showCount();
 
     this.lastNumber++;
     const { by, lastNumber: number } = this;
     const { kept, endsUser, madeAt } = reset;
-    const { user } = generations;
+    const user = generations.userOf(this.writes.shown);
     const stamp = generations.stamp();
     const entry = { by, number, stamp, slices, kept, endsUser, madeAt, action, count, user };
     this.writes = { ...this.writes, sent: [...this.writes.sent, entry] };
-    channel().log.add(entry, (outcome) => this.settle(number, outcome));
+    this.attach().add(entry, (outcome) => this.settle(number, outcome));
   }
 
   /** Makes the latest writes again, each as an entry of its own. The last stays the draft. */
@@ -247,7 +255,7 @@ export class Writer {
 
   private dropStale(news: GenerationNews): void {
     const stale = new StaleWrites(news);
-    this.options.channel().log.trim((entry, isConfirmed) => stale.restOf(entry, isConfirmed));
+    this.attach().trim((entry, isConfirmed) => stale.restOf(entry, isConfirmed));
     this.writes = stale.withRestOfDraft(this.writes);
     if (stale.dropped.size > 0) this.lastReportedStale = this.lastNumber;
     for (const slice of stale.dropped) this.report(staleWriteTo(slice));
@@ -274,13 +282,17 @@ export class Writer {
 
   private rebase(hostState: State): void {
     const channel = this.options.channel();
-    const next = rebase(this.writes, hostState, channel.log.pending, this.rebaseContext());
+    const next = rebase(this.writes, hostState, this.attach().pending, this.rebaseContext());
     for (const [slice, value] of Object.entries(next.confirmed)) {
       if (!Object.is(value, hostState[slice])) channel.substitute(slice, value);
     }
     if (this.history && countOf(next) === 0) this.options.generations.expectOnly(hostState);
     this.writes = next;
-    this.options.onPending(countOf(next));
+    this.showCount();
+  }
+
+  private showCount(): void {
+    this.options.onPending(countOf(this.writes) + (this.writeLog?.suspendedCount ?? 0));
   }
 
   private rebaseContext(): RebaseContext {

@@ -3,15 +3,13 @@ import type { Candidacy, Successor } from '../child/follower';
 import type { Clock, Stop } from '../clock';
 import type { GenerationNews, GenerationTracker } from '../generations/tracker';
 import type { Host } from '../host/host';
-import { MAX_MESSAGE_SIZE } from '../limits';
 import type { Endpoint, Observer, Outcome, State } from '../protocol/endpoint';
-import { decodeEntries, encodeEntries } from '../protocol/left-entries';
-import type { BodyOf, ProtocolMessage } from '../protocol/messages';
-import { type ChildRequest, decodeRequest, type WriteRequest } from '../protocol/requests';
+import type { BodyOf, ProtocolMessage, WireAction } from '../protocol/messages';
+import { type ChildRequest, decodeRequest } from '../protocol/requests';
 import type { Address } from '../protocol/wire';
 import type { Election } from './election';
 import { OtherTabs } from './other-tabs';
-import { type Inheritance, Takeover } from './takeover';
+import { type Inheritance, takeIfAhead, Takeover } from './takeover';
 
 /** A request that never left, for the new host to run and settle. */
 export type Unsent = [request: ChildRequest, settle: (outcome: Outcome) => void];
@@ -20,7 +18,7 @@ export type Unsent = [request: ChildRequest, settle: (outcome: Outcome) => void]
 export interface Backlog {
   readonly unsent: readonly Unsent[];
   /** The entries of tabs that have gone. */
-  readonly carried: readonly WriteRequest[];
+  readonly carried: readonly WireAction[];
 }
 
 /** Makes this tab the host. Returns false if the tab has lost the election in the meantime. */
@@ -57,6 +55,9 @@ export interface CandidateOptions {
   readonly clock: Clock;
 }
 
+/** A tab asks for a snapshot at least every two seconds. */
+const JOINING_MS = 5000;
+
 /** A child that becomes the host when it wins the election, and a child again when it stops. */
 export class Candidate implements Endpoint, Candidacy {
   readonly otherTabs: OtherTabs;
@@ -70,6 +71,8 @@ export class Candidate implements Endpoint, Candidacy {
   private takeover?: Takeover;
   private isQueued = false;
   private isReady = false;
+  /** Until this time, a tab that has answered this host's recall may not have joined it yet. */
+  private joinedBy = -Infinity;
 
   constructor(private readonly options: CandidateOptions) {
     this.otherTabs = new OtherTabs(options.child);
@@ -110,11 +113,12 @@ export class Candidate implements Endpoint, Candidacy {
 
   stop(): void {
     const { phase } = this;
-    const { child, host, roles } = this.options;
+    const { child, host, roles, clock } = this.options;
     if (phase === 'stopped' || phase === 'alone') return;
     this.phase = 'stopped';
     this.takeover?.cancel();
     if (phase === 'host') roles.steppingDown?.();
+    if (phase === 'host' && clock.now() < this.joinedBy) host.handOver();
     // The last patch has to be on its way before the next host can begin.
     if (phase === 'host') host.stop();
     else child.stop(() => this.lastWords());
@@ -140,17 +144,22 @@ export class Candidate implements Endpoint, Candidacy {
   hear(message: ProtocolMessage, sender: Address): void {
     const { child } = this.options;
     if (message.type === 'leave') {
-      if (message.entries) child.log.carry(decodeEntries(message.entries, child.codec));
+      if (message.entries) child.log.unconfirmed?.carry(message.entries);
     } else if (message.type === 'hello') {
       if (message.asksTabs) this.otherTabs.answer(sender);
     } else if (message.type === 'handover') {
       if (message.entries) this.otherTabs.take(message);
       else if (this.successor) this.takeover?.take(message, sender.id);
+      else if (this.isBetweenHosts) takeIfAhead(child.follower.mirror, message);
     }
   }
 
   checkProgress(): void {
     if (!this.isReady && this.phase !== 'elected' && this.hasJoined) this.ready();
+  }
+
+  private get isBetweenHosts(): boolean {
+    return this.phase === 'child' && !this.options.child.follower.link.host;
   }
 
   private get endpoint(): Endpoint {
@@ -170,7 +179,7 @@ export class Candidate implements Endpoint, Candidacy {
     generations.completeByTime();
     roles.leaving?.(!!child.follower.link.host);
     child.failOvertakenActions();
-    const entries = encodeEntries(child.log.handOn(), child.codec, MAX_MESSAGE_SIZE);
+    const entries = child.log.unconfirmed?.handOn() ?? [];
     return entries.length > 0 ? { entries } : {};
   }
 
@@ -188,9 +197,10 @@ export class Candidate implements Endpoint, Candidacy {
   }
 
   private promote(phase: 'host' | 'alone', inheritance: Inheritance): void {
-    const { child, host, roles, observer } = this.options;
+    const { child, host, roles, observer, clock } = this.options;
     const { term, state, history } = inheritance;
     this.phase = phase;
+    this.joinedBy = this.takeover?.hasMetTabs ? clock.now() + JOINING_MS : -Infinity;
     child.retire();
     child.failOvertakenActions();
     const news = state && child.follower.learn(state, history, true);
@@ -201,7 +211,8 @@ export class Candidate implements Endpoint, Candidacy {
     const unsent = child.outbox
       .takeQueued()
       .map(({ action, settle }): Unsent => [decodeRequest(action, child.codec), settle]);
-    roles.host(inheritance, { unsent, carried: child.log.writes('carried') }, news);
+    const carried = child.log.unconfirmed?.encoded('carried') ?? [];
+    roles.host(inheritance, { unsent, carried }, news);
     child.log.clear();
     this.ready();
   }

@@ -7,15 +7,12 @@
 import type { Child } from '../child/child';
 import { stateFieldsOf } from '../child/handover';
 import { Mirror } from '../child/mirror';
-import { MAX_MESSAGE_SIZE } from '../limits';
 import type { State } from '../protocol/endpoint';
 import type { StateHistory } from '../protocol/history';
-import { decodeEntries, encodeEntries } from '../protocol/left-entries';
-import type { BodyOf } from '../protocol/messages';
-import { isAhead } from '../protocol/position';
-import type { WriteRequest } from '../protocol/requests';
+import type { BodyOf, WireAction } from '../protocol/messages';
 import type { Address } from '../protocol/wire';
 import { toSyncError } from '../sync-error';
+import { takeIfAhead } from './takeover';
 
 /** A state that some host has had. */
 export interface KnownState {
@@ -26,13 +23,13 @@ export interface KnownState {
 /** What the other tabs have answered so far. */
 export interface Answers {
   readonly latest?: KnownState;
-  readonly entries: readonly WriteRequest[];
+  readonly entries: readonly WireAction[];
 }
 
 export class OtherTabs {
   private inquiry?: {
     readonly mirror: Mirror;
-    entries: WriteRequest[];
+    entries: WireAction[];
     onAnswer(answers: Answers): void;
   };
 
@@ -52,7 +49,7 @@ export class OtherTabs {
     const { mirror, wire } = this.child.follower;
     try {
       const state = mirror.hasState && stateFieldsOf(mirror, wire);
-      const entries = encodeEntries(this.child.log.writes(), wire, MAX_MESSAGE_SIZE);
+      const entries = this.child.log.unconfirmed?.encoded() ?? [];
       wire.send({ type: 'handover', ...mirror.position, ...state, entries }, asker);
     } catch (cause) {
       wire.report(toSyncError(cause, 'limit', 'A new tab cannot be given the state'));
@@ -63,9 +60,8 @@ export class OtherTabs {
     const { inquiry } = this;
     if (!inquiry) return;
     const { mirror, entries } = inquiry;
-    const { state } = answer;
-    if (state && isAhead(answer, mirror.position)) mirror.restart({ ...answer, state });
-    entries.push(...decodeEntries(answer.entries ?? [], this.child.codec));
+    takeIfAhead(mirror, answer);
+    entries.push(...(answer.entries ?? []));
     const latest = mirror.hasState ? { state: mirror.state, history: mirror.history } : undefined;
     inquiry.onAnswer({ latest, entries });
   }

@@ -1,4 +1,5 @@
 import type { Follower, Successor } from '../child/follower';
+import type { Mirror } from '../child/mirror';
 import type { Clock } from '../clock';
 import { Job } from '../job';
 import type { State } from '../protocol/endpoint';
@@ -15,6 +16,8 @@ import type { Election } from './election';
  * 2. It sends `recall` with its position. Each child stops following the old host too, and answers
  *    with `handover`, which has its state if that is further on.
  * 3. When each candidate that is still alive has answered, the winner has the latest state.
+ *
+ * A winner that closes before the others have joined it sends them a `handover` of its own.
  */
 
 /** Only a crash takes this long: a host that closes says `bye`. */
@@ -31,6 +34,11 @@ export interface Inheritance {
   readonly history: StateHistory;
   /** The last state that this tab has had from a host. In term 0 that was before it slept. */
   readonly last?: { readonly state: State; readonly position: Position };
+}
+
+export function takeIfAhead(mirror: Mirror, handover: BodyOf<'handover'>): void {
+  const { state } = handover;
+  if (state && isAhead(handover, mirror.position)) mirror.restart({ ...handover, state });
 }
 
 /** The winner's part in the steps above. */
@@ -57,6 +65,10 @@ export class Takeover implements Successor {
     return this.rounds > 0;
   }
 
+  get hasMetTabs(): boolean {
+    return this.answered.size > 0;
+  }
+
   hostLost(): void {
     if (!this.isRecalling) this.round.soon();
   }
@@ -67,9 +79,7 @@ export class Takeover implements Successor {
   }
 
   take(handover: BodyOf<'handover'>, from: string): void {
-    const { mirror } = this.follower;
-    const { state } = handover;
-    if (state && isAhead(handover, mirror.position)) mirror.restart({ ...handover, state });
+    takeIfAhead(this.follower.mirror, handover);
     this.answered.add(from);
     this.finishIfAnswered();
   }

@@ -2,7 +2,7 @@ import type { GenerationTracker } from '../generations/tracker';
 import { Ledger } from '../host/ledger';
 import { WriteMerger } from '../host/write-merger';
 import type { State } from '../protocol/endpoint';
-import type { WriteRequest } from '../protocol/requests';
+import type { WireAction } from '../protocol/messages';
 import type { ValueTypes } from '../values/value-type';
 import type { KnownState } from './other-tabs';
 
@@ -15,7 +15,7 @@ export interface EntriesContext {
 /** What a host is going to make of a state, once it gets to these entries. */
 export function withEntries(
   known: KnownState,
-  requests: readonly WriteRequest[],
+  entries: readonly WireAction[],
   context: EntriesContext,
 ): KnownState {
   let { state } = known;
@@ -36,9 +36,9 @@ export function withEntries(
       state = merged.state;
     },
   });
-  for (const request of requests) {
+  for (const entry of entries) {
     try {
-      merger.merge(request, { id: 'left' });
+      merger.merge(entry, { id: 'left' });
     } catch {
       // The host will refuse that entry too, and report it.
     }

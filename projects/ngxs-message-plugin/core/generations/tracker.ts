@@ -2,15 +2,13 @@
  * What one window knows of the generations, in either role. protocol/generations.ts explains them.
  *
  * A child stamps each request with `stamp`, and calls `learn` with each state from a host. A host calls
- * `raise` with each reset and login, and asks `standingPart` about the entries that it gets.
+ * `raise` with each reset and login, and asks `isForAnotherUser` and `isLoginUnseen` about the stamps that it gets.
  *
  * Generations alone miss two cases: two guests that log in as different users at the same moment, and a
  * new host that has started afresh. So a child also keeps the users that it expects its host to have.
  */
 
-import type { SliceWrite } from '../merge/slice-write';
 import type { State } from '../protocol/endpoint';
-import type { Entry } from '../protocol/entry';
 import {
   endsAnything,
   generationOf,
@@ -54,6 +52,7 @@ const ANY_USER = '*';
 
 export class GenerationTracker {
   readonly window = randomId().slice(0, 8);
+  readonly userOf: UserOf;
 
   /** There are none until this window has heard from a host, or has become one. */
   private known?: Generations;
@@ -61,7 +60,6 @@ export class GenerationTracker {
   private expected: User[] = [];
   /** The `until` of this window's stamps. */
   private until?: number;
-  private readonly userOf: UserOf;
   private readonly clock: () => number;
 
   constructor({ userOf = () => null, now = Date.now }: TrackerOptions = {}) {
@@ -71,11 +69,6 @@ export class GenerationTracker {
 
   get current(): Generations {
     return this.known ?? NO_GENERATIONS;
-  }
-
-  /** The user that this window's writes are for, unless it has logged out a user that it never saw. */
-  get user(): User | undefined {
-    return this.expected[0] === ANY_USER ? undefined : this.expected.at(-1);
   }
 
   /** Whether a change of the state changes the user to another, or to none. */
@@ -137,9 +130,14 @@ export class GenerationTracker {
   }
 
   /** A host lacks entries that were confirmed, so the users that those have ended may be back. */
-  expectAgain(entries: readonly Entry[]): void {
-    const users = [...entries.flatMap(({ stamp }) => stamp?.users ?? []), ...this.expected];
+  expectAgain(earlier: readonly User[]): void {
+    const users = [...earlier, ...this.expected];
     this.expected = users.filter((user, at) => user !== users[at - 1]);
+  }
+
+  /** The host has dealt with a write for this user, so it must not have a user from before that write. */
+  expectFrom(user: User): void {
+    this.expected = this.expected.slice(Math.max(this.expected.indexOf(user), 0));
   }
 
   /** Whether this window has itself left the user that it made a request for. */
@@ -222,25 +220,5 @@ export class GenerationTracker {
   /** Whether a reset with this stamp would end a login that its window has not seen. */
   isLoginUnseen(stamp: Stamp | undefined, state: State): boolean {
     return !!stamp && isLoginUnseen(stamp, this.current, this.userOf(state));
-  }
-
-  /**
-   * What is left of an entry in a host with this state.
-   *
-   *   Since the entry was made         Its edits of that slice   Its resets
-   *   another window reset a slice     go                        stand
-   *   another window logged a guest in stand                     go
-   *   another window changed the user  go                        go
-   */
-  standingPart(entry: Entry, state: State): Entry {
-    const { by, number, stamp } = entry;
-    if (!stamp) return entry;
-    if (this.isForAnotherUser(stamp, state)) return { by, number, stamp, slices: [] };
-    const mayReset = !this.isLoginUnseen(stamp, state);
-    const stands = ({ kind, slice }: SliceWrite): boolean =>
-      kind === 'edit' ? !isNewTo(stamp, generationOf(this.current, slice)) : mayReset;
-    const slices = entry.slices.filter(stands);
-    const isLogoutVoid = !mayReset && slices.length < entry.slices.length;
-    return isLogoutVoid ? { by, number, stamp, slices } : { ...entry, slices };
   }
 }

@@ -2,10 +2,8 @@ import type { Stop } from '../clock';
 import { answerToOtherVersion, EVERYONE } from '../older-releases/messages';
 import type { Endpoint, Outcome, PlainAction, State } from '../protocol/endpoint';
 import type { StateHistory } from '../protocol/history';
-import { decodeEntries } from '../protocol/left-entries';
-import type { BodyOf, Message, ProtocolMessage } from '../protocol/messages';
+import type { BodyOf, Message, ProtocolMessage, WireAction } from '../protocol/messages';
 import type { Position } from '../protocol/position';
-import type { WriteRequest } from '../protocol/requests';
 import type { StorageStatus } from '../protocol/storage-status';
 import type { Peer, RoomStatus } from '../protocol/transport';
 import { type Address, Wire } from '../protocol/wire';
@@ -97,13 +95,13 @@ export class Host implements Endpoint {
   /** Goes on from an earlier host's state. What is not given stays as this host has it. */
   inherit(history: Partial<StateHistory>): void {
     this.publisher.inherit(history.slices ?? []);
-    if (history.progress) this.options.ledger.inherit(history.progress);
+    if (history.progress) this.options.ledger?.inherit(history.progress);
   }
 
   start(term = 1): void {
     if (this.wire.isOpen) return;
     this.term = term;
-    this.options.ledger.begin();
+    this.options.ledger?.begin();
     this.wire.open({
       message: (message, link) => this.receive(message, { id: message.from, link }),
       mismatch: (message, error, link) => this.answerOtherVersion(message, error, link),
@@ -138,6 +136,19 @@ export class Host implements Endpoint {
     // A parting snapshot must not be what a child gets when this tab is the host again.
     this.publisher.interrupt();
     this.options.observer.status('disconnected');
+  }
+
+  /** Gives the state to tabs that have not joined this host, one of which is about to succeed it. */
+  handOver(): void {
+    const { wire, publisher } = this;
+    const everyone = wire.peerAt({ id: EVERYONE });
+    this.scheduler.flush.now();
+    try {
+      const contents = publisher.snapshot(publisher.feedFor(everyone), everyone);
+      wire.broadcast({ type: 'handover', term: this.term, ...contents });
+    } catch (error) {
+      wire.report(error as SyncError);
+    }
   }
 
   /** Hears no more children, so that the state can be saved for good before the host stops. */
@@ -184,11 +195,8 @@ export class Host implements Endpoint {
   }
 
   /** Merges the entries of a tab that has gone, and so will hear of no result. */
-  mergeLeftEntries(
-    requests: readonly WriteRequest[],
-    peer = this.wire.peerAt({ id: 'left' }),
-  ): void {
-    for (const request of requests) this.runner.runUnanswered(request, peer);
+  mergeLeftEntries(entries: readonly WireAction[], peer = this.wire.peerAt({ id: 'left' })): void {
+    for (const entry of entries) this.runner.runUnanswered(entry, peer);
   }
 
   /** What a peer may see of a state. On a shared channel that is the same for all. */
@@ -237,7 +245,7 @@ export class Host implements Endpoint {
     if (!entries) return;
     // Requests of the session may be waiting for a lazy state, and these come behind those.
     const peer = this.sessions.at(sender)?.peer ?? this.wire.peerAt(sender);
-    this.mergeLeftEntries(decodeEntries(entries, this.wire), peer);
+    this.mergeLeftEntries(entries, peer);
   }
 
   private receive(message: ProtocolMessage, sender: Address): void {

@@ -9,9 +9,12 @@
  * writer that stands for the host. The child can then tell in the same way whether its effects are saved.
  */
 
+import type { State } from '../protocol/endpoint';
+import { type Entry, holds, writerOf } from '../protocol/entry';
 import type { BodyOf } from '../protocol/messages';
 import { advance, type Progress, type ProgressRow, type ProgressRows } from '../protocol/progress';
 import { randomId } from '../random-id';
+import { sameSlices } from '../values/slices';
 
 /** The storage of a host with persistence. */
 export interface LedgerStorage {
@@ -32,19 +35,6 @@ export class Ledger {
 
   constructor(private readonly storage?: LedgerStorage) {}
 
-  /** Whether the children have to keep their entries until they hear of a save. */
-  get isStored(): boolean {
-    return !!this.storage;
-  }
-
-  get hasNewSaves(): boolean {
-    return this.newSaves().length > 0;
-  }
-
-  get hasNewProgress(): boolean {
-    return this.unpublished.size > 0;
-  }
-
   /** A host that starts again may have lost its last numbers, so it numbers under a new name. */
   begin(): void {
     this.ownName = randomId().slice(0, 8);
@@ -62,10 +52,32 @@ export class Ledger {
     this.storage?.progressed();
   }
 
-  recordAction(): ProgressRow {
-    const row = [this.ownName, (this.progress.get(this.ownName) ?? 0) + 1] as const;
-    this.record(row);
-    return row;
+  /** What a child is told of an entry that the state holds. It is nothing if the entry will never be saved. */
+  receiptFor(entry: Entry): ProgressRow | undefined {
+    return this.storage && holds(this.progress, entry)
+      ? [writerOf(entry), entry.number]
+      : undefined;
+  }
+
+  /** Returns a function to call when the forwarded action has ended, which gives its receipt. */
+  beginAction(store: { state(): State }): (() => ProgressRow | undefined) | undefined {
+    if (!this.storage) return undefined;
+    const before = store.state();
+    return () => {
+      if (sameSlices(before, store.state())) return undefined;
+      const row = [this.ownName, (this.progress.get(this.ownName) ?? 0) + 1] as const;
+      this.record(row);
+      return row;
+    };
+  }
+
+  /**
+   * A save is worth a patch of its own, as children keep their entries until they hear of it.
+   * @param mayChildSucceed a child may become the next host, and would take entries for lost if it missed their rows
+   */
+  isPatchDue(mayChildSucceed: boolean): boolean {
+    if (!this.storage) return false;
+    return (mayChildSucceed && this.unpublished.size > 0) || this.newSaves().length > 0;
   }
 
   forSnapshot(): LedgerFields {

@@ -17,7 +17,8 @@ import { viewOf, type ViewRules, wipedSlices } from './view';
 export interface PublisherOptions extends ViewRules {
   readonly transport: Transport;
   readonly generations: GenerationTracker;
-  readonly ledger: Ledger;
+  /** Only a host with local writes or persistence has one. */
+  readonly ledger?: Ledger;
   readonly store: NonNullable<ViewRules['store']> & {
     state(): State;
     /** A store that takes nobody's writes gives nothing. */
@@ -30,7 +31,6 @@ export interface PublisherOptions extends ViewRules {
 
 /** What travels beside the state. A patch has it only when it has changed. */
 type Notes = Pick<BodyOf<'patch'>, 'generations' | 'storage'>;
-type NotesOf = (isSeen: (slice: string) => boolean) => Notes;
 
 /** A patch made in this round, which feeds with the same base and view can share. */
 interface Step {
@@ -41,7 +41,7 @@ interface Step {
   readonly feeds: Feed[];
 }
 
-/** The delta of a patch that only has notes. */
+/** The delta of a patch that only has notes, or news of the ledger. */
 const NO_CHANGE: Payload = { json: '{}' };
 
 /** Turns the host's state into snapshots and patches, for each view that has a reader. */
@@ -126,14 +126,14 @@ export class Publisher {
     const hasNewNotes = this.hasNewGenerations || status !== this.publishedStatus;
     this.publishedStatus = status;
     this.publishedGenerations = this.rules.generations.current;
-    const notesOf = hasNewNotes ? this.notesFor.bind(this) : this.ledgerNotes();
+    const isLedgerDue = !!this.rules.ledger?.isPatchDue(!this.rules.transport.linked);
     const steps: Step[] = [];
     const [broken, missed]: Feed[][] = [[], []];
     for (const feed of this.followed) {
       if (!feed.base) continue;
       try {
         const view = viewOf(state, feed.viewer, this.rules);
-        const step = this.stepFor(steps, feed.base, view, notesOf);
+        const step = this.stepFor(steps, feed.base, view, hasNewNotes, isLedgerDue);
         if (step.encoded.payload && feed.readers.size === 0) missed.push(feed);
         else step.feeds.push(feed);
       } catch (cause) {
@@ -145,7 +145,7 @@ export class Publisher {
 
     const changed = broken.length > 0 || steps.some(({ encoded }) => encoded.payload);
     if (changed) this.latest = seq;
-    const entries = changed && this.rules.ledger.forPatch();
+    const entries = changed && this.rules.ledger?.forPatch();
     for (const step of steps) {
       const { encoded, feeds } = step;
       const delta = encoded.payload;
@@ -179,7 +179,7 @@ export class Publisher {
     const dropped = droppedFrom(feed.base ?? {}, slices);
     const notes = this.notesFor((slice) => slices.has(slice));
     const mayWrite = this.mayWrite(peer);
-    const entries = this.rules.ledger.forSnapshot();
+    const entries = this.rules.ledger?.forSnapshot();
     return { seq: feed.seq, state, dropped, mayWrite, ...entries, ...notes };
   }
 
@@ -242,25 +242,20 @@ export class Publisher {
     return { ...generationsField(generations.current, isSent), ...(storage && { storage }) };
   }
 
-  /**
-   * A save is worth a patch of its own, as children keep their entries until they hear of it. So is any
-   * progress where a child may become the next host, which would otherwise take those entries for lost.
-   */
-  private ledgerNotes(): NotesOf | undefined {
-    const { ledger, transport } = this.rules;
-    const hasProgress = ledger.isStored && ledger.hasNewProgress && !transport.linked;
-    return hasProgress || ledger.hasNewSaves ? () => ({}) : undefined;
-  }
-
-  /** @param notesOf is given if the patch has to leave even with no change of the view */
-  private stepFor(steps: Step[], base: State, view: State, notesOf?: NotesOf): Step {
+  private stepFor(
+    steps: Step[],
+    base: State,
+    view: State,
+    hasNewNotes: boolean,
+    isLedgerDue: boolean,
+  ): Step {
     const twin = steps.find((step) => sameSlices(step.base, base) && sameSlices(step.view, view));
     if (twin) return twin;
     const isSeen = (slice: string): boolean =>
       Object.hasOwn(base, slice) || Object.hasOwn(view, slice);
-    const notes = notesOf?.(isSeen);
+    const notes = hasNewNotes ? this.notesFor(isSeen) : undefined;
     const { state, payload } = this.encoder.patch(base, view);
-    const encoded = { state, payload: payload ?? (notes && NO_CHANGE) };
+    const encoded = { state, payload: payload ?? (notes || isLedgerDue ? NO_CHANGE : undefined) };
     const step = { base, view, encoded, notes, feeds: [] };
     steps.push(step);
     return step;

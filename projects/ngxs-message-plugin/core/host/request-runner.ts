@@ -1,7 +1,6 @@
 import { MAX_UNSEEN_MIRRORED } from '../limits';
 import { encodeAction } from '../protocol/action-codec';
 import type { Outcome, PlainAction, State } from '../protocol/endpoint';
-import { holds, writerOf } from '../protocol/entry';
 import type { Ending, WireAction, WireResult } from '../protocol/messages';
 import type { ProgressRow } from '../protocol/progress';
 import { type ChildRequest, decodeRequest } from '../protocol/requests';
@@ -9,7 +8,6 @@ import { encodeEnding } from '../protocol/result-codec';
 import type { Peer } from '../protocol/transport';
 import type { Wire } from '../protocol/wire';
 import { SyncError, toSyncError } from '../sync-error';
-import { sameSlices } from '../values/slices';
 import type { Ledger } from './ledger';
 import type { PatchScheduler } from './patch-scheduler';
 import type { Session } from './session';
@@ -18,17 +16,20 @@ import type { Sessions } from './sessions';
 /** How a request ended, or why it was not started. */
 export type Verdict = Outcome | { status: 'refused'; error: SyncError };
 
+/** @param receipt the row of the ledger that has a write, if one does */
+export type SettleRequest = (verdict: Verdict, receipt?: ProgressRow) => void;
+
 export interface RequestStore {
   state(): State;
   /** Calls `settle` once. A peer's requests start in the order of these calls. */
-  run(request: ChildRequest, peer: Peer, settle: (verdict: Verdict) => void): void;
+  run(request: ChildRequest, peer: Peer, settle: SettleRequest): void;
   /** Takes the error of an action whose child is gone, as nobody else will see it. */
   orphaned(error: unknown): void;
 }
 
 export interface RequestRunnerOptions {
   readonly store: RequestStore;
-  readonly ledger: Ledger;
+  readonly ledger?: Ledger;
   readonly wire: Wire;
   readonly sessions: Sessions;
   readonly scheduler: PatchScheduler;
@@ -43,8 +44,8 @@ export class RequestRunner {
   constructor(private readonly options: RequestRunnerOptions) {}
 
   run(session: Session, id: number, action: WireAction): void {
-    const { store, sessions, wire } = this.options;
-    const settle = (verdict: Verdict, receipt?: ProgressRow): void => {
+    const { store, sessions, wire, ledger } = this.options;
+    const settle: SettleRequest = (verdict, receipt) => {
       this.reportRefusal(verdict);
       if (sessions.has(session)) {
         const ending = this.endingFor(session, verdict);
@@ -53,15 +54,18 @@ export class RequestRunner {
     };
     try {
       const request = decodeRequest(action, wire);
-      const receipt = this.receiptFor(request);
-      store.run(request, session.peer, (verdict) => settle(verdict, receipt()));
+      const endAction = request.kind === 'action' ? ledger?.beginAction(store) : undefined;
+      store.run(request, session.peer, (verdict, receipt = endAction?.()) =>
+        settle(verdict, receipt),
+      );
     } catch (cause) {
       const error = toSyncError(cause, 'malformed', 'The host cannot read an action');
       settle({ status: 'refused', error });
     }
   }
 
-  runUnanswered(request: ChildRequest, peer: Peer): void {
+  runUnanswered(encoded: WireAction, peer: Peer): void {
+    const request = { kind: 'write', encoded, stamp: encoded.stamp } as const;
     this.options.store.run(request, peer, (verdict) => this.reportRefusal(verdict));
   }
 
@@ -107,18 +111,6 @@ export class RequestRunner {
   private reportRefusal(verdict: Verdict): void {
     const isRefusal = verdict.status === 'refused' && verdict.error.code !== 'conflict';
     if (isRefusal) this.options.wire.report(verdict.error);
-  }
-
-  /** Is called as a request starts. The result gives the request's receipt once it has ended, if it has one. */
-  private receiptFor(request: ChildRequest): () => ProgressRow | undefined {
-    const { ledger, store } = this.options;
-    if (!ledger.isStored || request.kind === 'flush') return () => undefined;
-    if (request.kind === 'write') {
-      const { entry } = request;
-      return () => (holds(ledger.progress, entry) ? [writerOf(entry), entry.number] : undefined);
-    }
-    const before = store.state();
-    return () => (sameSlices(before, store.state()) ? undefined : ledger.recordAction());
   }
 
   private endingFor({ peer }: Session, verdict: Verdict): Ending {

@@ -8,11 +8,11 @@ import {
   type SliceWrite,
 } from '../merge/slice-write';
 import type { Outcome, State } from '../protocol/endpoint';
-import { type Entry, holds, writerOf } from '../protocol/entry';
+import { type Entry, holds, type SentEntry, writerOf } from '../protocol/entry';
+import { decodeEntry } from '../protocol/entry-codec';
 import { endsAnything, type Reset } from '../protocol/generations';
-import type { WriteFault } from '../protocol/messages';
-import { mayHaveForgotten } from '../protocol/progress';
-import type { WriteRequest } from '../protocol/requests';
+import type { WireAction, WriteFault } from '../protocol/messages';
+import { mayHaveForgotten, type ProgressRow } from '../protocol/progress';
 import type { Peer } from '../protocol/transport';
 import { conflictAt, staleWriteTo, writerForgotten } from '../protocol/write-fault';
 import { SyncError } from '../sync-error';
@@ -22,6 +22,7 @@ import { type Omission, prune } from '../values/prune';
 import { areEqual } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
 import type { Ledger } from './ledger';
+import { standingPart } from './standing-part';
 
 export interface MergedWrite {
   readonly state: State;
@@ -60,7 +61,14 @@ export class WriteMerger {
   }
 
   /** The entry may be anyone's. When it is malformed or refused this throws, and nothing has changed. */
-  merge({ entry: whole, sentAfter }: WriteRequest, peer: Peer): Outcome {
+  merge(encoded: WireAction, peer: Peer): [outcome: Outcome, receipt?: ProgressRow] {
+    const { types, ledger } = this.options;
+    const sent = decodeEntry(encoded, types);
+    const outcome = this.mergeEntry(sent, peer);
+    return [outcome, ledger.receiptFor(sent.entry)];
+  }
+
+  private mergeEntry({ entry: whole, sentAfter }: SentEntry, peer: Peer): Outcome {
     const { options, owners } = this;
     const { generations, ledger } = options;
     const writer = writerOf(whole);
@@ -71,7 +79,7 @@ export class WriteMerger {
     if (mayHaveForgotten(ledger.progress, writer, sentAfter)) throw writerForgotten();
 
     const before = options.state();
-    const entry = generations.standingPart(whole, before);
+    const entry = standingPart(whole, generations, before);
     const standing = new Set(entry.slices);
     const stale = whole.slices.filter((write) => !standing.has(write));
     const faults = stale.map(({ slice }) => staleWriteTo(String(slice)));

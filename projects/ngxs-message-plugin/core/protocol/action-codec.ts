@@ -54,7 +54,7 @@ export function decodeAction(action: WireAction, codec: Codec): PlainAction {
 /** Unless `isWhole`, the fields have a symbol in the place of each value that cannot be read here. */
 export function decodeFields(
   action: WireAction,
-  { types }: Codec,
+  { types }: Pick<Codec, 'types'>,
 ): { fields: Dictionary; isWhole: boolean } {
   let isWhole = true;
   const onUnreadable = (): void => {

@@ -11,10 +11,16 @@
 
 import type { Change } from '../merge/change';
 import type { SliceReset, SliceWrite } from '../merge/slice-write';
+import type { Codec } from '../values/codec';
 import { type Dictionary, isObject } from '../values/kind';
-import type { Entry } from './entry';
+import { sizeOf } from '../values/payload';
+import type { ValueTypes } from '../values/value-type';
+import { decodeFields, encodeAction } from './action-codec';
+import type { Entry, SentEntry } from './entry';
 import type { Stamp } from './generations';
 import { isName, isNames, isPaths } from './guards';
+import type { WireAction } from './messages';
+import { withStamp, WRITE_TYPE } from './requests';
 
 type Tuple = [
   slice: string,
@@ -23,6 +29,42 @@ type Tuple = [
   more?: { yields?: boolean; only?: SliceReset['only'] },
 ];
 
+/** Throws a `SyncError` when the entry cannot be sent whole. */
+export function encodeEntry({ entry, sentAfter }: SentEntry, codec: Codec): WireAction {
+  const encoded = encodeAction({ type: WRITE_TYPE, fields: fieldsOfEntry(entry) }, codec);
+  return Object.assign(withStamp(encoded, entry.stamp), sentAfter && { sentAfter });
+}
+
+/**
+ * Encodes the entries, up to the first that does not fit. Its writer's later entries have to stay behind
+ * too, as a host would take them to mean that it has had the missing one.
+ */
+export function encodeEntries(
+  entries: readonly SentEntry[],
+  codec: Codec,
+  maxSize: number,
+): WireAction[] {
+  const encoded: WireAction[] = [];
+  let size = 0;
+  for (const entry of entries) {
+    try {
+      const action = encodeEntry(entry, codec);
+      size += sizeOf(action.fields);
+      if (size > maxSize) break;
+      encoded.push(action);
+    } catch {
+      break;
+    }
+  }
+  return encoded;
+}
+
+/** Throws if this is no entry. The merge checks the changes, and leaves out a part that cannot be read here. */
+export function decodeEntry(encoded: WireAction, types: ValueTypes): SentEntry {
+  const { fields } = decodeFields(encoded, { types });
+  return { entry: entryOfFields(fields, encoded.stamp), sentAfter: encoded.sentAfter };
+}
+
 export function fieldsOfEntry(entry: Entry): Dictionary {
   const { by, number, slices, kept, endsUser, madeAt, action } = entry;
   const optional = Object.entries({ kept, endsUser, madeAt, event: action });
@@ -30,8 +72,7 @@ export function fieldsOfEntry(entry: Entry): Dictionary {
   return Object.assign({ by, n: number, slices: slices.map(toTuple) }, given);
 }
 
-/** The fields may be anyone's. This throws if they are no entry, but does not check the changes. */
-export function entryOfFields(fields: Dictionary, stamp?: Stamp): Entry {
+function entryOfFields(fields: Dictionary, stamp?: Stamp): Entry {
   const { by, n, slices, kept, endsUser, madeAt, event } = fields;
   if (!isName(by) || !Number.isSafeInteger(n) || !Array.isArray(slices)) {
     throw new TypeError('it is no write');

@@ -14,7 +14,7 @@
 
 import type { SliceWrite } from '../merge/slice-write';
 import type { Reset, Stamp, User } from './generations';
-import type { Progress } from './progress';
+import type { Progress, ProgressRows } from './progress';
 
 export interface Entry {
   /** The writer's name, which everyone sees, and then its secret. */
@@ -36,6 +36,13 @@ export interface Entry {
   readonly count?: number;
   /** Whom it was made for. Only its own window knows, until the entry is handed on. */
   readonly user?: User;
+}
+
+/** An entry on its way to a host. */
+export interface SentEntry {
+  readonly entry: Entry;
+  /** There if a host may have had the entry before. `mayHaveForgotten` explains it. */
+  readonly sentAfter?: ProgressRows;
 }
 
 export function writerOf({ by }: Pick<Entry, 'by'>): string {

@@ -14,6 +14,7 @@ export {
   ENDPOINT,
   KNOWN_ACTION,
   KNOWN_ACTIONS,
+  LEDGER,
   LOCAL_FIELDS,
   RECORD_OPTIONS,
   SETTINGS,
@@ -24,6 +25,7 @@ export {
 export { noHandler, whyUnforwardable } from './unforwardable';
 export { injectLazily } from './inject-lazily';
 export { type KeptHost, type LogStorage, STATE_KEEPER, type StateKeeper } from './state-keeper';
+export { provideLedger } from './ledger';
 export { StartUp } from './start-up';
 export { waitAtBootstrap } from './wait-at-bootstrap';
 export { provideGenerations } from './generations';

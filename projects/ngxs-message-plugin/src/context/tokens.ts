@@ -1,6 +1,13 @@
 import { InjectionToken } from '@angular/core';
 import type { ActionDef } from '@ngxs/store';
-import type { Endpoint, LocalFields, StateStorage, Transport, ValueTypes } from '../../core';
+import type {
+  Endpoint,
+  Ledger,
+  LocalFields,
+  StateStorage,
+  Transport,
+  ValueTypes,
+} from '../../core';
 import type { Settings } from './settings';
 
 /** A multi token of the action classes that the host restores. Each value is a class or an array. */
@@ -17,6 +24,9 @@ export const TRANSPORT = new InjectionToken<Transport>('TRANSPORT');
 
 /** The host, the child or the candidate that this app is. */
 export const ENDPOINT = new InjectionToken<Endpoint>('ENDPOINT');
+
+/** Only a host with local writes or persistence has one. */
+export const LEDGER = new InjectionToken<Ledger>('LEDGER');
 
 /** With no `localFields`, a window shares each of its shared slices whole. */
 export const LOCAL_FIELDS = new InjectionToken<LocalFields>('LOCAL_FIELDS', {

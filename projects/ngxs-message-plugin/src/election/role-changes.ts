@@ -4,14 +4,13 @@ import {
   type GenerationNews,
   GenerationTracker,
   type Inheritance,
-  Ledger,
   type RoleListener,
   type State,
   SyncError,
   type TakeOver,
 } from '../../core';
 import { ChildRules, HostSlices, NgxsChildStore, OWN_WRITES } from '../child';
-import { ConnectionState, injectLazily, Locality, StartUp, STATE_KEEPER } from '../context';
+import { ConnectionState, injectLazily, LEDGER, Locality, StartUp, STATE_KEEPER } from '../context';
 import { HOST_SIDE, HostRules, LazyLoader, NgxsHostStore } from '../host';
 import { DispatchGate, Ngxs } from '../ngxs';
 import { Fallback } from './fallback';
@@ -33,7 +32,7 @@ export class RoleChanges implements RoleListener {
   private readonly ownWrites = inject(OWN_WRITES, { optional: true });
   private readonly generations = inject(GenerationTracker);
   private readonly keeper = inject(STATE_KEEPER);
-  private readonly ledger = inject(Ledger);
+  private readonly ledger = inject(LEDGER, { optional: true });
   private readonly generationsNote = new GenerationsNote();
   private readonly fallback = new Fallback();
   private readonly watcher = inject(ROLE_WATCHER, { optional: true });
@@ -75,7 +74,7 @@ export class RoleChanges implements RoleListener {
     const inherited = this.hostSlices.release();
     this.hostRules.hold(inherited);
     this.generations.lead();
-    if (this.ownWrites) this.ledger.inherit(this.ownWrites.becomeHost());
+    if (this.ownWrites) this.ledger?.inherit(this.ownWrites.becomeHost());
     if (!this.keeper) this.connection.lacksState = false;
     this.become('host');
     this.hostSide().host.mergeLeftEntries(carried);
@@ -123,7 +122,7 @@ export class RoleChanges implements RoleListener {
     this.become('child');
     const slices = new Set(Object.keys({ ...defaults, ...current, ...view }));
     const dropped = new Set(Object.keys(defaults).filter((key) => !Object.hasOwn(current, key)));
-    const { progress } = this.ledger;
+    const { progress } = this.hostSide();
     const generations = this.generations.current;
     this.generations.expectOnly(view);
     this.childStore.write({ state: view, history: { slices, dropped, progress, generations } });

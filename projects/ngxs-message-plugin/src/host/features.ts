@@ -1,14 +1,14 @@
 /* What a host and its features know of each other. */
 
 import { InjectionToken } from '@angular/core';
-import type { Peer, Verdict, WriteRequest } from '../../core';
+import type { Peer, SettleRequest, WireAction } from '../../core';
 import type { KeptHost } from '../context';
 import type { Admission } from './admission';
 
 /** A feature that lets a host take its children's writes. */
 export interface WriteReceiver {
   mayWrite(peer: Peer): boolean;
-  merge(request: WriteRequest, peer: Peer): Verdict;
+  merge(entry: WireAction, peer: Peer, settle: SettleRequest): void;
 }
 
 /** What features may ask of the host. */

@@ -11,6 +11,7 @@ import {
   type Peer,
   type PlainAction,
   type RoomStatus,
+  type SettleRequest,
   type State,
   type Stop,
   type StorageStatus,
@@ -97,7 +98,7 @@ export class NgxsHostStore implements HostStore {
     this.keeper?.startSave();
   }
 
-  run(request: ChildRequest, peer: Peer, settle: (verdict: Verdict) => void): void {
+  run(request: ChildRequest, peer: Peer, settle: SettleRequest): void {
     const load = (): Promise<unknown> | undefined =>
       request.kind === 'action' ? this.loader.loadFor(request.action.type) : undefined;
     const loading = this.queues.get(peer)?.then(load) ?? load();
@@ -125,17 +126,17 @@ export class NgxsHostStore implements HostStore {
     this.ngxs.unhandled(error);
   }
 
-  private start(request: ChildRequest, peer: Peer, settle: (verdict: Verdict) => void): void {
+  private start(request: ChildRequest, peer: Peer, settle: SettleRequest): void {
     const refuse = (error: SyncError): void => settle({ status: 'refused', error });
     if (request.kind === 'flush') {
       this.save().then(() => settle({ status: 'done' }), refuse);
       return;
     }
-    this.resets.identify(peer, request.kind === 'write' ? request.entry.stamp : request.stamp);
+    this.resets.identify(peer, request.stamp);
     if (!this.connection.isHost) {
       refuse(new SyncError('host-lost', 'The host went away.', { mayHaveRun: false }));
     } else if (request.kind === 'write') {
-      if (this.receiver) settle(this.receiver.merge(request, peer));
+      if (this.receiver) this.receiver.merge(request.encoded, peer, settle);
       else refuse(new SyncError('unsupported', 'The host has no withLocalWrites().'));
     } else if (this.generations.isForAnotherUser(request.stamp, this.ngxs.state.current)) {
       refuse(userHasChanged());

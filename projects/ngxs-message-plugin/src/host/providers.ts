@@ -1,15 +1,15 @@
 import { type EnvironmentProviders, inject, type Provider } from '@angular/core';
 import { ownOrigin } from '../../browser';
-import { GenerationTracker, Host, Ledger } from '../../core';
+import { GenerationTracker, Host } from '../../core';
 import {
   beforeStates,
   ENDPOINT,
   endpointOptions,
   injectInstanceCheck,
+  LEDGER,
   Locality,
   provideGenerations,
   SETTINGS,
-  STATE_KEEPER,
 } from '../context';
 import { Ngxs } from '../ngxs';
 import { Admission } from './admission';
@@ -38,7 +38,6 @@ export function provideHostParts(): Provider[] {
     provideGenerations(),
     LazyLoader,
     NgxsHostStore,
-    { provide: Ledger, useFactory: () => new Ledger(inject(STATE_KEEPER) ?? undefined) },
     { provide: Host, useFactory: createHost },
     { provide: HOST_SIDE, useFactory: createHostSide },
   ];
@@ -51,7 +50,7 @@ function createHost(): Host {
     ...endpointOptions(),
     store: inject(NgxsHostStore),
     generations: inject(GenerationTracker),
-    ledger: inject(Ledger),
+    ledger: inject(LEDGER, { optional: true }) ?? undefined,
     debounce,
     filter,
     isLocal: (key) => locality.isLocalSlice(key),
@@ -70,7 +69,7 @@ function createHostSide(): HostSide {
     admission: inject(Admission),
     hold: (slices) => rules.hold(slices),
     generations: inject(GenerationTracker),
-    progress: inject(Ledger).progress,
+    progress: inject(LEDGER, { optional: true })?.progress ?? new Map(),
     afterReset: (reset, author) => resets.afterReset(reset, author),
   };
 }

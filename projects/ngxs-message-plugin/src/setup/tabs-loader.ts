@@ -95,8 +95,8 @@ export class TabsLoader implements Engine, OnDestroy {
 
   private start(start: typeof startEngine): void {
     if (this.connection.isClosing) return;
-    this.givingUp.cancel();
     this.engine = start(this.app, this.options, this.rules.takeWrites());
+    this.givingUp.cancel();
     this.firstOutcome.resolve();
     this.rules.hostActions.open();
   }

@@ -17,7 +17,7 @@ import {
   type KnownState,
   type Peer,
   withEntries,
-  type WriteRequest,
+  type WireAction,
 } from '../../../core';
 import {
   ConnectionState,
@@ -106,7 +106,7 @@ export class LeftWork implements RoleWatcher {
     this.readNotes();
   }
 
-  withLeftWork(known: KnownState, entries: readonly WriteRequest[]): KnownState {
+  withLeftWork(known: KnownState, entries: readonly WireAction[]): KnownState {
     const { types } = this;
     const defaults = this.localFields.omitFrom(this.state.defaults);
     const all = [...entries, ...(this.logNotes?.find().entries ?? [])];

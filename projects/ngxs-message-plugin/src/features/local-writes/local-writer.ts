@@ -69,7 +69,7 @@ export class LocalWriter implements OwnWrites {
   }
 
   attach(): void {
-    void this.child().channel;
+    this.writer.attach();
   }
 
   runs(type: string): boolean {

@@ -7,7 +7,6 @@
 import { inject } from '@angular/core';
 import {
   type Codec,
-  decodeEntries,
   encodeEntries,
   isEntries,
   isObject,
@@ -15,7 +14,7 @@ import {
   SyncError,
   type WireAction,
   type Writer,
-  type WriteRequest,
+  type SentEntry,
 } from '../../../core';
 import { ConnectionState, type LogStorage, TYPES } from '../../context';
 
@@ -28,7 +27,7 @@ interface Contents {
 }
 
 export interface FoundEntries {
-  readonly entries: readonly WriteRequest[];
+  readonly entries: readonly WireAction[];
   /** Removes the notes that these came from, unless their tabs have come back and written more. */
   remove(): void;
 }
@@ -64,9 +63,9 @@ export class LogNotes {
     return { entries, remove };
   }
 
-  private entriesIn(contents: Contents | undefined): WriteRequest[] {
+  private entriesIn(contents: Contents | undefined): readonly WireAction[] {
     if (contents?.version === this.storage.version) {
-      return decodeEntries(contents.entries, this.codec);
+      return contents.entries;
     }
     const cause = contents ? `were made for version ${contents.version}` : 'are damaged';
     const message = `The last writes of a tab that has closed may be lost: they ${cause}.`;
@@ -86,6 +85,6 @@ function contentsOf(note: Note): Contents | undefined {
 }
 
 /** A mirrored action is news only at its own time, and its fields may be ones that are never stored. */
-function withoutAction(request: WriteRequest): WriteRequest {
-  return { ...request, entry: { ...request.entry, action: undefined } };
+function withoutAction(sent: SentEntry): SentEntry {
+  return { ...sent, entry: { ...sent.entry, action: undefined } };
 }

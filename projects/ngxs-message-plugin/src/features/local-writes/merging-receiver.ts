@@ -1,20 +1,20 @@
 import { inject } from '@angular/core';
 import {
   GenerationTracker,
-  Ledger,
   type MergedWrite,
   type Outcome,
   type Peer,
   resetsSlice,
+  type SettleRequest,
   toSyncError,
-  type Verdict,
+  type WireAction,
   withSlicesOf,
   WriteMerger,
-  type WriteRequest,
 } from '../../../core';
 import {
   injectLazily,
   KnownActions,
+  LEDGER,
   LOCAL_FIELDS,
   Locality,
   SETTINGS,
@@ -45,7 +45,7 @@ export class MergingReceiver implements WriteReceiver {
   private readonly merger = new WriteMerger({
     types: inject(TYPES),
     generations: inject(GenerationTracker),
-    ledger: inject(Ledger),
+    ledger: inject(LEDGER),
     state: () => this.localFields.omitFrom(this.ngxs.state.current),
     defaults: () => this.localFields.omitFrom(this.ngxs.state.defaults),
     viewFor: (peer, state) => this.side().host.viewFor(peer, state),
@@ -64,12 +64,16 @@ export class MergingReceiver implements WriteReceiver {
     return this.merger.mayWriteAny(peer);
   }
 
-  merge(request: WriteRequest, peer: Peer): Verdict {
+  merge(entry: WireAction, peer: Peer, settle: SettleRequest): void {
+    settle(...this.tryToMerge(entry, peer));
+  }
+
+  private tryToMerge(entry: WireAction, peer: Peer): Parameters<SettleRequest> {
     try {
-      return this.merger.merge(request, peer);
+      return this.merger.merge(entry, peer);
     } catch (cause) {
       const error = toSyncError(cause, 'malformed', 'The host cannot merge a write');
-      return { status: 'refused', error };
+      return [{ status: 'refused', error }];
     }
   }
 

@@ -1,6 +1,6 @@
 import type { Provider } from '@angular/core';
 import { OWN_WRITES } from '../../child';
-import type { Settings } from '../../context';
+import { provideLedger, type Settings } from '../../context';
 import { ROLE_WATCHER } from '../../election';
 import { WRITE_RECEIVER } from '../../host';
 import { LeftWork } from './left-work';
@@ -22,7 +22,10 @@ export function provideWriters(
         ],
     role === 'child'
       ? []
-      : { provide: WRITE_RECEIVER, useFactory: () => new MergingReceiver(allowWrite) },
+      : [
+          provideLedger(),
+          { provide: WRITE_RECEIVER, useFactory: () => new MergingReceiver(allowWrite) },
+        ],
     role === 'auto' ? { provide: ROLE_WATCHER, useFactory: () => new LeftWork() } : [],
   ];
 }

@@ -6,6 +6,7 @@ import {
   type FeatureMaker,
   isTestBed,
   type MessagePluginFeature,
+  provideLedger,
   RECORD_OPTIONS,
   STATE_KEEPER,
   STORE_NAME,
@@ -41,6 +42,7 @@ export function withPersistence(given: PersistenceOptions = {}): MessagePluginFe
               useValue: options.name === broadcastChannelName ? '' : (options.name ?? ''),
             },
             { provide: STATE_KEEPER, useExisting: PERSISTENCE },
+            provideLedger(),
             beforeStates(() => inject(PERSISTENCE) && watchForBlindLogouts()),
             ...(role === 'host'
               ? provideRestoringHost()
