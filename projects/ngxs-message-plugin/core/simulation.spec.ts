@@ -70,25 +70,22 @@ describe.skipIf(SEED)('the simulation itself', () => {
     expectRed(Simulation, /holds a state that no host had/);
   });
 
-  it.each([Simulation, TakeoverSimulation])(
-    'goes red when a host forgets how far a writer has come (%#)',
-    (Kind) => {
-      const { merge } = WriteMerger.prototype;
-      vi.spyOn(WriteMerger.prototype, 'merge').mockImplementation(function (
-        this: WriteMerger,
-        ...write
-      ) {
-        this['options'].ledger.progress.clear();
-        return merge.apply(this, write);
-      });
-      expectRed(Kind, /counted twice/);
-    },
-  );
+  it('goes red when a host forgets how far a writer has come', () => {
+    const { merge } = WriteMerger.prototype;
+    vi.spyOn(WriteMerger.prototype, 'merge').mockImplementation(function (
+      this: WriteMerger,
+      ...entry
+    ) {
+      this['options'].ledger.progress.clear();
+      return merge.apply(this, entry);
+    });
+    expectRed(TakeoverSimulation, /counted twice/);
+  });
 
   it.each([Simulation, TakeoverSimulation])(
     'goes red when a write is not sent again (%#)',
     (Kind) => {
-      vi.spyOn(WriteLog.prototype, 'resend').mockReturnValue();
+      vi.spyOn(WriteLog.prototype, 'sendAgain').mockReturnValue();
       expectRed(Kind, /drifted|own undone/);
     },
   );

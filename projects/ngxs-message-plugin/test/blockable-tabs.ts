@@ -8,16 +8,18 @@ import { useTabs } from './tabs';
 /** A `BroadcastChannel` whose messages wait while its tab is blocked, as they do behind a `confirm()`. */
 class BlockableChannel extends BroadcastChannel {
   static last: BlockableChannel;
+  private listener?: (event: MessageEvent) => void;
   private waiting?: (() => void)[];
 
   constructor(name: string) {
     super(name);
+    this.addEventListener('message', (event) => this.whenAwake(() => this.listener?.(event)));
     if (!name.includes('ngxs-message-plugin')) BlockableChannel.last = this;
   }
 
   // @ts-expect-error -- the base class has a plain property
   override set onmessage(listener: (event: MessageEvent) => void) {
-    this.addEventListener('message', (event) => this.whenAwake(() => listener(event)));
+    this.listener = listener;
   }
 
   override postMessage(message: unknown) {

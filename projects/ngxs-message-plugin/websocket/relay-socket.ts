@@ -124,9 +124,9 @@ export class RelaySocket implements RoomSocket {
     socket.onclose = ({ code, reason }) => {
       if (code === CLOSE.roomHasHost) this.isStandby = true;
       const hasFreshTokens = typeof this.options.token === 'function';
-      if (hasFreshTokens && isTokenExpired(code, reason))
-        {this.replaceToken(closeError(code, reason));}
-      else this.dropSocket(closeError(code, reason));
+      if (hasFreshTokens && isTokenExpired(code, reason)) {
+        this.replaceToken(closeError(code, reason));
+      } else this.dropSocket(closeError(code, reason));
     };
   }
 
@@ -273,8 +273,9 @@ export class RelaySocket implements RoomSocket {
   private replaceToken(refusal: SyncError | undefined): void {
     this.dropSocket();
     this.expiredTokens++;
-    if (refusal && this.expiredTokens >= EXPIRED_TOKENS_UNTIL_REPORT)
-      {this.listener.refused(refusal);}
+    if (refusal && this.expiredTokens >= EXPIRED_TOKENS_UNTIL_REPORT) {
+      this.listener.refused(refusal);
+    }
   }
 
   private dropSocket(error?: SyncError): void {

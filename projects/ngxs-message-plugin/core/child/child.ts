@@ -1,8 +1,8 @@
-import { decodeAction } from '../protocol/action-codec';
+import { decodeAction, encodeAction } from '../protocol/action-codec';
 import type { Endpoint, Outcome, PlainAction } from '../protocol/endpoint';
 import type { BodyOf, WireAction } from '../protocol/messages';
 import type { Progress } from '../protocol/progress';
-import { type ChildRequest, encodeRequest } from '../protocol/requests';
+import { FLUSH, withStamp } from '../protocol/requests';
 import type { Transport } from '../protocol/transport';
 import { Wire } from '../protocol/wire';
 import { toSyncError } from '../sync-error';
@@ -46,7 +46,9 @@ export class Child implements Endpoint, WriteChannel {
   readonly log: Log;
   readonly transport: Transport;
   private readonly wire: Wire;
-  private readonly flushes = new Flushes((settle) => this.request({ kind: 'flush' }, settle));
+  private readonly flushes = new Flushes((settle) =>
+    this.outbox.add({ kind: 'flush', action: FLUSH, settle }),
+  );
 
   constructor(private readonly options: ChildOptions) {
     const { transport, clock, dispatchTimeout, generations, observer } = options;
@@ -60,7 +62,6 @@ export class Child implements Endpoint, WriteChannel {
       send: (message) => this.follower.link.tell(() => message),
       isUp: () => this.follower.link.isUp,
       maxSize: () => transport.maxSize ?? Infinity,
-      resendWrites: () => this.log.unconfirmed?.resend(),
       obstacle: () => this.follower.obstacle,
       mirrored: (action, outcome) => this.showMirrored(action, outcome),
     });
@@ -138,12 +139,18 @@ export class Child implements Endpoint, WriteChannel {
     return obstacle ? Promise.reject(obstacle) : this.log.vouchFor(this.flushes.add());
   }
 
-  dispatch(action: PlainAction, settle: (outcome: Outcome) => void): void {
-    const stamp = this.options.generations.stamp();
-    this.request({ kind: 'action', action, stamp }, (outcome, receipt) => {
-      if (receipt) this.log.addAction(action.type, receipt);
+  dispatch(plain: PlainAction, settle: (outcome: Outcome) => void): void {
+    let action: WireAction;
+    try {
+      action = withStamp(encodeAction(plain, this.wire), this.options.generations.stamp());
+    } catch (error) {
+      return settle({ status: 'failed', error });
+    }
+    const keepAndSettle: Settle = (outcome, receipt) => {
+      if (receipt) this.log.addAction(plain.type, receipt);
       settle(outcome);
-    });
+    };
+    this.outbox.add({ kind: 'action', action, settle: keepAndSettle });
   }
 
   sendDespiteSilence(): void {
@@ -153,16 +160,6 @@ export class Child implements Endpoint, WriteChannel {
 
   substitute(slice: string, value: unknown): void {
     this.follower.mirror.substitute(slice, value);
-  }
-
-  private request(request: ChildRequest, settle: Settle): void {
-    let action: WireAction;
-    try {
-      action = encodeRequest(request, this.wire);
-    } catch (error) {
-      return settle({ status: 'failed', error });
-    }
-    this.outbox.add({ kind: request.kind, action, settle });
   }
 
   private showMirrored(action: WireAction, outcome: Outcome): void {

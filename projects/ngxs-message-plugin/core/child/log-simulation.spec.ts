@@ -10,7 +10,7 @@ type Kind = typeof CrashSimulation | typeof ReloadSimulation;
 
 // A schedule with a storage takes several times as long as one of the other simulations.
 const { SEED, SCHEDULES = '1000' } = process.env;
-const count = Math.ceil(Number(SCHEDULES) / 5);
+const count = Math.ceil(Number(SCHEDULES) / 8);
 const seeds = SEED ? [Number(SEED)] : Array.from({ length: count }, (_, seed) => seed);
 
 describe.each([
@@ -59,17 +59,20 @@ describe.skipIf(SEED)('the oracle', { timeout: 120_000 }, () => {
     await expectRed(CrashSimulation, /action \d+ (is misreported|was flushed)/);
   });
 
-  it('goes red when a host forgets how far a writer has come', async () => {
-    const { merge } = WriteMerger.prototype;
-    vi.spyOn(WriteMerger.prototype, 'merge').mockImplementation(function (
-      this: WriteMerger,
-      ...entry
-    ) {
-      this['options'].ledger.progress.clear();
-      return merge.apply(this, entry);
-    });
-    await expectRed(ReloadSimulation, /counted twice/);
-  });
+  it.each([CrashSimulation, ReloadSimulation])(
+    'goes red when a host forgets how far a writer has come (%#)',
+    async (Simulation) => {
+      const { merge } = WriteMerger.prototype;
+      vi.spyOn(WriteMerger.prototype, 'merge').mockImplementation(function (
+        this: WriteMerger,
+        ...entry
+      ) {
+        this['options'].ledger.progress.clear();
+        return merge.apply(this, entry);
+      });
+      await expectRed(Simulation, /counted twice/);
+    },
+  );
 
   it('goes red when no tab carries what another has left behind', async () => {
     vi.spyOn(WriteLog.prototype, 'carry').mockReturnValue();

@@ -38,7 +38,6 @@ export interface Kept {
 export interface UnconfirmedEntries {
   confirm(progress: Progress): void;
   sendAgain(missing: readonly Kept[], progress: Progress): void;
-  resend(): void;
   suspend(subject: string | null): void;
   endSuspension(subject?: string | null): void;
   carry(entries: readonly WireAction[]): void;

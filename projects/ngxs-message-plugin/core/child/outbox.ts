@@ -32,8 +32,6 @@ export interface OutboxConnection extends SessionConnection {
   send(message: BodyOf<'actions'>): void;
   /** While false, new actions stay queued, so that they can still go to another host. */
   isUp(): boolean;
-  /** Writes have been given up in a session that goes on. */
-  resendWrites(): void;
   /** Why there is no host, when that is known. */
   obstacle(): SyncError | undefined;
 }
@@ -145,7 +143,7 @@ export class Outbox {
 
   /** An action that was sent cannot go to another host, as it might run twice. */
   closeSession(code: SyncErrorCode = 'host-lost', why = 'the host went away'): void {
-    const sent = this.sent?.takeOverdue(() => true) ?? [];
+    const sent = this.sent?.pending ?? [];
     this.sent = undefined;
     const others = sent.filter((request) => !isWrite(request));
     this.fail(others, code, why, true);
@@ -200,7 +198,8 @@ export class Outbox {
     this.pollsSinceSend++;
     this.pollLater();
     this.expire();
-    this.resend();
+    // Copies would pile up for a host that is blocked, and `resume` repeats all when it is heard from.
+    if (this.connection.isUp()) this.resend();
   }
 
   private resend(): void {
@@ -227,9 +226,7 @@ export class Outbox {
     if (soonest <= backoff(Infinity)) this.expiry.within(Math.max(soonest, EXPIRY_RESOLUTION_MS));
 
     const advice = `for ${this.timeout} ms ("dispatchTimeout")`;
-    const others = sent.filter((request) => !isWrite(request));
-    if (others.length < sent.length) this.connection.resendWrites();
-    this.fail(others, 'timeout', `the host was silent ${advice}`, true);
+    this.fail(sent, 'timeout', `the host was silent ${advice}`, true);
     this.fail([...unsent], 'timeout', `there was no host ${advice}`, false);
   }
 

@@ -2,7 +2,7 @@ import { batches } from '../protocol/batches';
 import type { Outcome } from '../protocol/endpoint';
 import type { BodyOf, WireAction } from '../protocol/messages';
 import type { ProgressRow } from '../protocol/progress';
-import type { ChildRequest } from '../protocol/requests';
+import { type ChildRequest, FLUSH } from '../protocol/requests';
 import { decodeEnding } from '../protocol/result-codec';
 import { SyncError } from '../sync-error';
 import type { Codec } from '../values/codec';
@@ -116,29 +116,45 @@ export class SentRequests {
     for (const { settle, outcome, receipt } of ready) settle(outcome, receipt);
   }
 
-  /** Removes and returns the dispatches that `isOverdue`, given when each was last heard of. */
+  /** All that has not settled. */
+  get pending(): PendingRequest[] {
+    return [...this.answered, ...this.unanswered.values()];
+  }
+
+  /**
+   * Removes and returns the requests that `isOverdue`, given when each was last heard of. A write is never
+   * given up, since only its number in this session is sure to tell the host whether it is a repeat.
+   */
   takeOverdue(isOverdue: (lastNews: Moment) => boolean): PendingRequest[] {
-    const all = [...this.answered, ...this.unanswered.values()];
     const overdue: PendingRequest[] = [];
     this.answered = this.answered.filter((answered) => {
-      if (!isOverdue(answered.since)) return true;
+      if (answered.kind === 'write' || !isOverdue(answered.since)) return true;
       overdue.push(answered);
       return false;
     });
-    for (const [id, dispatch] of this.unanswered) {
+    let isBehindWrite = false;
+    for (const [id, request] of this.unanswered) {
+      if (request.kind === 'write') {
+        isBehindWrite ||= id >= this.floor;
+        continue;
+      }
       // A reply vouches for actions that arrived. For the others only progress does.
       const news = id < this.floor ? this.lastReply : this.lastArrival;
-      if (!isOverdue(news && news.time > dispatch.since.time ? news : dispatch.since)) continue;
+      if (!isOverdue(news && news.time > request.since.time ? news : request.since)) continue;
+      overdue.push(request);
+      this.giveUp(id, request, isBehindWrite);
+    }
+    return overdue;
+  }
+
+  /** A higher floor lets the host skip all below it. Behind a write, a harmless request keeps the place. */
+  private giveUp(id: number, { since }: PendingRequest, isBehindWrite: boolean): void {
+    if (isBehindWrite) {
+      this.unanswered.set(id, { kind: 'write', action: FLUSH, settle: () => undefined, since });
+    } else {
       this.unanswered.delete(id);
       this.floor = Math.max(this.floor, id + 1);
-      overdue.push(dispatch);
     }
-    // Giving up on one lets the host skip all before it, and what is sent again must keep its order.
-    if (overdue.length === 0 || this.size === 0 || !all.some(({ kind }) => kind === 'write')) {
-      return overdue;
-    }
-    this.takeOverdue(() => true);
-    return all;
   }
 
   private takeOwn(id: number): PendingRequest | undefined {

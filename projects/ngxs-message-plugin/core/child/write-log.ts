@@ -119,11 +119,8 @@ export class WriteLog implements UnconfirmedEntries {
     }
     const own = missing.filter(({ source }) => source === 'own');
     this.generations.expectAgain(own.flatMap(({ entry }) => entry.stamp?.users ?? []));
-    this.resend();
-  }
 
-  /** Queues each entry that has left the outbox, ahead of all that has never been sent. */
-  resend(): void {
+    // What has left the outbox was made before all that is still in it.
     const again = [...this.list].filter(({ isQueued }) => !isQueued);
     this.channel.outbox.addFirst(again.flatMap((kept) => this.requestFor(kept) ?? []));
   }

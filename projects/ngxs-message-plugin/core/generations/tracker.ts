@@ -166,7 +166,9 @@ export class GenerationTracker {
     // A new host that has no word of a logout has not taken this window's either.
     const isUnaware = isFirst && !isBeyond(horizon, generations.user);
     const users = isUnaware && expected[0] ? [expected[0]] : expected;
-    const isGone = isUserGone({ ...horizon, users }, generations, user);
+    // Another window's login has then come before this window's, even if the last logout was its own.
+    const isOutrun = isUnseen && !!expected.at(-1);
+    const isGone = isOutrun || isUserGone({ ...horizon, users }, generations, user);
 
     this.known = generations;
     const reached = isGone || isUnseen ? -1 : expected.indexOf(user);

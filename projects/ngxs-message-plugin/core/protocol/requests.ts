@@ -5,7 +5,7 @@
  */
 
 import type { Codec } from '../values/codec';
-import { decodeAction, encodeAction } from './action-codec';
+import { decodeAction } from './action-codec';
 import type { PlainAction } from './endpoint';
 import type { Stamp } from './generations';
 import type { WireAction } from './messages';
@@ -17,22 +17,10 @@ export type ChildRequest =
   | { readonly kind: 'flush' };
 
 export const WRITE_TYPE = '@@write';
-const FLUSH_TYPE = '@@flush';
+export const FLUSH: WireAction = { type: '@@flush', fields: { json: '{}' } };
 
 export function withStamp(encoded: WireAction, stamp: Stamp | undefined): WireAction {
   return Object.assign({}, encoded, { stamp });
-}
-
-/** Throws a `SyncError` when the request cannot be sent whole. */
-export function encodeRequest(request: ChildRequest, codec: Codec): WireAction {
-  switch (request.kind) {
-    case 'action':
-      return withStamp(encodeAction(request.action, codec), request.stamp);
-    case 'write':
-      return request.encoded;
-    case 'flush':
-      return encodeAction({ type: FLUSH_TYPE, fields: {} }, codec);
-  }
 }
 
 /** Throws when the request is malformed. */
@@ -41,7 +29,7 @@ export function decodeRequest(encoded: WireAction, codec: Codec): ChildRequest {
   switch (encoded.type) {
     case WRITE_TYPE:
       return { kind: 'write', encoded, stamp };
-    case FLUSH_TYPE:
+    case FLUSH.type:
       return { kind: 'flush' };
     default:
       return { kind: 'action', action: decodeAction(encoded, codec), stamp };

@@ -13,6 +13,7 @@ export interface RoleWatcher {
   becameHost(isAlone: boolean): void;
   /** A state as it will be when a host has merged these entries, and what tabs have left in notes. */
   withLeftWork(known: KnownState, entries: readonly WireAction[]): KnownState;
+  withNotedLogout(known: KnownState): KnownState;
 }
 
 export const ROLE_WATCHER = new InjectionToken<RoleWatcher>('ROLE_WATCHER');

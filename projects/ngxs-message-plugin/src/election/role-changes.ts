@@ -66,7 +66,7 @@ export class RoleChanges implements RoleListener {
     const { keeper } = this;
     if (!keeper) return void takeOver(this.generationsNote.applyTo(inheritance));
     if (this.ownWrites ?? this.hostSlices.received) keeper.disownStore();
-    keeper.takeOver(inheritance, takeOver, this.hostSide());
+    keeper.takeOver(inheritance, (whole) => takeOver(this.withNotedLogout(whole)), this.hostSide());
   }
 
   host({ state, history }: Inheritance, { unsent, carried }: Backlog, news?: GenerationNews): void {
@@ -127,6 +127,13 @@ export class RoleChanges implements RoleListener {
     this.generations.expectOnly(view);
     this.childStore.write({ state: view, history: { slices, dropped, progress, generations } });
     this.gate.open();
+  }
+
+  /** A new tab must not show a stored user who has logged out, not even until it has read the notes. */
+  private withNotedLogout(inheritance: Inheritance): Inheritance {
+    const { state, history } = inheritance;
+    if (!state || this.hostSlices.received) return inheritance;
+    return { ...inheritance, ...this.watcher?.withNotedLogout({ state, history }) };
   }
 
   /** Their later writes would not count. */

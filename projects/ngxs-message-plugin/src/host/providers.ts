@@ -69,7 +69,7 @@ function createHostSide(): HostSide {
     admission: inject(Admission),
     hold: (slices) => rules.hold(slices),
     generations: inject(GenerationTracker),
-    progress: inject(LEDGER, { optional: true })?.progress ?? new Map(),
+    progress: inject(LEDGER, { optional: true })?.progress ?? new Map<string, number>(),
     afterReset: (reset, author) => resets.afterReset(reset, author),
   };
 }

@@ -110,15 +110,19 @@ export class LeftWork implements RoleWatcher {
     const { types } = this;
     const defaults = this.localFields.omitFrom(this.state.defaults);
     const all = [...entries, ...(this.logNotes?.find().entries ?? [])];
-    const merged = withEntries(known, all, { generations: this.generations, defaults, types });
+    const context = { generations: this.generations, defaults, types };
+    return this.withNotedLogout(withEntries(known, all, context));
+  }
 
-    const { state, history } = merged;
+  withNotedLogout(known: KnownState): KnownState {
+    const { state, history } = known;
+    const defaults = this.localFields.omitFrom(this.state.defaults);
     const generations = this.generations.fork(history.generations);
     const isShared = (slice: string): boolean => !this.locality.isLocalSlice(slice);
     const note = asNotedLogout(this.logoutNote.read());
     const finder = { state, defaults, generations, isShared, progress: history.progress };
     const after = note && carryOut(note, finder);
-    if (!after) return merged;
+    if (!after) return known;
     return { state: after.state, history: { ...history, generations: generations.current } };
   }
 

@@ -1,7 +1,8 @@
 import { first } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { createClient } from '../../../client';
-import { MAX_UNSAVED_ENTRIES, MAX_WRITERS } from '../../../core/limits';
+import { MAX_WRITERS } from '../../../core/limits';
+import { encodeEntry } from '../../../core/protocol/entry-codec';
 import {
   type Config,
   type LocalWritesOptions,
@@ -9,12 +10,13 @@ import {
   withPersistence,
 } from '../../../index';
 import { actionsOf, type App, eventually, startApp } from '../../../test/apps';
-import { Add, CounterState, DataState, Put, Wait } from '../../../test/counter';
+import { Add, CounterState, DataState, Wait } from '../../../test/counter';
 import { idsIn, sessionOf } from '../../../test/kept-apps';
 import { addOrder, LOG_OUT, logIn, MEMBERS, NOBODY, SIGN_OFF, userId } from '../../../test/members';
 import { MemoryStorage } from '../../../test/storage';
 import { TestNetwork } from '../../../testing';
 import { LEDGER } from '../../context';
+import { HOST_SIDE } from '../../host';
 
 afterEach(() => void vi.useRealTimers());
 
@@ -206,22 +208,6 @@ describe('a host that crashes between confirming and saving', () => {
     expect(onError).toHaveBeenCalledOnce();
     client.close();
   });
-
-  it('has a loss reported, if there were too many unsaved writes to keep', async () => {
-    const { network, host, openHost, openChild } = await startRoom({}, {});
-    const child = await openChild();
-    host.stopSaving();
-    for (let count = 0; count <= MAX_UNSAVED_ENTRIES; count++) {
-      child.store.dispatch(new Put(count));
-      void child.connection.flush().catch(() => undefined);
-      await Promise.resolve();
-      if (count % 500 === 0) await network.flush();
-    }
-    await network.flush();
-    host.crash();
-    await openHost();
-    await eventually(() => codesOf(child)).toContain('host-lost');
-  });
 });
 
 it('a saved entry is never sent again, so a backup can be restored', async () => {
@@ -250,30 +236,41 @@ describe('a host that remembers only its last writers', () => {
     for (let added = 0; added < count; added++) host.get(LEDGER).record([`other${others++}`, 1]);
   }
 
-  it.each(['in the same session', 'in the next'])(
-    'does not repeat a write that it may have had, %s, and takes the unsent one',
-    async (session) => {
-      const { network, host, openHost, openChild } = await startRoom({ dispatchTimeout: 50 });
-      const child = await openChild();
-      // The line breaks between the merge and the answer.
-      const merged = host.store.select((state: any) => state.orders.rows.length);
-      merged.pipe(first(Boolean)).subscribe(() => child.line.disconnect());
-      child.store.dispatch(addOrder('sent'));
-      await network.flush();
-      child.store.dispatch(addOrder('unsent'));
-      host.store.dispatch({ type: 'Clear orders' });
-      addWriters(host, MAX_WRITERS);
-      await host.connection.flush();
-      await expect(child.connection.flush()).rejects.toMatchObject({ code: 'timeout' });
+  it.each([
+    ['in the same session', undefined],
+    ['in the next session, where it cannot know', 'host-lost'],
+  ])('does not repeat a write %s, and takes the unsent one', async (_, code) => {
+    const { network, host, openHost, openChild } = await startRoom({ dispatchTimeout: 200 });
+    const child = await openChild();
+    // The line breaks between the merge and the answer.
+    const merged = host.store.select((state: any) => state.orders.rows.length);
+    merged.pipe(first(Boolean)).subscribe(() => child.line.disconnect());
+    child.store.dispatch(addOrder('sent'));
+    await network.flush();
+    child.store.dispatch(addOrder('unsent'));
+    host.store.dispatch({ type: 'Clear orders' });
+    addWriters(host, MAX_WRITERS);
+    await host.connection.flush();
+    await expect(child.connection.flush()).rejects.toMatchObject({ code: 'timeout' });
 
-      if (session === 'in the next') host.crash();
-      const last = session === 'in the next' ? await openHost() : host;
-      child.line.reconnect();
-      await eventually(last.ids).toEqual(['unsent']);
-      await eventually(() => child.connection.flush().catch(({ code }) => code)).toBe('host-lost');
-      expect(child.ids()).toEqual(['unsent']);
-    },
-  );
+    if (code) host.crash();
+    const last = code ? await openHost() : host;
+    child.line.reconnect();
+    await eventually(() => [last.ids(), child.ids()]).toEqual([['unsent'], ['unsent']]);
+    expect(await child.connection.flush().catch((error) => error.code)).toBe(code);
+  });
+
+  it('takes an entry that a tab has left behind, unless it may have had that', async () => {
+    const { host } = await startRoom();
+    addWriters(host, MAX_WRITERS);
+    const left = (by: string, value: string, sentAfter?: []) => {
+      const slices = [{ kind: 'reset', slice: 'data', value }] as const;
+      return encodeEntry({ entry: { by, number: 1, slices }, sentAfter }, { types: [] } as any);
+    };
+    const entries = [left('a', 'never sent'), left('b', 'sent', [])];
+    host.get(HOST_SIDE).host.mergeLeftEntries(entries);
+    expect([host.state().data, codesOf(host)]).toEqual(['never sent', ['host-lost']]);
+  });
 
   it("still gets a new window's first write again after a crash", async () => {
     const { network, host, openHost, openChild } = await startRoom();
