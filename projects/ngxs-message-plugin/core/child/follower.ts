@@ -113,6 +113,7 @@ export class Follower implements WireListener {
       this.hearHost(message, host.session);
     } else if (message.type === 'recall') {
       this.answerRecall(message, sender);
+      this.candidacy?.hear(message, sender);
     } else if (message.type === 'snapshot') {
       // A host that is answering is never given up for another.
       if (!this.link.isUp) this.join(message, sender);

@@ -1,6 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
 import { CrashSimulation, ReloadSimulation } from '../../test/log-simulation';
-import { Host } from '../host/host';
 import { WriteMerger } from '../host/write-merger';
 import { Log } from './log';
 import { Mirror } from './mirror';
@@ -76,11 +75,6 @@ describe.skipIf(SEED)('the oracle', { timeout: 120_000 }, () => {
 
   it('goes red when no tab carries what another has left behind', async () => {
     vi.spyOn(WriteLog.prototype, 'carry').mockReturnValue();
-    await expectRed(ReloadSimulation, /is lost in silence/);
-  });
-
-  it('goes red when a host closes without a word to the tabs that have not joined it', async () => {
-    vi.spyOn(Host.prototype, 'handOver').mockReturnValue();
     await expectRed(ReloadSimulation, /is lost in silence/);
   });
 });

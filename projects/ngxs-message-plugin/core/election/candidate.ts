@@ -55,9 +55,6 @@ export interface CandidateOptions {
   readonly clock: Clock;
 }
 
-/** A tab asks for a snapshot at least every two seconds. */
-const JOINING_MS = 5000;
-
 /** A child that becomes the host when it wins the election, and a child again when it stops. */
 export class Candidate implements Endpoint, Candidacy {
   readonly otherTabs: OtherTabs;
@@ -69,10 +66,10 @@ export class Candidate implements Endpoint, Candidacy {
   private phase: 'stopped' | 'child' | 'elected' | 'host' | 'alone' = 'stopped';
   private withdraw?: Stop;
   private takeover?: Takeover;
+  /** Another tab has won, and this tab has neither joined it nor heard its `bye`. */
+  private hasUnmetHost = false;
   private isQueued = false;
   private isReady = false;
-  /** Until this time, a tab that has answered this host's recall may not have joined it yet. */
-  private joinedBy = -Infinity;
 
   constructor(private readonly options: CandidateOptions) {
     this.otherTabs = new OtherTabs(options.child);
@@ -103,6 +100,7 @@ export class Candidate implements Endpoint, Candidacy {
         this.takeover = new Takeover(follower, election, clock, (inheritance) =>
           this.prepare('host', inheritance),
         );
+        this.takeover.start(!!follower.link.host || this.hasUnmetHost);
       },
       failed: (error) => {
         observer.error(error);
@@ -113,12 +111,12 @@ export class Candidate implements Endpoint, Candidacy {
 
   stop(): void {
     const { phase } = this;
-    const { child, host, roles, clock } = this.options;
+    const { child, host, roles } = this.options;
     if (phase === 'stopped' || phase === 'alone') return;
     this.phase = 'stopped';
     this.takeover?.cancel();
     if (phase === 'host') roles.steppingDown?.();
-    if (phase === 'host' && clock.now() < this.joinedBy) host.handOver();
+    if (phase === 'host') host.handOver(this.takeover?.rivals ?? []);
     // The last patch has to be on its way before the next host can begin.
     if (phase === 'host') host.stop();
     else child.stop(() => this.lastWords());
@@ -143,7 +141,9 @@ export class Candidate implements Endpoint, Candidacy {
 
   hear(message: ProtocolMessage, sender: Address): void {
     const { child } = this.options;
-    if (message.type === 'leave') {
+    if (message.type === 'recall' || message.type === 'bye') {
+      this.hasUnmetHost = message.type === 'recall';
+    } else if (message.type === 'leave') {
       if (message.entries) child.log.unconfirmed?.carry(message.entries);
     } else if (message.type === 'hello') {
       if (message.asksTabs) this.otherTabs.answer(sender);
@@ -155,6 +155,7 @@ export class Candidate implements Endpoint, Candidacy {
   }
 
   checkProgress(): void {
+    if (this.options.child.follower.link.host) this.hasUnmetHost = false;
     if (!this.isReady && this.phase !== 'elected' && this.hasJoined) this.ready();
   }
 
@@ -197,10 +198,9 @@ export class Candidate implements Endpoint, Candidacy {
   }
 
   private promote(phase: 'host' | 'alone', inheritance: Inheritance): void {
-    const { child, host, roles, observer, clock } = this.options;
+    const { child, host, roles, observer } = this.options;
     const { term, state, history } = inheritance;
     this.phase = phase;
-    this.joinedBy = this.takeover?.hasMetTabs ? clock.now() + JOINING_MS : -Infinity;
     child.retire();
     child.failOvertakenActions();
     const news = state && child.follower.learn(state, history, true);

@@ -44,10 +44,11 @@ export function takeIfAhead(mirror: Mirror, handover: BodyOf<'handover'>): void 
 /** The winner's part in the steps above. */
 export class Takeover implements Successor {
   isOver = false;
+  /** The addresses of the other candidates, once a round has found them. */
+  rivals?: readonly string[];
 
   private readonly round: Job;
   private readonly answered = new Set<string>();
-  private waiting?: readonly string[];
   private rounds = 0;
 
   constructor(
@@ -57,16 +58,15 @@ export class Takeover implements Successor {
     private readonly done: (inheritance: Inheritance) => void,
   ) {
     this.round = new Job(clock, () => this.recall());
-    if (follower.link.host) this.round.within(LAST_WORDS_MS);
-    else this.round.soon();
   }
 
   get isRecalling(): boolean {
     return this.rounds > 0;
   }
 
-  get hasMetTabs(): boolean {
-    return this.answered.size > 0;
+  start(awaitsLastWords: boolean): void {
+    if (awaitsLastWords) this.round.within(LAST_WORDS_MS);
+    else this.round.soon();
   }
 
   hostLost(): void {
@@ -92,16 +92,14 @@ export class Takeover implements Successor {
     if (this.rounds === 1) follower.shutOutHost();
     follower.wire.broadcast({ type: 'recall', ...follower.mirror.position });
     this.election.waiting((addresses) => {
-      this.waiting = addresses;
+      this.rivals = addresses.filter((address) => address !== follower.wire.address);
       this.finishIfAnswered();
     });
   }
 
   private finishIfAnswered(): void {
-    const { wire } = this.follower;
-    const isSettled = (address: string): boolean =>
-      address === wire.address || this.answered.has(address);
-    if (!this.isOver && this.waiting?.every(isSettled)) this.finish();
+    const hasAnswered = (address: string): boolean => this.answered.has(address);
+    if (!this.isOver && this.rivals?.every(hasAnswered)) this.finish();
   }
 
   private finish(): void {

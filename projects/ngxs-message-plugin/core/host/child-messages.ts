@@ -104,14 +104,15 @@ export class ChildMessages {
     if (scheduler.flush.scheduled) scheduler.flush.now();
     const { id, attempt, feed, address } = session;
     try {
-      const contents = publisher.snapshot(feed, session.peer);
-      session.mayWrite = contents.mayWrite;
+      const contents = publisher.snapshot(feed);
+      session.mayWrite = publisher.mayWrite(session.peer);
       const failure = wire.send(
         {
           type: 'snapshot',
           attempt,
           session: id,
           term: term(),
+          mayWrite: session.mayWrite,
           ...READS_COMPACT_FORMS,
           ...(session.peer.claims && { sub: subjectOf(session.peer) }),
           ...contents,

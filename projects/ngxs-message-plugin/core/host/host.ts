@@ -138,13 +138,14 @@ export class Host implements Endpoint {
     this.options.observer.status('disconnected');
   }
 
-  /** Gives the state to tabs that have not joined this host, one of which is about to succeed it. */
-  handOver(): void {
-    const { wire, publisher } = this;
+  /** Broadcasts the state if one of these tabs, which may succeed this host, has not joined it. */
+  handOver(addresses: readonly string[]): void {
+    const { wire, publisher, sessions } = this;
+    if (addresses.every((id) => sessions.at({ id }))) return;
     const everyone = wire.peerAt({ id: EVERYONE });
     this.scheduler.flush.now();
     try {
-      const contents = publisher.snapshot(publisher.feedFor(everyone), everyone);
+      const contents = publisher.snapshot(publisher.feedFor(everyone));
       wire.broadcast({ type: 'handover', term: this.term, ...contents });
     } catch (error) {
       wire.report(error as SyncError);

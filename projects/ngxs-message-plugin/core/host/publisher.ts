@@ -163,10 +163,7 @@ export class Publisher {
   }
 
   /** Throws a `SyncError` when the state cannot be sent at all. */
-  snapshot(
-    feed: Feed,
-    peer: Peer,
-  ): Omit<BodyOf<'snapshot'>, 'type' | 'attempt' | 'session' | 'term'> {
+  snapshot(feed: Feed): Omit<BodyOf<'snapshot'>, 'type' | 'attempt' | 'session' | 'term'> {
     const state = feed.snapshot ?? this.encodeWhole(feed);
     // A slice that was wiped while the host had no child was never in the feed.
     const { store } = this.rules;
@@ -178,9 +175,8 @@ export class Publisher {
     const slices = new Set([...feed.slices, ...wiped.filter((key) => Object.hasOwn(whole, key))]);
     const dropped = droppedFrom(feed.base ?? {}, slices);
     const notes = this.notesFor((slice) => slices.has(slice));
-    const mayWrite = this.mayWrite(peer);
     const entries = this.rules.ledger?.forSnapshot();
-    return { seq: feed.seq, state, dropped, mayWrite, ...entries, ...notes };
+    return { seq: feed.seq, state, dropped, ...entries, ...notes };
   }
 
   announce(feeds: Iterable<Feed> = this.common ? [this.common] : this.followed): void {

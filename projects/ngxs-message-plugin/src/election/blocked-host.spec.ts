@@ -170,3 +170,18 @@ describe.each([
     expect(isStored ? storage.state : host.state()).toEqual(LOGGED_OUT);
   });
 });
+
+describe('a new host that closes before a blocked tab has joined it', () => {
+  it('leaves its writes to that tab', async () => {
+    const [first, second, blocked] = [await open(), await open(), await open()];
+    blocked.block();
+    first.destroy();
+    await whenHost(second);
+    second.store.dispatch(addOrder('of the second'));
+    second.destroy();
+
+    blocked.wake();
+    await whenHost(blocked);
+    expect(blocked.ids()).toEqual(['of the second']);
+  });
+});
