@@ -25,12 +25,13 @@ export class StaleWrites {
   /** A confirmed entry was not lost but ended, so it goes with no report. */
   restOf(entry: Entry, isConfirmed: boolean): Entry | undefined {
     const { news, mayReset } = this;
-    const slices = entry.slices.filter(({ kind, slice }) =>
+    const standing = entry.slices.filter(({ kind, slice }) =>
       isConfirmed ? !news.isEndedByOthers(slice) : this.stands(slice, kind !== 'edit'),
     );
     if (news.isUserGone) return undefined;
+    const slices = isConfirmed ? standing : standing.map((write) => this.yieldingToLogin(write));
     // An entry with no slice left may still carry a mirrored action.
-    if (slices.length === entry.slices.length) return entry;
+    if (slices.length === entry.slices.length) return { ...entry, slices };
     return mayReset ? { ...entry, slices } : { ...entry, slices, kept: undefined, endsUser: false };
   }
 
@@ -39,7 +40,7 @@ export class StaleWrites {
     const standing = [...draft.slices].filter(([slice, { isReset }]) =>
       this.stands(slice, isReset),
     );
-    const slices = new Map(standing);
+    const slices = new Map(standing.map(([slice, write]) => [slice, this.yieldingToLogin(write)]));
     const count = slices.size > 0 ? draft.count : 0;
     const reset = this.mayReset ? draft.reset : NO_RESET;
 
@@ -47,6 +48,10 @@ export class StaleWrites {
     const rest = Object.entries(writes.shown).filter(([slice]) => !undone.includes(slice));
     const shown = withSlicesOf(writes.confirmed, undone, Object.fromEntries(rest));
     return { ...writes, draft: { count, slices, reset }, shown };
+  }
+
+  private yieldingToLogin<Write extends object>(write: Write): Write {
+    return this.news.isLoginUnseen ? { ...write, yields: true } : write;
   }
 
   private stands(slice: string, isReset: boolean): boolean {

@@ -181,6 +181,14 @@ export function rebase(
   return next;
 }
 
+/** For a window that takes over, as no other host will now report the conflicts of its entries. */
+export function reportSentConflicts(writes: Unconfirmed, context: RebaseContext): void {
+  const { onConflict } = context;
+  for (const slice of new Set(writes.sent.flatMap(namesIn))) {
+    withSent(writes, slice, { ...sliceContextOf(slice, context), onConflict });
+  }
+}
+
 /** How many of the app's writes the host has not confirmed. */
 export function countOf({ sent, draft }: Unconfirmed): number {
   return sent.reduce((sum, { count = 0 }) => sum + count, draft.count);
@@ -204,8 +212,8 @@ export function writeBetween(
   const change: Change | undefined =
     base === ABSENT ? [value, undefined] : changeBetween(base, value, types, history);
   if (!change) return undefined;
-  if (!isSeed) return { kind: 'edit', slice, change };
-  return { kind: 'edit', slice, change, seed: { value: start }, yields };
+  const edit = { kind: 'edit', slice, change, yields } as const;
+  return isSeed ? { ...edit, seed: { value: start } } : edit;
 }
 
 export function sliceContextOf(slice: string, context: RebaseContext): SliceContext {
@@ -218,14 +226,7 @@ function replay(writes: Unconfirmed, slice: string, context: RebaseContext): Unc
   const { describe, types, onConflict } = context;
   const options = sliceContextOf(slice, context);
   const before = sliceOf(writes.shown, slice);
-  const wiped = (current: unknown): unknown => (current === ABSENT ? current : options.defaults);
-
-  let value = sliceOf(writes.confirmed, slice);
-  for (const entry of writes.sent) {
-    const write = entry.slices.find((one) => one.slice === slice);
-    if (write) value = applySliceWrite(value, write, options);
-    else if (wipes(entry, slice)) value = wiped(value);
-  }
+  let value = withSent(writes, slice, options);
 
   const drafts = new Map(writes.draft.slices);
   const draft = drafts.get(slice);
@@ -233,12 +234,14 @@ function replay(writes: Unconfirmed, slice: string, context: RebaseContext): Unc
   if (draft && drafted) {
     // From now on the draft is a change to the new value, so the host will not see this conflict.
     const keepsSeed = draft.isSeed && value === ABSENT;
-    const rebased = keepsSeed ? draft : { ...draft, base: value, isSeed: value === ABSENT };
+    const rebased = keepsSeed
+      ? draft
+      : { ...draft, base: value, isSeed: value === ABSENT, yields: false };
     value = applySliceWrite(value, drafted, { ...options, onConflict });
     drafts.set(slice, summedUp(rebased, drafted, value));
   } else {
     drafts.delete(slice);
-    if (!draft && wipes(writes.draft.reset, slice)) value = wiped(value);
+    if (!draft && wipes(writes.draft.reset, slice)) value = wiped(value, options);
   }
 
   const shown = reuse(before, value, types);
@@ -250,6 +253,21 @@ function replay(writes: Unconfirmed, slice: string, context: RebaseContext): Unc
   // Nothing is left to differ from the host's value, so the window's own objects can stand for it.
   if (isWrittenTo(next, slice) || isWiped(next, slice)) return next;
   return { ...next, confirmed: withSlice(next.confirmed, slice, shown) };
+}
+
+/** The confirmed value of a slice, with the entries made to it. */
+function withSent({ confirmed, sent }: Unconfirmed, slice: string, context: SliceContext): unknown {
+  let value = sliceOf(confirmed, slice);
+  for (const entry of sent) {
+    const write = entry.slices.find((one) => one.slice === slice);
+    if (write) value = applySliceWrite(value, write, context);
+    else if (wipes(entry, slice)) value = wiped(value, context);
+  }
+  return value;
+}
+
+function wiped(value: unknown, { defaults }: SliceContext): unknown {
+  return value === ABSENT ? value : defaults;
 }
 
 /** A wipe also resets the slices that its window did not know of, and so does not name. */

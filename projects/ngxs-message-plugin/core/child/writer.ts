@@ -40,6 +40,7 @@ import {
   NOTHING_UNCONFIRMED,
   rebase,
   type RebaseContext,
+  reportSentConflicts,
 } from './unconfirmed';
 import { UnsendableValues } from './unsendable-values';
 import { WriteLog } from './write-log';
@@ -205,6 +206,7 @@ export class Writer {
   becomeHost(): ProgressRows {
     const { generations } = this.options;
     const { confirmed, shown } = this.writes;
+    reportSentConflicts(this.writes, this.rebaseContext());
     generations.raise(generations.withUserChange(this.pendingReset, confirmed, shown));
     const own: ProgressRows = this.lastNumber > 0 ? [[this.name, this.lastNumber]] : [];
     const progress = [...(this.history?.progress ?? []), ...own];

@@ -80,8 +80,8 @@ export class WriteMerger {
 
     const before = options.state();
     const entry = standingPart(whole, generations, before);
-    const standing = new Set(entry.slices);
-    const stale = whole.slices.filter((write) => !standing.has(write));
+    const standing = new Set(entry.slices.map(({ slice }) => slice));
+    const stale = whole.slices.filter(({ slice }) => !standing.has(slice));
     const faults = stale.map(({ slice }) => staleWriteTo(String(slice)));
     const writes = [...entry.slices, ...this.wipedBy(entry, peer, before)];
     const { state, changed, resets } = this.mergeSlices(writes, peer, faults);

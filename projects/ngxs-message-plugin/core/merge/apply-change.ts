@@ -29,6 +29,8 @@ export interface MergeOptions {
   readonly onConflict?: OnConflict;
   /** Whether the slice is at its defaults. What a writer saw that is not in those has been removed. */
   readonly isReset?: () => boolean;
+  /** The change loses the conflicts that it would win as the later one. */
+  readonly yields?: boolean;
 }
 
 /** The change, made list by list. No row has been followed from one list to another yet. */
@@ -48,7 +50,7 @@ export function applyChange(
   options: MergeOptions = {},
   path: Path = [],
 ): unknown {
-  const { types } = options;
+  const { types, yields = false } = options;
   const moves = (Array.isArray(change) ? undefined : change.moves) ?? [];
   const moved = new Set(moves.map(({ name }) => name));
   if (moved.size < moves.length) throw new TypeError('a row is moved twice');
@@ -61,6 +63,7 @@ export function applyChange(
     const conflicts: Attempt['conflicts'] = [];
     const merge: Merge = {
       types,
+      yields,
       isReset,
       moved,
       staying: new Set(staying),
@@ -116,7 +119,7 @@ function applyTo(current: unknown, change: Change, path: Path, merge: Merge): un
   }
   const { pair, query } = change;
   if (pair && isPair(rows, types) && !merge.isReset()) {
-    return mergePair(rows.values, pair, types, (isLost) => merge.onConflict(path, isLost));
+    return mergePair(rows.values, pair, merge, (isLost) => merge.onConflict(path, isLost));
   }
   if (query && rows.kind === 'object' && isQueryCrossed(object, query, types)) {
     return settleQueries(object, rows, { ...change, query }, path, merge);
@@ -129,14 +132,17 @@ function replace(current: unknown, replacement: Replacement, path: Path, merge: 
   const own = survivingRows(current, written);
   const value = reuse(own, withOwnValues(own, replacement, merge.types), merge.types);
   if (Object.is(value, current)) return current;
-  const isUnconditional = replacement.length < 2;
-  if (isUnconditional || Object.is(fingerprintOf(current, merge.types), was)) return value;
+  // A removal does not say what it saw, so one that yields has to take any value for another window's.
+  const isRemoval = replacement.length < 2;
+  const isAsSeen = isRemoval ? !merge.yields : Object.is(fingerprintOf(current, merge.types), was);
+  if (isAsSeen) return value;
   // Both windows have removed the old value, and the writer has then made a new one.
   if (remake && isNullish(current) && !merge.isReset()) return value;
   const joined = isNullish(was) && joinNewLists(current, written, merge);
   if (joined) return joined;
   // A logout sets a token to null as often as it removes it, and a late refresh must not undo either.
-  const isLost = !isNullish(was) && (isNullish(current) || merge.isReset());
+  const isRemoved = !isNullish(was) && (isNullish(current) || merge.isReset());
+  const isLost = isRemoved || merge.yields;
   merge.onConflict(path, isLost);
   return isLost ? current : value;
 }
@@ -157,7 +163,7 @@ function settleQueries(
   merge: Merge,
 ): unknown {
   const { answer } = change.query;
-  if (!answer || merge.isReset()) {
+  if (!answer || merge.yields || merge.isReset()) {
     merge.onConflict(path, true);
     return current;
   }

@@ -187,7 +187,7 @@ export function changeRows(rows: Rows, outer: RowChanges, path: Path, merge: Mer
   for (const insertion of change.put ?? []) applyInsertion(insertion);
 
   if (outer.fixed && size === change.size && growth() !== 0 && merge.staying.size === 0) {
-    const isRestored = restoreLength();
+    const isRestored = !merge.yields && restoreLength();
     merge.onConflict(path, !isRestored);
     if (!isRestored) return undefined;
   }

@@ -169,7 +169,8 @@ function tasksOfMove(
 
   // The row was there, but beyond the reach of a search. It must not be taken for deleted.
   if (!source && merge.taken.has(name)) return [];
-  if (!source || merge.staying.has(name)) {
+  const isMovedElsewhere = address !== undefined && address !== from && address !== to;
+  if (!source || merge.staying.has(name) || (isMovedElsewhere && merge.yields)) {
     report(true);
     return address === to ? [] : [{ name, choose: inList(to), run: () => REMOVED }];
   }
@@ -182,7 +183,7 @@ function tasksOfMove(
   };
   if (address === undefined || address === to) return [arrival];
   // Another window has moved the row elsewhere, and the later move wins.
-  if (address !== from) report(false);
+  if (isMovedElsewhere) report(false);
   else if (merge.taken.has(name)) return [arrival];
   // The change cannot have taken the row out of a list that it knows nothing of.
   return [arrival, { name, choose: inList(address), run: () => REMOVED }];
@@ -199,8 +200,8 @@ function taskOfStray({ name, trail, path, edit, successor }: Stray, merge: Merge
     },
     run(row, rowPath) {
       if (edit) return merge.apply(row, edit, rowPath);
-      merge.onConflict(rowPath, false);
-      return REMOVED;
+      merge.onConflict(rowPath, merge.yields);
+      return merge.yields ? row : REMOVED;
     },
     fail() {
       if (edit) merge.onConflict(path, true);

@@ -10,6 +10,7 @@ export type OnConflict = (path: Path, isLost: boolean) => void;
 export interface Merge {
   readonly types: ValueTypes;
   readonly onConflict: OnConflict;
+  readonly yields: boolean;
   /** The names of the rows that the change moves from one list to another. */
   readonly moved: ReadonlySet<string>;
   /** The names of the rows whose move is called off, and which so stay in their list. */

@@ -12,6 +12,7 @@ import type { List } from '../values/pair-rows';
 import type { ValueTypes } from '../values/value-type';
 import type { RowChanges } from './change';
 import { fingerprintOf } from './fingerprint';
+import type { Merge } from './merge';
 import { type Rows, rowsOf } from './rows';
 
 type Pair = NonNullable<RowChanges['pair']>;
@@ -28,7 +29,7 @@ export function describePair(old: List, fresh: List, types: ValueTypes): Pair {
 export function mergePair(
   current: List,
   [seen, written]: Pair,
-  types: ValueTypes,
+  { types, yields }: Merge,
   onConflict: (isLost: boolean) => void,
 ): List {
   const isAt = (list: List, at: number, fingerprint: unknown): boolean =>
@@ -41,7 +42,7 @@ export function mergePair(
   }
   // A write that set both values wins over a write that set one, as if it had run last.
   const changesBoth = (list: List): boolean => [0, 1].every((at) => !isAt(list, at, seen[at]));
-  const isLost = changesBoth(current) && !changesBoth(written);
+  const isLost = yields || (changesBoth(current) && !changesBoth(written));
   onConflict(isLost);
   return isLost ? current : [written[0], written[1]];
 }

@@ -1,9 +1,8 @@
 import { isPlainObject } from '../values/kind';
 import { areEqual, reuse } from '../values/reuse';
 import type { ValueTypes } from '../values/value-type';
-import { applyChange, type MergeOptions, type OnConflict } from './apply-change';
+import { applyChange, type MergeOptions } from './apply-change';
 import type { Change } from './change';
-import { changeBetween } from './change-between';
 
 type Slices = Readonly<Record<string, unknown>>;
 
@@ -22,7 +21,7 @@ export interface SliceEdit {
   readonly change: Change;
   /** What the change was made to, if the host was not known to have the slice. */
   readonly seed?: { readonly value: unknown };
-  /** Where the host's value differs from the seed too, the host's value stands. */
+  /** Where another window has changed the same value, that window's value stands. */
   readonly yields?: boolean;
 }
 
@@ -49,7 +48,7 @@ export function resetWriteTo(slice: string, value: unknown, only?: SliceReset['o
   return only ? { kind: 'reset', slice, value, only } : { kind: 'reset', slice, value };
 }
 
-export interface SliceContext extends Omit<MergeOptions, 'isReset'> {
+export interface SliceContext extends Omit<MergeOptions, 'isReset' | 'yields'> {
   /** The slice's declared defaults, or `ABSENT` where its class is not loaded. */
   readonly defaults: unknown;
   /** The host may have dropped the slice, so a seed must not bring back more than the defaults. */
@@ -67,10 +66,7 @@ export function applySliceWrite(
     case 'reset':
       return applyReset(current, write, context.types);
     case 'edit':
-      if (current === ABSENT) return applyToSeed(write, context);
-      return write.yields
-        ? applyYielding(current, write, context)
-        : applyEdit(current, write, context);
+      return current === ABSENT ? applyToSeed(write, context) : applyEdit(current, write, context);
   }
 }
 
@@ -90,10 +86,11 @@ function withFieldOf(source: unknown, path: FieldPath, target: unknown): unknown
   return { ...target, [key]: withFieldOf(source[key], rest, sliceOf(target, key)) };
 }
 
-function applyEdit(current: unknown, { slice, change }: SliceEdit, context: SliceContext): unknown {
+function applyEdit(current: unknown, edit: SliceEdit, context: SliceContext): unknown {
+  const { slice, change, yields } = edit;
   const { defaults, types, onConflict } = context;
   const isReset = (): boolean => areEqual(current, defaults, types);
-  return applyChange(current, change, { types, onConflict, isReset }, [slice]);
+  return applyChange(current, change, { types, onConflict, isReset, yields }, [slice]);
 }
 
 function applyToSeed({ slice, change, seed }: SliceEdit, context: SliceContext): unknown {
@@ -104,25 +101,4 @@ function applyToSeed({ slice, change, seed }: SliceEdit, context: SliceContext):
   }
   const isStale = mayBeDropped && defaults !== ABSENT && seed.value !== undefined;
   return applyChange(isStale ? defaults : seed.value, change, { types, onConflict }, [slice]);
-}
-
-/** The merge lets the later change win. So where this edit would win, the host's change is made last. */
-function applyYielding(current: unknown, edit: SliceEdit, context: SliceContext): unknown {
-  const { types } = context;
-  const conflicts: Parameters<OnConflict>[] = [];
-  const onConflict: OnConflict = (...conflict) => conflicts.push(conflict);
-  const merged = applyEdit(current, edit, { ...context, onConflict });
-  for (const [path] of conflicts) context.onConflict?.(path, true);
-  if (conflicts.every(([, isLost]) => isLost)) return merged;
-
-  const base = edit.seed?.value;
-  const ofHost = changeBetween(base, reuse(base, current, types), types);
-  const written = applyChange(base, edit.change, { types });
-  if (!ofHost) return written;
-  let isHostWhole = true;
-  const onHostConflict: OnConflict = (_, isLost) => {
-    if (isLost) isHostWhole = false;
-  };
-  const result = applyChange(written, ofHost, { types, onConflict: onHostConflict });
-  return isHostWhole ? reuse(current, result, types) : current;
 }

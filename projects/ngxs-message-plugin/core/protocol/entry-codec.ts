@@ -98,17 +98,16 @@ function toTuple(write: SliceWrite): Tuple {
     return only ? [slice, [value], [undefined], { only }] : [slice, [value], [undefined]];
   }
   const { change, seed, yields } = write;
-  if (!seed) return [slice, change];
-  return yields ? [slice, change, [seed.value], { yields }] : [slice, change, [seed.value]];
+  if (yields) return [slice, change, seed && [seed.value], { yields }];
+  return seed ? [slice, change, [seed.value]] : [slice, change];
 }
 
 function fromTuple([slice, change, seed, more]: Tuple): SliceWrite {
   if (change === null) return { kind: 'removal', slice };
-  if (!seed) return { kind: 'edit', slice, change };
+  const edit = { kind: 'edit', slice, change, yields: !!more?.yields } as const;
+  if (!seed) return edit;
   const isReset = Array.isArray(change) && change.length === 1 && seed[0] === undefined;
-  if (!isReset) {
-    return { kind: 'edit', slice, change, seed: { value: seed[0] }, yields: !!more?.yields };
-  }
+  if (!isReset) return { ...edit, seed: { value: seed[0] } };
   if (!isPaths(more?.only)) throw new TypeError('what it resets is no list of fields');
   return { kind: 'reset', slice, value: change[0], only: more?.only };
 }

@@ -2,10 +2,10 @@ import { inject, provideAppInitializer } from '@angular/core';
 import { Store } from '@ngxs/store';
 import { describe, expect, it } from 'vitest';
 import { withPersistence } from '../../index';
-import { eventually } from '../../test/apps';
+import { eventually, valuesOf } from '../../test/apps';
 import { useBlockableTabs } from '../../test/blockable-tabs';
 import { idsIn, sessionOf } from '../../test/kept-apps';
-import { addOrder, LOG_OUT, logIn, NO_ORDERS, NOBODY, SIGN_OFF } from '../../test/members';
+import { addOrder, LOG_OUT, logIn, NO_ORDERS, NOBODY, renew, SIGN_OFF } from '../../test/members';
 import { MemoryStorage } from '../../test/storage';
 
 const { open, openBesideBlockedHost, whenHost } = useBlockableTabs();
@@ -169,6 +169,34 @@ describe.each([
     await sleeper.connection.flush();
     expect(isStored ? storage.state : host.state()).toEqual(LOGGED_OUT);
   });
+
+  it.each(['at once', 'in a later task'])(
+    "leaves that login's token alone, though it clears an old one (%s)",
+    async (when) => {
+      const storage = new MemoryStorage();
+      const features = () => (isStored ? [withPersistence({ storage })] : []);
+      const host = await open({ features: features() });
+      const sleeper = await open({ features: features() });
+      await sleeper.dispatch(renew('expired'));
+      await sleeper.connection.flush();
+      sleeper.block();
+      host.store.dispatch(logIn('one'));
+      await host.connection.flush();
+      if (isStored) sleeper.freeze();
+      if (isStored) host.destroy();
+
+      sleeper.store.dispatch([SIGN_OFF, addOrder('of the guest')]);
+      if (when !== 'at once') await new Promise((resolve) => setImmediate(resolve));
+      const sessions = valuesOf(sleeper, 'session');
+      sleeper.wake();
+      if (isStored) sleeper.resume();
+      await sleeper.connection.flush();
+      expect(sessions).toEqual([NOBODY, sessionOf('one')]);
+      expect(sleeper.ids()).toEqual(['of the guest']);
+      expect((isStored ? storage.state : host.state()).session).toEqual(sessionOf('one'));
+      await eventually(() => sleeper.errors).toMatchObject([{ code: 'conflict' }]);
+    },
+  );
 });
 
 describe('a new host that closes before a blocked tab has joined it', () => {

@@ -484,7 +484,7 @@ describe('a tab that logs out and leaves', () => {
     tab.store.dispatch(logout);
     tab[leave]();
     await eventually(() => other.connection.role()).toBe('host');
-    expect(other.state()).toEqual({ session: NOBODY, orders: NO_ORDERS });
+    expect(other.state()).toEqual(logout === WIPE ? {} : { session: NOBODY, orders: NO_ORDERS });
     expect(localStorage.getItem(keyOfNote())).toBeNull();
   });
 
