@@ -69,6 +69,33 @@ async function buildScripts() {
   }
 }
 
+/** The app and the relay of the tests that number their writes. `RELEASE=1.2` runs those tests on that release. */
+async function buildNumbered() {
+  const release = process.env['RELEASE'];
+  const packages = release ? released(release) : 'dist';
+  const relay = resolve(packages, 'ngxs-message-relay/index.js');
+  const options = {
+    bundle: true,
+    format: 'esm' as const,
+    alias: { ...aliasesTo(packages), 'ngxs-message-relay': relay },
+  };
+  await build({
+    ...options,
+    entryPoints: ['e2e/numbered/page.entry.ts', 'e2e/numbered/index.html'],
+    loader: { '.html': 'copy' },
+    minifyWhitespace: true,
+    splitting: true,
+    outdir: 'dist/e2e/fixture/numbered',
+  });
+  await build({
+    ...options,
+    entryPoints: ['e2e/numbered/relay.ts'],
+    outfile: 'dist/e2e/numbered-relay.mjs',
+    external: ['pg', relay],
+    platform: 'node',
+  });
+}
+
 /** A `file:` page may load no module, so this one has its script inside. */
 async function asOneFile(folder: string) {
   const script = (await readFile(`${folder}/page.entry.js`, 'utf8')).replace(
@@ -85,6 +112,7 @@ async function asOneFile(folder: string) {
 export default async function setUp() {
   for (const release of RELEASES) await buildFixture('fixture', released(release), release);
   await buildScripts();
+  await buildNumbered();
   const folders = {
     DEMO_URL: 'dist/testapp',
     FIXTURE_URL: await buildFixture('fixture'),

@@ -1,0 +1,59 @@
+import { writeFile } from 'node:fs/promises';
+import { expect, type Page, test } from '@playwright/test';
+import { OWN, shows, view } from '../support/windows';
+import type { Happening } from './diary';
+import { type FinalState, judge, summaryOf } from './oracle';
+import type { injectWriter } from './writer';
+
+declare global {
+  const writer: ReturnType<typeof injectWriter>;
+}
+
+export const NUMBERED = `${OWN}/numbered`;
+export const SEED = Number(process.env['SEED'] ?? 1);
+/** How many times as many crashes or reloads a run has. */
+export const SCALE = Number(process.env['SCALE'] ?? 1);
+
+/** Ends the writing, and gives the state on which all the windows then agree. */
+export async function settle(pages: Page[]): Promise<FinalState> {
+  await Promise.all(pages.map((page) => page.evaluate(() => writer.stop())));
+  for (const page of pages) await shows(page, { status: 'synced', pendingWrites: 0 });
+  // The first round brings every write to the host, and the second brings the result to every window.
+  for (const page of [...pages, ...pages])
+    await page.evaluate(() => (writer.flush(), writer.stop()));
+  const { marks, counts } = await view(pages[0]);
+  for (const page of pages) {
+    const other = await view(page);
+    expect([other.marks, other.counts, other.unhandled]).toEqual([marks, counts, []]);
+  }
+  return { marks, counts };
+}
+
+/** Also prints the totals, and keeps the diaries among the test's results. */
+export async function verdictOn(pages: Page[], state: FinalState, totals: object) {
+  const diaries: Happening[][] = await Promise.all(
+    pages.map((page) => page.evaluate(() => writer.readDiary())),
+  );
+  const verdict = judge(diaries, state);
+  const errors = diaries.flat().filter((happening) => happening.kind === 'error');
+  console.log(JSON.stringify({ seed: SEED, ...totals, ...summaryOf(verdict) }));
+  await writeFile(test.info().outputPath('run.json'), JSON.stringify({ verdict, diaries, state }));
+  return { ...verdict, diaries, errors };
+}
+
+/**
+ * Has the page show `confirm()`, and returns a function that answers it. A tab in the same process would be
+ * blocked too, so a test in which another tab acts meanwhile also shows that the two have separate processes.
+ */
+export async function block(page: Page, then?: 'reload') {
+  const opened = page.waitForEvent('dialog');
+  await page.evaluate((then) => {
+    setTimeout(() => {
+      confirm('Delete it?');
+      if (then) location.reload();
+    });
+  }, then);
+  const dialog = await opened;
+  // This fails if the box has closed by itself.
+  return () => dialog.accept();
+}
