@@ -3,7 +3,17 @@ import { type Random, seededRandom } from '../projects/ngxs-message-plugin/test/
 import { block, NUMBERED, SCALE, SEED, settle, verdictOn } from './numbered/driver';
 import { NO_FAULTS } from './numbered/oracle';
 import type { Setup } from './numbered/app';
-import { booted, commit, leave, openTab, openTabs, recordIn, shows, view } from './support/windows';
+import {
+  booted,
+  commit,
+  dispatch,
+  leave,
+  openTab,
+  openTabs,
+  recordIn,
+  shows,
+  view,
+} from './support/windows';
 
 const TABS = 8;
 const ROUNDS = 6 * SCALE;
@@ -154,6 +164,28 @@ for (const [storage, count] of Object.entries(FEWEST_TABS) as [Setup['storage'],
       if (storage === 'default') expect(await notes()).toContain('"last');
       else expect(await notes()).not.toMatch(/before|last"|last\\|Ann/);
     });
+  });
+}
+
+for (const moment of ['before', 'after'] as const) {
+  test(`with no storage, a write ${moment} a takeover outlives a new host that no tab has joined yet`, async ({
+    context,
+  }) => {
+    const [host, next, third] = await open(context, 3, {});
+    const write = () => dispatch(next, mark('last'));
+    await commit(host, mark('before'));
+    await shows(third, { marks: ['before'] });
+
+    // The box stretches the moment between a takeover and the return of the children.
+    const wake = await block(third);
+    await block(host);
+    if (moment === 'before') await write();
+    await host.close();
+    await shows(next, { role: 'host' });
+    if (moment === 'after') await write();
+    await leave(next);
+    await wake();
+    expect((await settle([third])).marks).toEqual(['before', 'last']);
   });
 }
 

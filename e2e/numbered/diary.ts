@@ -1,8 +1,9 @@
 // What a window has done and has been told, in its order. It is in sessionStorage, which outlives a reload.
 
 export type Happening =
-  /** `dispatched` comes before the dispatch. `shown` says that it has completed, with its effect in the state. */
-  | { kind: 'dispatched' | 'shown'; id: string }
+  | { kind: 'dispatched'; id: string }
+  /** The dispatch has completed, with its effect in the state. The other fields help to explain a loss. */
+  | { kind: 'shown'; id: string; role: string; peers: number }
   | { kind: 'failed'; id: string; code?: string; mayHaveRun?: boolean }
   | { kind: 'flushing' | 'flushed'; flush: number }
   | { kind: 'flush failed'; flush: number; code: string }

@@ -24,6 +24,8 @@ export function injectWriter(name: string) {
   const loadedAt = note({ kind: 'loaded' });
   connection.errors$.subscribe(({ code, message }) => note({ kind: 'error', code, message }));
 
+  const place = () => ({ role: connection.role(), peers: connection.peers().length });
+
   function track(work: Promise<unknown>) {
     unsettled.add(work);
     void work.then(() => unsettled.delete(work));
@@ -37,7 +39,7 @@ export function injectWriter(name: string) {
     const dispatch = store.dispatch(new Type(id)).subscribe({
       next() {
         const { marks, counts } = store.snapshot();
-        if (marks.includes(id) || id in counts) note({ kind: 'shown', id });
+        if (marks.includes(id) || id in counts) note({ kind: 'shown', id, ...place() });
       },
       error: ({ code, mayHaveRun }) => note({ kind: 'failed', id, code, mayHaveRun }),
     });
