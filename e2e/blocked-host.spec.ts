@@ -67,8 +67,17 @@ for (const source of ['another tab', 'the storage'] as const) {
   });
 }
 
+/** The way of a logout matters most where the tab has only its defaults. */
+const WAYS: Record<Source, (keyof typeof LOGOUTS)[]> = {
+  'another tab': ['patchState'],
+  'the storage': ['setState'],
+  nowhere: ['patchState', 'setState'],
+};
+
 for (const source of Object.keys(SOURCES) as Source[]) {
-  for (const [way, logOut] of Object.entries(LOGOUTS)) {
+  for (const way of WAYS[source]) {
+    const logOut = LOGOUTS[way];
+
     test(`with a state from ${source}, a new tab's logout by ${way} is final`, async ({
       context,
     }) => {

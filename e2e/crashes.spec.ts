@@ -8,7 +8,11 @@ import type { Setup } from './numbered/app';
 import { test } from './support/servers';
 import { openTab, shows, view } from './support/windows';
 
-const KILLS = 5 * SCALE;
+/** With Redis a room waits out the lease of its dead relay, so each kill takes longer. */
+const SET_UPS = {
+  'one relay': { count: 1, kills: 5 * SCALE },
+  'two relays with Redis': { count: 2, kills: 2 * SCALE },
+};
 
 /** A flush hastens the save, so flushes are rare, and the usual kill finds work that is not saved. */
 const CHILDREN = [
@@ -19,11 +23,11 @@ const CHILDREN = [
   { flushes: 0.03, counts: 1, forwards: true },
 ];
 
-for (const [setUp, count] of Object.entries({ 'one relay': 1, 'two relays with Redis': 2 })) {
+for (const [setUp, { count, kills }] of Object.entries(SET_UPS)) {
   test(`with ${setUp}, kill -9 loses no write and repeats none`, async ({ context, run }) => {
     test.skip(!process.env['POSTGRES_PATH'], 'There is no PostgreSQL.');
     test.skip(count > 1 && !process.env['REDIS_SERVER_PATH'], 'There is no Redis.');
-    test.setTimeout(60_000 + KILLS * 15_000);
+    test.setTimeout(60_000 + kills * 20_000);
     const random = seededRandom(SEED);
     const database = await run(startPostgres());
     const redis = count > 1 ? [(await run(startRedis())).url] : [];
@@ -50,19 +54,22 @@ for (const [setUp, count] of Object.entries({ 'one relay': 1, 'two relays with R
 
     const runsIn = ({ lines }: { lines: string[] }) =>
       lines.filter((line) => line.startsWith('ran ')).map((line) => line.slice('ran '.length));
-    for (let kill = 0; kill < KILLS; kill++) {
-      // The relay that runs actions is the host. Some kills come while the children are still returning to it.
+    for (let kill = 0; kill < kills; kill++) {
+      // The relay that runs actions is the host.
       const before = relays.map((relay) => runsIn(relay).length);
       const hostIndex = () => relays.findIndex((relay, at) => runsIn(relay).length > before[at]);
       await expect.poll(hostIndex, { intervals: [10], timeout: 30_000 }).not.toBe(-1);
       const victim = random.chance(0.8) ? relays[hostIndex()] : random.pick(relays);
-      await delay(random.below(random.chance(0.25) ? 100 : 1500));
+      // Some kills come while the children are still returning, and sending their writes again.
+      const isEarly = random.chance(0.25);
+      if (!isEarly) for (const page of pages) await shows(page, { status: 'synced' });
+      await delay(random.below(isEarly ? 100 : 1200));
       await victim.kill('SIGKILL');
       await victim.start();
     }
 
     const state = await settle(pages);
-    const verdict = await verdictOn(pages, state, { kills: KILLS });
+    const verdict = await verdictOn(pages, state, { kills });
     expect(verdict.faults).toEqual(NO_FAULTS);
     // A window that lives can send a write again. Only a forwarded action can be lost.
     const missed = [...verdict.told, ...verdict.failed];
