@@ -1,5 +1,5 @@
 import { type BrowserContext, expect, type Page, test } from '@playwright/test';
-import { block, NUMBERED, settle } from './numbered/driver';
+import { block, expectMarks, NUMBERED, settle } from './numbered/driver';
 import type { Setup } from './numbered/app';
 import * as puppeteer from './support/puppeteer';
 import { commit, dispatch, openTab, openTabs, reload, shows, urlOf, view } from './support/windows';
@@ -61,7 +61,7 @@ for (const source of ['another tab', 'the storage'] as const) {
     expect(await view(tab)).toMatchObject({ role: 'child', marks });
 
     await wake();
-    expect((await settle([...tabs, tab])).marks).toEqual(marks);
+    await expectMarks([...tabs, tab], marks);
     await shows(tabs[0], { role: 'host', session: sessionOf('Ann'), errors: [] });
     await shows(tab, { session: sessionOf('Ann'), errors: [] });
   });

@@ -2,11 +2,11 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { expect } from '@playwright/test';
 import { seededRandom } from '../projects/ngxs-message-plugin/test/random';
 import { freePort, startPostgres, startProgram, startRedis } from '../scripts/processes.js';
-import { NUMBERED, SCALE, SEED, settle, verdictOn } from './numbered/driver';
+import { finalStateOf, NUMBERED, SCALE, SEED, settle, verdictOn } from './numbered/driver';
 import { NO_FAULTS, timesOf } from './numbered/oracle';
 import type { Setup } from './numbered/app';
 import { test } from './support/servers';
-import { openTab, shows, view } from './support/windows';
+import { openTab, shows } from './support/windows';
 
 /** With Redis a room waits out the lease of its dead relay, so each kill takes longer. */
 const SET_UPS = {
@@ -90,7 +90,6 @@ for (const [setUp, { count, kills }] of Object.entries(SET_UPS)) {
     await relays[0].start();
     const reader = await openTab(context, { relay: relays[0].address }, NUMBERED);
     await shows(reader, { status: 'synced' });
-    const { marks, counts } = await view(reader);
-    expect({ marks, counts }).toEqual(state);
+    expect(await finalStateOf(reader)).toEqual(state);
   });
 }

@@ -1,6 +1,15 @@
 import { type BrowserContext, expect, type Page, test } from '@playwright/test';
 import { type Random, seededRandom } from '../projects/ngxs-message-plugin/test/random';
-import { block, NUMBERED, SCALE, SEED, settle, verdictOn } from './numbered/driver';
+import {
+  block,
+  expectMarks,
+  finalStateOf,
+  NUMBERED,
+  SCALE,
+  SEED,
+  settle,
+  verdictOn,
+} from './numbered/driver';
 import { NO_FAULTS } from './numbered/oracle';
 import type { Setup } from './numbered/app';
 import {
@@ -86,7 +95,8 @@ for (const storage of ['default', 'none'] as const) {
     await expect.poll(() => notesIn(tabs[0])).not.toContain('mark ');
     for (const tab of tabs) await tab.close();
     const reader = await openTab(context, { storage }, NUMBERED);
-    await shows(reader, { status: 'synced', marks: state.marks });
+    await shows(reader, { status: 'synced' });
+    expect(await finalStateOf(reader)).toEqual(state);
   });
 }
 
@@ -142,7 +152,7 @@ for (const [storage, count] of Object.entries(FEWEST_TABS) as [Setup['storage'],
       await wake();
       await reloaded[0];
       for (const tab of tabs) await booted(tab);
-      expect((await settle(tabs)).marks).toEqual(['before', 'last']);
+      await expectMarks(tabs, ['before', 'last']);
     });
 
     test('a write outlives a tab that closes while its host is blocked, and then that host', async ({
@@ -159,7 +169,7 @@ for (const [storage, count] of Object.entries(FEWEST_TABS) as [Setup['storage'],
       await host.close();
 
       const tabs = [...others, ...(await open(context, 1, { storage }))];
-      expect((await settle(tabs)).marks).toEqual(['before', 'last']);
+      await expectMarks(tabs, ['before', 'last']);
       await shows(tabs[0], { session: ANN, errors: [] });
       if (storage === 'default') expect(await notes()).toContain('"last');
       else expect(await notes()).not.toMatch(/before|last"|last\\|Ann/);
@@ -185,7 +195,7 @@ for (const moment of ['before', 'after'] as const) {
     if (moment === 'after') await write();
     await leave(next);
     await wake();
-    expect((await settle([third])).marks).toEqual(['before', 'last']);
+    await expectMarks([third], ['before', 'last']);
   });
 }
 

@@ -21,12 +21,22 @@ export async function settle(pages: Page[]): Promise<FinalState> {
   // The first round brings every write to the host, and the second brings the result to every window.
   for (const page of [...pages, ...pages])
     await page.evaluate(() => (writer.flush(), writer.stop()));
-  const { marks, counts } = await view(pages[0]);
-  for (const page of pages) {
-    const other = await view(page);
-    expect([other.marks, other.counts, other.unhandled]).toEqual([marks, counts, []]);
-  }
-  return { marks, counts };
+  const state = await finalStateOf(pages[0]);
+  for (const page of pages) expect(await finalStateOf(page)).toEqual(state);
+  expect(new Set(state.marks)).toEqual(new Set(state.collected));
+  return state;
+}
+
+export async function finalStateOf(page: Page): Promise<FinalState> {
+  await expect.poll(async () => (await view(page)).inbox.waiting).toEqual({});
+  const { marks, inbox, counts, unhandled } = await view(page);
+  expect(unhandled).toEqual([]);
+  return { marks, collected: inbox.collected, counts };
+}
+
+/** Checks that the windows end with these marks, and that each was applied once. */
+export async function expectMarks(pages: Page[], marks: string[]) {
+  expect(await settle(pages)).toMatchObject({ marks, collected: marks });
 }
 
 /** Also prints the totals, and keeps the diaries among the test's results. */

@@ -11,6 +11,8 @@ import type { Happening } from './diary';
 
 export interface FinalState {
   marks: string[];
+  /** Has a mark once for each time that it was applied. */
+  collected: string[];
   counts: Record<string, number>;
 }
 
@@ -38,8 +40,8 @@ export function timesOf(ids: string[]) {
   return times;
 }
 
-export function judge(diaries: Happening[][], { marks, counts }: FinalState): Verdict {
-  const times = new Map([...timesOf(marks), ...Object.entries(counts)]);
+export function judge(diaries: Happening[][], { collected, counts }: FinalState): Verdict {
+  const times = new Map([...timesOf(collected), ...Object.entries(counts)]);
   const faults = structuredClone(NO_FAULTS);
   const verdict: Verdict = { writes: 0, shown: 0, flushed: 0, told: [], failed: [], faults };
   faults.doubled = [...times].filter(([, count]) => count > 1).map(([id]) => id);

@@ -1,5 +1,6 @@
-import { inject, Injectable, InjectionToken } from '@angular/core';
-import { Action, State, type StateContext } from '@ngxs/store';
+import { DestroyRef, effect, inject, Injectable, InjectionToken, untracked } from '@angular/core';
+import { Action, State, type StateContext, Store } from '@ngxs/store';
+import { SyncConnection } from 'ngxs-message-plugin';
 
 export class Mark {
   static readonly type = '[Marks] Mark';
@@ -9,6 +10,10 @@ export class Mark {
 export class Count {
   static readonly type = '[Counts] Count';
   constructor(readonly id: string) {}
+}
+
+class Collect {
+  static readonly type = '[Inbox] Collect';
 }
 
 export class LogIn {
@@ -29,13 +34,51 @@ export const ON_COUNT = new InjectionToken<(id: string) => void>('ON_COUNT');
 /** The user whom `ngxsOnInit` logs in. */
 export const RESTORED_USER = new InjectionToken<string | undefined>('RESTORED_USER');
 
-/** The merge knows a row by its id and would hide a repeat, so these are plain texts. */
 @State<string[]>({ name: 'marks', defaults: [] })
 @Injectable()
 export class MarksState {
   @Action(Mark)
   mark(context: StateContext<string[]>, { id }: Mark) {
     context.setState((marks) => [...marks, id]);
+  }
+}
+
+export interface Inbox {
+  waiting: Record<string, true>;
+  collected: string[];
+}
+
+/**
+ * The merge takes a mark that is added again for the one that is there, so `marks` cannot show a repeat. Each
+ * mark therefore also goes into this inbox, which the host empties. A repeat puts the mark back, to be collected twice.
+ */
+@State<Inbox>({ name: 'inbox', defaults: { waiting: {}, collected: [] } })
+@Injectable()
+class InboxState {
+  private readonly store = inject(Store);
+  private readonly role = inject(SyncConnection).role;
+
+  constructor() {
+    const collect = () => {
+      const isEmpty = Object.keys(this.store.snapshot().inbox?.waiting ?? {}).length === 0;
+      if (!isEmpty && this.role() === 'host') this.store.dispatch(new Collect());
+    };
+    const changes = this.store
+      .select((state) => state.inbox)
+      .subscribe(() => queueMicrotask(collect));
+    inject(DestroyRef).onDestroy(() => changes.unsubscribe());
+    effect(() => this.role() === 'host' && untracked(collect));
+  }
+
+  @Action(Mark)
+  mark(context: StateContext<Inbox>, { id }: Mark) {
+    context.patchState({ waiting: { ...context.getState().waiting, [id]: true } });
+  }
+
+  @Action(Collect)
+  collect(context: StateContext<Inbox>) {
+    const { waiting, collected } = context.getState();
+    context.setState({ waiting: {}, collected: [...collected, ...Object.keys(waiting)] });
   }
 }
 
@@ -83,4 +126,4 @@ export class SessionState {
   }
 }
 
-export const STATES = [MarksState, CountsState, SessionState];
+export const STATES = [MarksState, InboxState, CountsState, SessionState];
