@@ -172,7 +172,7 @@ for (const [storage, count] of Object.entries(FEWEST_TABS) as [Setup['storage'],
       await expectMarks(tabs, ['before', 'last']);
       await shows(tabs[0], { session: ANN, errors: [] });
       if (storage === 'default') expect(await notes()).toContain('"last');
-      else expect(await notes()).not.toMatch(/before|last"|last\\|Ann/);
+      else expect(await notes()).not.toMatch(/before|last|Ann/);
     });
   });
 }

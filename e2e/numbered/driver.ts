@@ -10,8 +10,9 @@ declare global {
 }
 
 export const NUMBERED = `${OWN}/numbered`;
+/** Fixes the choices of a run. Its timing is still that of real processes. */
 export const SEED = Number(process.env['SEED'] ?? 1);
-/** How many times as many crashes or reloads a run has. */
+/** `SCALE=10` gives a run ten times as many kills or reloads. */
 export const SCALE = Number(process.env['SCALE'] ?? 1);
 
 /** Ends the writing, and gives the state on which all the windows then agree. */
