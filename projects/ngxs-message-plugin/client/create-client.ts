@@ -2,7 +2,7 @@ import { DEFAULT_DISPATCH_TIMEOUT, watchPage } from '../browser';
 import {
   Child,
   fieldsOf,
-  GenerationTracker,
+  KnownGenerations,
   logError,
   logTraffic,
   SyncError,
@@ -66,7 +66,7 @@ export function createClient<State = Record<string, unknown>>(
     transport,
     dispatchTimeout,
     clock: systemClock,
-    generations: new GenerationTracker(),
+    generations: new KnownGenerations(),
     types: options.valueTypes,
     appVersion: options.appVersion,
     store: {

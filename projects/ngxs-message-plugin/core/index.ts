@@ -115,8 +115,9 @@ export { parseFieldPaths, type FieldPaths } from './values/field-paths';
 export { type LocalFields, LocalFieldsByPath } from './values/local-fields';
 export { isRequestStatus, namesRequest, wordsOf } from './request-words';
 export { areOtherRecords, ownIdFieldOf } from './values/row-key';
+export { type GenerationNews, KnownGenerations } from './generations/known-generations';
 export { userHasChanged } from './generations/other-user';
-export { type GenerationNews, GenerationTracker } from './generations/tracker';
+export { forked, GenerationTracker } from './generations/tracker';
 export { userFinder } from './generations/users';
 export {
   combineResets,

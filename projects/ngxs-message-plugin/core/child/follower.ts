@@ -1,6 +1,6 @@
 import { advice } from '../advice';
 import { firstTime } from '../first-time';
-import type { GenerationNews, GenerationTracker } from '../generations/tracker';
+import type { GenerationNews, KnownGenerations } from '../generations/known-generations';
 import type { EndpointOptions, State, SyncStatus } from '../protocol/endpoint';
 import {
   type BodyOf,
@@ -36,7 +36,7 @@ export interface FollowingStore {
 
 export interface FollowerOptions extends EndpointOptions {
   readonly store: FollowingStore;
-  readonly generations: GenerationTracker;
+  readonly generations: KnownGenerations;
 }
 
 /** What a child tells the election that it is a candidate in. */

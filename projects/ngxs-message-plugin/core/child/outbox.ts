@@ -12,7 +12,7 @@
 
 import { backoff } from '../backoff';
 import type { Clock } from '../clock';
-import type { GenerationTracker } from '../generations/tracker';
+import type { KnownGenerations } from '../generations/known-generations';
 import { Job } from '../job';
 import { MAX_PENDING_ACTIONS } from '../limits';
 import type { Stamp } from '../protocol/generations';
@@ -28,7 +28,7 @@ import {
 } from './sent-requests';
 
 export interface OutboxConnection extends SessionConnection {
-  readonly generations: GenerationTracker;
+  readonly generations: KnownGenerations;
   send(message: BodyOf<'actions'>): void;
   /** While false, new actions stay queued, so that they can still go to another host. */
   isUp(): boolean;

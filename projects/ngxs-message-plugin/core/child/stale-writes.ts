@@ -4,7 +4,7 @@
  * resets: an edit that follows one of those belongs to the generation which that reset will begin.
  */
 
-import type { GenerationNews } from '../generations/tracker';
+import type { GenerationNews } from '../generations/known-generations';
 import type { Entry } from '../protocol/entry';
 import { NO_RESET } from '../protocol/generations';
 import { withSlicesOf } from '../values/slices';

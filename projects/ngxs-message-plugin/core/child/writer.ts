@@ -6,7 +6,8 @@
  */
 
 import type { Clock } from '../clock';
-import type { GenerationNews, GenerationTracker } from '../generations/tracker';
+import type { GenerationNews } from '../generations/known-generations';
+import type { GenerationTracker } from '../generations/tracker';
 import { Job } from '../job';
 import { MAX_NUMBERED_WRITES } from '../limits';
 import { sliceOf } from '../merge/slice-write';

@@ -1,7 +1,8 @@
 import type { Child } from '../child/child';
 import type { Candidacy, Successor } from '../child/follower';
 import type { Clock, Stop } from '../clock';
-import type { GenerationNews, GenerationTracker } from '../generations/tracker';
+import type { GenerationNews } from '../generations/known-generations';
+import type { GenerationTracker } from '../generations/tracker';
 import type { Host } from '../host/host';
 import type { Endpoint, Observer, Outcome, State } from '../protocol/endpoint';
 import type { BodyOf, ProtocolMessage, WireAction } from '../protocol/messages';

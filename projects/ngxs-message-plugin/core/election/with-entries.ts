@@ -1,4 +1,4 @@
-import type { GenerationTracker } from '../generations/tracker';
+import { forked, type GenerationTracker } from '../generations/tracker';
 import { Ledger } from '../host/ledger';
 import { WriteMerger } from '../host/write-merger';
 import type { State } from '../protocol/endpoint';
@@ -19,7 +19,7 @@ export function withEntries(
   context: EntriesContext,
 ): KnownState {
   let { state } = known;
-  const generations = context.generations.fork(known.history.generations);
+  const generations = forked(context.generations, known.history.generations);
   const ledger = new Ledger();
   ledger.inherit(known.history.progress);
   const merger = new WriteMerger({

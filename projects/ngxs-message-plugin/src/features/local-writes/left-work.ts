@@ -12,6 +12,7 @@
 import { DestroyRef, inject } from '@angular/core';
 import {
   backoff,
+  forked,
   GenerationTracker,
   Job,
   type KnownState,
@@ -117,7 +118,7 @@ export class LeftWork implements RoleWatcher {
   withNotedLogout(known: KnownState): KnownState {
     const { state, history } = known;
     const defaults = this.localFields.omitFrom(this.state.defaults);
-    const generations = this.generations.fork(history.generations);
+    const generations = forked(this.generations, history.generations);
     const isShared = (slice: string): boolean => !this.locality.isLocalSlice(slice);
     const note = asNotedLogout(this.logoutNote.read());
     const finder = { state, defaults, generations, isShared, progress: history.progress };
