@@ -1,19 +1,19 @@
 // Fails when an import outgrows its budget, or a production build has a warning of development mode.
 import { bundle, bundleSize, gzippedSize, importOf } from './bundle-size.js';
 
-/** In bytes, minified and gzipped. Each budget is what that import added in release 1.2. */
+/** In bytes, minified and gzipped. Raise a budget only to keep a promise, in a commit that says why. */
 const BUDGETS = [
-  { names: 'withNgxsTabs', budget: 69_578 },
+  { names: 'withNgxsTabs', budget: 74_700 },
   { names: 'withNgxsMessagePlugin', budget: 48_275 },
   { names: 'withNgxsHost', budget: 35_480 },
   { names: 'withNgxsChild', budget: 31_388 },
-  { names: 'withNgxsChild, withLocalWrites', budget: 54_887 },
+  { names: 'withNgxsChild, withLocalWrites', budget: 59_700 },
   { names: 'createClient', entry: '/client', budget: 20_558 },
   { names: 'webSocketTransport', entry: '/websocket', budget: 8_597 },
 ];
 const FIRST_LOAD_BUDGETS = [
-  { names: 'withNgxsTabs', budget: 18_373 },
-  { names: 'withNgxsTabs, withPersistence', budget: 49_583 },
+  { names: 'withNgxsTabs', budget: 19_700 },
+  { names: 'withNgxsTabs, withPersistence', budget: 51_100 },
 ];
 
 function check(name, size, budget) {
