@@ -263,10 +263,13 @@ export class Replica {
   }
 
   /** The state that both the host's and the stored one have grown out of. */
-  private commonAncestor({ record, stored, isFirstLoad }: Reading): State {
+  private commonAncestor(reading: Reading): State {
+    const { record, stored, isFirstLoad } = reading;
     const { schema, base, lastBlindState } = this;
     const { inherited } = this.running;
-    if (isFirstLoad) return schema.withoutOmitted(schema.store.startingState());
+    if (isFirstLoad || this.isFromBeforeLogin(reading)) {
+      return schema.withoutOmitted(schema.store.startingState());
+    }
     const known = base ? this.liveBase(base) : (inherited?.state ?? {});
     if (!record || !stored) return known;
     // The last host's parting write may land after this host's first read.
@@ -274,6 +277,20 @@ export class Replica {
       return baseAfterTakeover(inherited, record, stored, known);
     }
     return lastBlindState && isBlindWrite(record) ? lastBlindState : known;
+  }
+
+  /**
+   * A slow save of an earlier term may land after later hosts have logged a user in. If it were taken for
+   * the later side, that would look like a logout, although the record notes none.
+   */
+  private isFromBeforeLogin({ record, stored }: Reading): boolean {
+    const { inherited } = this.running;
+    if (!inherited || !record || !stored || holdsOwnSave(inherited, record)) return false;
+    const save = lastSaveOf(inherited.status.store, record);
+    const isEarlier = save?.revision === record.revision && save.term < inherited.position.term;
+    const { generations } = this.working.snapshot;
+    const hasLogout = hasNewReset(this.generationsIn(record, generations), generations);
+    return isEarlier && !hasLogout && this.schema.endsUser(inherited.state, stored);
   }
 
   /** A slice that has been reset since the base has grown out of its defaults. */

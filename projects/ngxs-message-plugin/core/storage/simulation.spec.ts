@@ -7,8 +7,8 @@ import { RunningStore } from './running-store';
 import { TimedStorage } from './timed-storage';
 
 const { SEED, SCHEDULES = '700' } = process.env;
-/** Schedules beyond the default number that meet a rare race: a closing host's merge, and stale reads. */
-const RARE_SEEDS = [989, 1141, 2167];
+/** Schedules that meet a rare race: a save from before a login, a closing host's merge, and stale reads. */
+const RARE_SEEDS = [288, 989, 1141, 2167];
 const firstSeeds = Array.from({ length: Number(SCHEDULES) }, (_, seed) => seed);
 const seeds = SEED ? [Number(SEED)] : [...new Set([...firstSeeds, ...RARE_SEEDS])];
 
