@@ -1,4 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
+import { makeHostsForgetProgress } from '../test/forgetful-host';
 import { Simulation } from '../test/simulation';
 import { TakeoverSimulation } from '../test/takeover-simulation';
 import { Mirror } from './child/mirror';
@@ -6,7 +7,6 @@ import { WriteLog } from './child/write-log';
 import { Takeover } from './election/takeover';
 import { GenerationTracker } from './generations/tracker';
 import { Session } from './host/session';
-import { WriteMerger } from './host/write-merger';
 import { LocalFieldsByPath } from './values/local-fields';
 
 const { SEED, SCHEDULES = '1000' } = process.env;
@@ -71,14 +71,7 @@ describe.skipIf(SEED)('the simulation itself', () => {
   });
 
   it('goes red when a host forgets how far a writer has come', () => {
-    const { merge } = WriteMerger.prototype;
-    vi.spyOn(WriteMerger.prototype, 'merge').mockImplementation(function (
-      this: WriteMerger,
-      ...entry
-    ) {
-      this['options'].ledger.progress.clear();
-      return merge.apply(this, entry);
-    });
+    makeHostsForgetProgress();
     expectRed(TakeoverSimulation, /counted twice/);
   });
 

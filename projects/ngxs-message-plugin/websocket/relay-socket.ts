@@ -124,9 +124,9 @@ export class RelaySocket implements RoomSocket {
     socket.onclose = ({ code, reason }) => {
       if (code === CLOSE.roomHasHost) this.isStandby = true;
       const hasFreshTokens = typeof this.options.token === 'function';
-      if (hasFreshTokens && isTokenExpired(code, reason)) {
-        this.replaceToken(closeError(code, reason));
-      } else this.dropSocket(closeError(code, reason));
+      const error = closeError(code, reason);
+      if (hasFreshTokens && isTokenExpired(code, reason)) this.replaceToken(error);
+      else this.dropSocket(error);
     };
   }
 

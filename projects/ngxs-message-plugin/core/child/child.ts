@@ -136,7 +136,7 @@ export class Child implements Endpoint, WriteChannel {
 
   flush(): Promise<void> {
     const { obstacle } = this.follower;
-    return obstacle ? Promise.reject(obstacle) : this.log.vouchFor(this.flushes.add());
+    return obstacle ? Promise.reject(obstacle) : this.log.rejectIfLost(this.flushes.add());
   }
 
   dispatch(plain: PlainAction, settle: (outcome: Outcome) => void): void {

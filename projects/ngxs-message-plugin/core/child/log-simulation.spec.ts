@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
+import { makeHostsForgetProgress } from '../../test/forgetful-host';
 import { CrashSimulation, ReloadSimulation } from '../../test/log-simulation';
-import { WriteMerger } from '../host/write-merger';
 import { Log } from './log';
 import { Mirror } from './mirror';
 import { WriteLog } from './write-log';
@@ -61,14 +61,7 @@ describe.skipIf(SEED)('the oracle', { timeout: 120_000 }, () => {
   it.each([CrashSimulation, ReloadSimulation])(
     'goes red when a host forgets how far a writer has come (%#)',
     async (Simulation) => {
-      const { merge } = WriteMerger.prototype;
-      vi.spyOn(WriteMerger.prototype, 'merge').mockImplementation(function (
-        this: WriteMerger,
-        ...entry
-      ) {
-        this['options'].ledger.progress.clear();
-        return merge.apply(this, entry);
-      });
+      makeHostsForgetProgress();
       await expectRed(Simulation, /counted twice/);
     },
   );

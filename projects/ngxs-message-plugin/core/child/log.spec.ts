@@ -19,7 +19,7 @@ describe('a log whose host cannot save', () => {
     expect(log.unsaved.size).toBe(MAX_UNSAVED_ENTRIES);
     log.meet(new Map([allActions]));
     expect(report.mock.calls).toMatchObject([[{ code: 'host-lost' }]]);
-    await expect(log.vouchFor(Promise.resolve())).rejects.toBe(report.mock.calls[0][0]);
+    await expect(log.rejectIfLost(Promise.resolve())).rejects.toBe(report.mock.calls[0][0]);
   });
 
   it('reports nothing if that entry is saved in the end', () => {

@@ -111,7 +111,7 @@ export class Log {
   }
 
   /** Settles as the flush does, but rejects if an entry has been lost since the last flush. */
-  async vouchFor(flush: Promise<void>): Promise<void> {
+  async rejectIfLost(flush: Promise<void>): Promise<void> {
     const known = this.lastFlushedLoss;
     await flush;
     const { lastLoss } = this;

@@ -8,7 +8,7 @@ import { type RebaseContext, sliceContextOf, writeBetween } from './unconfirmed'
  * those. So each is made again, and described anew between the masked values before and after it.
  */
 export function redact(
-  requests: readonly SentEntry[],
+  entries: readonly SentEntry[],
   confirmed: State,
   mask: (state: State) => State,
   context: RebaseContext,
@@ -31,11 +31,11 @@ export function redact(
     return after === ABSENT ? undefined : writeBetween(slice, draft, masked(after), context.types);
   }
 
-  return requests.map((request) => {
-    const { entry } = request;
+  return entries.map((sent) => {
+    const { entry } = sent;
     const slices = entry.slices.map(redactSlice).filter((write) => write !== undefined);
     // A user's id may be one of the hidden fields.
     const stamp = entry.stamp && { ...entry.stamp, users: undefined };
-    return { ...request, entry: { ...entry, slices, stamp } };
+    return { ...sent, entry: { ...entry, slices, stamp } };
   });
 }

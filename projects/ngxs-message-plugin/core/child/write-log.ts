@@ -62,10 +62,9 @@ export class WriteLog implements UnconfirmedEntries {
     const known = new Set([...this.log.unsaved, ...this.list].map(nameOf));
     const landmarks = landmarksIn(progress);
     try {
-      const fresh = entries.map((one) => decodeEntry(one, codec.types));
-      for (const { entry, sentAfter = landmarks } of fresh.filter(
-        (one) => !known.has(nameOf(one)),
-      )) {
+      const decoded = entries.map((one) => decodeEntry(one, codec.types));
+      const fresh = decoded.filter((one) => !known.has(nameOf(one)));
+      for (const { entry, sentAfter = landmarks } of fresh) {
         const kept: Kept = { entry, source: 'carried', sentAfter };
         if (holds(progress, entry)) this.markConfirmed(kept);
         else this.enter(kept);

@@ -137,7 +137,7 @@ export class Candidate implements Endpoint, Candidacy {
   flush(): Promise<void> {
     const { endpoint } = this;
     const { child } = this.options;
-    return endpoint === child ? child.flush() : child.log.vouchFor(endpoint.flush());
+    return endpoint === child ? child.flush() : child.log.rejectIfLost(endpoint.flush());
   }
 
   hear(message: ProtocolMessage, sender: Address): void {

@@ -94,9 +94,9 @@ export class KnownGenerations {
     // A new host that has no word of a logout has not taken this window's either.
     const isUnaware = isFirst && !isBeyond(horizon, generations.user);
     const users = isUnaware && expected[0] ? [expected[0]] : expected;
-    // Another window's login has then come before this window's, even if the last logout was its own.
-    const isOutrun = isUnseen && !!expected.at(-1);
-    const isGone = isOutrun || isUserGone({ ...horizon, users }, generations, user);
+    // This window has logged a user in, but another window's login has reached the host first.
+    const isOwnLoginLost = isUnseen && !!expected.at(-1);
+    const isGone = isOwnLoginLost || isUserGone({ ...horizon, users }, generations, user);
 
     this.known = generations;
     const reached = isGone || isUnseen ? -1 : expected.indexOf(user);

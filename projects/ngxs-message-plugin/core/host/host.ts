@@ -241,7 +241,7 @@ export class Host implements Endpoint {
     this.wire.send(answerToOtherVersion(heard, error), { id: from, link });
   }
 
-  private seeOff({ entries }: BodyOf<'leave'>, sender: Address): void {
+  private takeLeaveMessage({ entries }: BodyOf<'leave'>, sender: Address): void {
     this.waitingRoom.leave(sender);
     if (!entries) return;
     // Requests of the session may be waiting for a lazy state, and these come behind those.
@@ -251,7 +251,7 @@ export class Host implements Endpoint {
 
   private receive(message: ProtocolMessage, sender: Address): void {
     if (!this.isTakingRequests) return;
-    if (message.type === 'leave' && message.anySession) this.seeOff(message, sender);
+    if (message.type === 'leave' && message.anySession) this.takeLeaveMessage(message, sender);
     switch (message.type) {
       case 'hello':
         if (message.except === this.wire.address) return;

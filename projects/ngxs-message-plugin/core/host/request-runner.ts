@@ -55,9 +55,10 @@ export class RequestRunner {
     try {
       const request = decodeRequest(action, wire);
       const endAction = request.kind === 'action' ? ledger?.beginAction(store) : undefined;
-      store.run(request, session.peer, (verdict, receipt = endAction?.()) =>
-        settle(verdict, receipt),
-      );
+      store.run(request, session.peer, (verdict, writeReceipt) => {
+        const actionReceipt = endAction?.();
+        settle(verdict, writeReceipt ?? actionReceipt);
+      });
     } catch (cause) {
       const error = toSyncError(cause, 'malformed', 'The host cannot read an action');
       settle({ status: 'refused', error });

@@ -43,7 +43,10 @@ export function withPersistence(given: PersistenceOptions = {}): MessagePluginFe
             },
             { provide: STATE_KEEPER, useExisting: PERSISTENCE },
             provideLedger(),
-            beforeStates(() => inject(PERSISTENCE) && watchForBlindLogouts()),
+            beforeStates(() => {
+              inject(PERSISTENCE);
+              watchForBlindLogouts();
+            }),
             ...(role === 'host'
               ? provideRestoringHost()
               : [beforeStates(() => inject(PERSISTENCE))]),
